@@ -1,0 +1,71 @@
+//! The checked program: the core language that the front end produces and every back end reads.
+//!
+//! It is well typed, safe and stratified, and knows nothing of storage. Disjunction, several heads,
+//! components, witnesses and computed arguments are gone: a rule has one head and a flat body.
+
+mod header;
+mod relation;
+mod rule;
+mod term;
+
+pub use header::*;
+pub use relation::*;
+pub use rule::*;
+pub use term::*;
+
+use proc_macro2::{Ident, Span};
+
+/// A position in [`Program::relations`].
+pub type RelationId = usize;
+/// A position in [`Rule::variables`].
+pub type VariableId = usize;
+/// A position in [`Program::constructors`].
+pub type ConstructorId = usize;
+
+/// A whole program.
+#[derive(Clone)]
+pub struct Program {
+    pub header: Header,
+    pub relations: Vec<Relation>,
+    /// A fact is a rule with an empty body.
+    pub rules: Vec<Rule>,
+    pub queries: Vec<Query>,
+    /// What [`Type::Rust`] refers to. Spellings that meet in a variable share one entry.
+    pub rust_types: Vec<syn::Type>,
+    pub constructors: Vec<Constructor>,
+}
+
+/// Where something was written.
+#[derive(Clone)]
+pub struct Origin {
+    /// The token, or the `.include` that led to the file.
+    pub span: Span,
+    /// `file:line:column`, for messages at run time.
+    pub location: String,
+}
+
+/// A `.query`, or a goal `?- body.`
+#[derive(Clone)]
+pub struct Query {
+    /// The generated method; a goal has none, and the batch entry prints its answers.
+    pub method: Option<Ident>,
+    pub docs: Vec<syn::Attribute>,
+    /// The query as written.
+    pub text: String,
+    /// How many leading columns of `relation` the caller supplies.
+    pub bound: usize,
+    /// A private relation of the bound and then the free columns. Only queries read it, and its
+    /// rules are safe only once the bound columns are given.
+    pub relation: RelationId,
+}
+
+/// A record type, or one branch of an algebraic data type.
+#[derive(Clone)]
+pub struct Constructor {
+    /// The record or algebraic type that it builds; what [`Type::Record`] holds.
+    pub family: usize,
+    /// The branch's name, without `$`; a record has none.
+    pub branch: Option<String>,
+    /// Each is a `number`, `unsigned`, `float`, `symbol` or another record.
+    pub fields: Vec<Column>,
+}

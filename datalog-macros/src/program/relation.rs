@@ -1,0 +1,82 @@
+//! Relations and the types of their columns.
+
+use super::Origin;
+
+/// A declared relation, or one that a pass introduced.
+#[derive(Clone)]
+pub struct Relation {
+    /// As users see it in files and messages, such as `graph.edge`.
+    pub name: String,
+    pub columns: Vec<Column>,
+    /// The public field, for an `.input`, `.output` or `.printsize` relation.
+    pub field: Option<syn::Ident>,
+    pub docs: Vec<syn::Attribute>,
+    /// One for each `.input`. An input may have rules too.
+    pub inputs: Vec<Directive>,
+    /// One for each `.output`.
+    pub outputs: Vec<Directive>,
+    pub print_size: bool,
+    /// `.limitsize`: its recursion ends after the round in which it reaches this many rows.
+    pub size_limit: Option<u64>,
+    pub policy: Policy,
+    pub origin: Origin,
+}
+
+/// The options of an `.input` or `.output`, with escapes resolved.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Directive {
+    pub options: Vec<(String, String)>,
+}
+
+/// A column of a relation, or a field of a record.
+#[derive(Clone, Debug)]
+pub struct Column {
+    pub name: String,
+    pub ty: Type,
+}
+
+/// Which of the derived rows a relation keeps.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Policy {
+    /// All of them.
+    #[default]
+    Set,
+    /// One row for each value of the other columns, with this column combined.
+    Merge { column: usize, combine: Combine },
+    /// `choice-domain`: at most one row for each value of each of these sets of columns.
+    Choice(Vec<Vec<usize>>),
+    /// Union-find. Deriving `(a, b)` unites their classes; the rows read back are
+    /// `(member, representative)`.
+    Classes,
+}
+
+/// How a merged column combines two values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Combine {
+    Min,
+    Max,
+    Join,
+}
+
+/// The type of a value. Subtypes, unions and aliases are erased.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Type {
+    /// An `i32` that wraps.
+    Number,
+    /// A `u32` that wraps.
+    Unsigned,
+    /// `float` or `f32`.
+    F32,
+    F64,
+    /// A Rust integer type, by name; its overflow is an error.
+    Integer(&'static str),
+    Bool,
+    Char,
+    Symbol,
+    /// A record or algebraic type; see [`Constructor::family`](super::Constructor::family).
+    Record(usize),
+    /// A position in [`Program::rust_types`](super::Program::rust_types).
+    Rust(usize),
+    /// Left to rustc: a value that comes from Rust code and never reaches a column.
+    Inferred,
+}

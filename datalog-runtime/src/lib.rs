@@ -1,0 +1,3 @@
+//! The runtime behind `datalog!`. Depend on `datalog-rules` instead of this crate.
+
+pub mod value;

@@ -1,0 +1,217 @@
+//! The two-way mapping between one type's values and words.
+
+use std::cmp::Ordering;
+use std::hash::Hash;
+use std::sync::Arc;
+
+use super::dictionary::{Dictionary, hash_of};
+use super::{Inline, Symbol};
+
+/// Wide integers below this are their own words; the others are numbered from here.
+const FIRST_WIDE: u32 = 1 << 31;
+
+/// Encodes and decodes the values of one column type. Clones share one dictionary.
+///
+/// It carries functions where a trait would be usual, because floats and all `Eq + Hash` types
+/// cannot share a trait's implementations, and a column type need not be `'static`.
+pub struct Codec<T> {
+    scheme: Scheme<T>,
+    /// For floats, whose own order is partial.
+    total_order: Option<fn(&T, &T) -> Ordering>,
+}
+
+enum Scheme<T> {
+    Inline {
+        encode: fn(&T) -> u32,
+        decode: fn(u32) -> T,
+    },
+    Numbered(Arc<Numbered<T>>),
+}
+
+struct Numbered<T> {
+    dictionary: Dictionary<T>,
+    /// The word of the dictionary's first value. Smaller words stand for themselves.
+    first: u32,
+    to_small: fn(&T) -> Option<u32>,
+    from_small: fn(u32) -> Option<T>,
+    hash: fn(&T) -> u64,
+    equal: fn(&T, &T) -> bool,
+    clone: fn(&T) -> T,
+}
+
+impl<T> Clone for Codec<T> {
+    fn clone(&self) -> Self {
+        let scheme = match &self.scheme {
+            &Scheme::Inline { encode, decode } => Scheme::Inline { encode, decode },
+            Scheme::Numbered(numbered) => Scheme::Numbered(Arc::clone(numbered)),
+        };
+        Self { scheme, ..*self }
+    }
+}
+
+impl<T: Clone> Numbered<T> {
+    fn new(hash: fn(&T) -> u64, equal: fn(&T, &T) -> bool) -> Self {
+        Self {
+            dictionary: Dictionary::default(),
+            first: 0,
+            to_small: |_| None,
+            from_small: |_| None,
+            hash,
+            equal,
+            clone: T::clone,
+        }
+    }
+}
+
+impl<T> Codec<T> {
+    /// For a type that fits in a word.
+    pub fn inline() -> Self
+    where
+        T: Inline,
+    {
+        let scheme = Scheme::Inline {
+            encode: |value: &T| value.to_word(),
+            decode: T::from_word,
+        };
+        Self {
+            scheme,
+            total_order: None,
+        }
+    }
+
+    /// For symbols and users' types, which are numbered as they appear.
+    pub fn interned() -> Self
+    where
+        T: Clone + Eq + Hash,
+    {
+        Self::numbered(Numbered::new(hash_of, T::eq))
+    }
+
+    /// For integers wider than a word: those in `0..2^31` are their own words.
+    pub fn wide() -> Self
+    where
+        T: Copy + Eq + Hash + TryFrom<u32> + TryInto<u32>,
+    {
+        Self::numbered(Numbered {
+            first: FIRST_WIDE,
+            to_small: |&value| value.try_into().ok().filter(|&word| word < FIRST_WIDE),
+            from_small: |word| T::try_from(word).ok(),
+            ..Numbered::new(hash_of, T::eq)
+        })
+    }
+
+    fn numbered(numbered: Numbered<T>) -> Self {
+        Self {
+            scheme: Scheme::Numbered(Arc::new(numbered)),
+            total_order: None,
+        }
+    }
+
+    /// The value's word, which is assigned now if it has none yet.
+    pub fn encode(&self, value: &T) -> u32 {
+        match &self.scheme {
+            Scheme::Inline { encode, .. } => encode(value),
+            Scheme::Numbered(it) => (it.to_small)(value).unwrap_or_else(|| {
+                let is_it = |known: &T| (it.equal)(known, value);
+                let make = || (it.clone)(value);
+                it.first + it.dictionary.intern((it.hash)(value), is_it, make)
+            }),
+        }
+    }
+
+    /// The value's word, if it has one.
+    pub fn find(&self, value: &T) -> Option<u32> {
+        match &self.scheme {
+            Scheme::Inline { encode, .. } => Some(encode(value)),
+            Scheme::Numbered(it) => (it.to_small)(value).or_else(|| {
+                let is_it = |known: &T| (it.equal)(known, value);
+                Some(it.first + it.dictionary.find((it.hash)(value), is_it)?)
+            }),
+        }
+    }
+
+    /// The value of a word that this codec gave.
+    pub fn decode(&self, word: u32) -> T {
+        match &self.scheme {
+            Scheme::Inline { decode, .. } => decode(word),
+            Scheme::Numbered(it) => match word.checked_sub(it.first) {
+                Some(number) => (it.clone)(it.dictionary.get(number)),
+                None => (it.from_small)(word).expect("a small word is a value of the type"),
+            },
+        }
+    }
+
+    /// The value of a word, without a clone. Only for a codec made by [`interned`](Self::interned).
+    pub fn resolve(&self, word: u32) -> &T {
+        self.dictionary().get(word)
+    }
+
+    fn dictionary(&self) -> &Dictionary<T> {
+        match &self.scheme {
+            Scheme::Numbered(it) => &it.dictionary,
+            Scheme::Inline { .. } => unreachable!("an inline codec has no dictionary"),
+        }
+    }
+
+    /// Whether both give every value the same word.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        match (&self.scheme, &other.scheme) {
+            (Scheme::Inline { .. }, Scheme::Inline { .. }) => true,
+            (Scheme::Numbered(ours), Scheme::Numbered(theirs)) => Arc::ptr_eq(ours, theirs),
+            _ => false,
+        }
+    }
+
+    /// Orders two values, floats totally.
+    pub fn compare(&self, left: &T, right: &T) -> Ordering
+    where
+        T: PartialOrd,
+    {
+        match self.total_order {
+            Some(order) => order(left, right),
+            None => left.partial_cmp(right).unwrap_or(Ordering::Equal),
+        }
+    }
+}
+
+impl Codec<f32> {
+    /// For `float` and `f32`.
+    pub fn single() -> Self {
+        Self {
+            total_order: Some(f32::total_cmp),
+            ..Self::inline()
+        }
+    }
+}
+
+impl Codec<f64> {
+    /// For `f64`. As for `f32`, all NaNs are one value.
+    pub fn double() -> Self {
+        fn canonical(value: &f64) -> f64 {
+            if value.is_nan() {
+                f64::NAN.abs()
+            } else {
+                *value
+            }
+        }
+        Self {
+            total_order: Some(f64::total_cmp),
+            ..Self::numbered(Numbered {
+                clone: canonical,
+                ..Numbered::new(
+                    |value| hash_of(&canonical(value).to_bits()),
+                    |left, right| canonical(left).to_bits() == canonical(right).to_bits(),
+                )
+            })
+        }
+    }
+}
+
+impl Codec<Symbol> {
+    /// Like [`encode`](Self::encode), allocating only for new text.
+    pub fn encode_str(&self, text: &str) -> u32 {
+        let is_it = |known: &Symbol| known == text;
+        self.dictionary()
+            .intern(hash_of(text), is_it, || text.into())
+    }
+}

@@ -1,0 +1,3 @@
+//! Datalog compiled to native Rust.
+
+pub use datalog_macros::datalog;
