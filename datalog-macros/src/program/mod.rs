@@ -3,15 +3,19 @@
 //! It is well typed, safe and stratified, and knows nothing of storage. Disjunction, several heads,
 //! components, witnesses and computed arguments are gone: a rule has one head and a flat body.
 
+mod graph;
 mod header;
 mod relation;
 mod rule;
 mod term;
+mod uses;
 
+pub use graph::*;
 pub use header::*;
 pub use relation::*;
 pub use rule::*;
 pub use term::*;
+pub use uses::*;
 
 use proc_macro2::{Ident, Span};
 

@@ -1,0 +1,197 @@
+//! What the parts of a rule read, bind and risk.
+
+use super::{
+    Argument, Atom, Comparison, Fold, Literal, Operator, Term, TermKind, Type, VariableId,
+};
+
+/// How a body depends on a relation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Polarity {
+    Positive,
+    Negated,
+    Aggregated,
+}
+
+impl Argument {
+    /// The variable, if it is one.
+    pub fn variable(&self) -> Option<VariableId> {
+        match *self {
+            Self::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+}
+
+impl Atom {
+    /// Its variables in column order, repeats included.
+    pub fn variables(&self) -> impl Iterator<Item = VariableId> {
+        self.arguments.iter().filter_map(Argument::variable)
+    }
+}
+
+impl Term {
+    /// The variable, if the term is nothing more.
+    pub fn variable(&self) -> Option<VariableId> {
+        match self.kind {
+            TermKind::Variable(variable) => Some(variable),
+            _ => None,
+        }
+    }
+
+    /// Visits this term and every term inside it.
+    pub fn walk(&self, visit: &mut dyn FnMut(&Term)) {
+        visit(self);
+        if let TermKind::Apply(_, arguments) | TermKind::Call(_, arguments) = &self.kind {
+            arguments.iter().for_each(|argument| argument.walk(visit));
+        }
+    }
+
+    /// The variables that it reads, repeats included.
+    pub fn variables(&self) -> Vec<VariableId> {
+        let mut found = Vec::new();
+        self.walk(&mut |term| match &term.kind {
+            TermKind::Variable(variable) => found.push(*variable),
+            TermKind::Rust(_, named) => found.extend(named.iter().map(|(_, variable)| variable)),
+            _ => {}
+        });
+        found
+    }
+
+    /// Whether evaluating it can fail or be observed, so that it must wait for its guards.
+    pub fn can_fail(&self) -> bool {
+        let mut risky = false;
+        self.walk(&mut |term| {
+            risky |= match term.kind {
+                TermKind::Apply(operator, _) => operator.can_fail(term.ty),
+                TermKind::Call(..) | TermKind::Rust(..) => true,
+                TermKind::Variable(_) | TermKind::Constant(_) | TermKind::Path(_) => false,
+            }
+        });
+        risky
+    }
+}
+
+impl Operator {
+    fn can_fail(self, result: Type) -> bool {
+        use Operator::*;
+        match self {
+            Divide | Remainder | Power => !matches!(result, Type::F32 | Type::F64),
+            Add | Subtract | Multiply | Negate | ShiftLeft | ShiftRight | ShiftRightUnsigned => {
+                result.can_overflow()
+            }
+            Convert | Substring | Matches | AutoIncrement => true,
+            _ => false,
+        }
+    }
+}
+
+impl Type {
+    fn can_overflow(self) -> bool {
+        matches!(self, Self::Integer(_) | Self::Rust(_) | Self::Inferred)
+    }
+}
+
+impl Literal {
+    /// Its own terms; not those of an aggregate's body.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Self::Atom(_) | Self::Negated(_) | Self::Record { .. } => Vec::new(),
+            Self::Compare(left, _, right) => vec![left, right],
+            Self::Test(term) | Self::Let(_, term) | Self::For(_, term) => vec![term],
+            Self::Range(_, bounds) => bounds.iter().collect(),
+            Self::Aggregate(aggregate) => aggregate.term.iter().collect(),
+        }
+    }
+
+    /// Visits this literal and every literal inside it.
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Literal)) {
+        visit(self);
+        if let Self::Aggregate(aggregate) = self {
+            aggregate.body.iter().for_each(|inner| inner.walk(visit));
+        }
+    }
+
+    /// Visits every atom in it, with how the rule depends on that atom.
+    pub fn visit_atoms<'a>(&'a self, visit: &mut dyn FnMut(&'a Atom, Polarity)) {
+        let aggregated = matches!(self, Self::Aggregate(_));
+        self.walk(&mut |literal| match literal {
+            Self::Atom(atom) | Self::Negated(atom) if aggregated => {
+                visit(atom, Polarity::Aggregated);
+            }
+            Self::Atom(atom) => visit(atom, Polarity::Positive),
+            Self::Negated(atom) => visit(atom, Polarity::Negated),
+            _ => {}
+        });
+    }
+
+    /// The variables that it shares with its neighbours, so not an aggregate's own.
+    pub fn variables(&self) -> Vec<VariableId> {
+        let mut found = match self {
+            Self::Atom(atom) | Self::Negated(atom) => return atom.variables().collect(),
+            Self::Aggregate(it) => return it.group.iter().copied().chain([it.result]).collect(),
+            Self::Compare(..) | Self::Test(_) => Vec::new(),
+            Self::Record { value, fields, .. } => {
+                let fields = fields.iter().filter_map(Argument::variable);
+                fields.chain([*value]).collect()
+            }
+            Self::Let(pattern, _) | Self::For(pattern, _) => {
+                pattern.binds.iter().map(|bind| bind.1).collect()
+            }
+            Self::Range(variable, _) => vec![*variable],
+        };
+        found.extend(self.terms().into_iter().flat_map(Term::variables));
+        found
+    }
+
+    /// Whether it can be evaluated now. Afterwards all its [`variables`](Self::variables) are bound.
+    pub fn is_ready(&self, is_bound: &dyn Fn(VariableId) -> bool) -> bool {
+        let known = |term: &Term| term.variables().into_iter().all(is_bound);
+        match self {
+            Self::Atom(_) => true,
+            Self::Negated(atom) => atom.variables().all(is_bound),
+            Self::Compare(left, Comparison::Equal, right) => {
+                known(left) && (right.variable().is_some() || known(right))
+                    || known(right) && left.variable().is_some()
+            }
+            Self::Record { value, fields, .. } => {
+                is_bound(*value)
+                    || fields.iter().all(|field| match *field {
+                        Argument::Variable(variable) => is_bound(variable),
+                        Argument::Constant(_) => true,
+                        Argument::Wildcard => false,
+                    })
+            }
+            Self::Aggregate(aggregate) => aggregate.group.iter().copied().all(is_bound),
+            _ => self.terms().into_iter().all(known),
+        }
+    }
+
+    /// Whether evaluating it can fail or be observed; see [`Term::can_fail`].
+    pub fn can_fail(&self) -> bool {
+        let mut risky = false;
+        self.walk(&mut |literal| {
+            risky |= literal.terms().into_iter().any(Term::can_fail);
+            if let Self::Aggregate(aggregate) = literal {
+                risky |= match (&aggregate.fold, &aggregate.term) {
+                    (Fold::Function(_), _) => true,
+                    (Fold::Sum, Some(term)) => term.ty.can_overflow(),
+                    _ => false,
+                };
+            }
+        });
+        risky
+    }
+
+    /// Whether it applies `operator` anywhere.
+    pub fn applies(&self, operator: Operator) -> bool {
+        let mut found = false;
+        self.walk(&mut |literal| {
+            for term in literal.terms() {
+                term.walk(&mut |term| {
+                    found |= matches!(term.kind, TermKind::Apply(it, _) if it == operator);
+                });
+            }
+        });
+        found
+    }
+}
