@@ -1,3 +1,25 @@
 //! The runtime behind `datalog!`. Depend on `datalog-rules` instead of this crate.
+//!
+//! From the bottom up: `set` has the kernels, `table` groups rows under keys, `store` and `relation`
+//! are what users fill and read, and `engine` drives the generated joins to a fixpoint.
 
-pub mod value;
+mod engine;
+mod error;
+mod ops;
+mod options;
+pub mod private;
+mod program;
+mod relation;
+mod report;
+mod schema;
+mod set;
+mod store;
+mod table;
+mod threads;
+mod value;
+
+pub use error::{Error, ErrorKind};
+pub use options::Options;
+pub use relation::{IntoRow, Iter, Relation, Row};
+pub use report::{Report, RuleReport, StratumReport};
+pub use value::Symbol;

@@ -1,0 +1,165 @@
+//! Recursion that carries the key through unchanged, as a small fixpoint for each key.
+//!
+//! Such a fixpoint lives in two bitmaps that stay in cache, needs no global round, and shares nothing
+//! with other threads.
+
+use std::mem::{swap, take};
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::fire::Context;
+use super::stratum::Fixpoint;
+use super::{Frame, Scratch, Sink};
+use crate::Error;
+use crate::ops::Fault;
+use crate::program::Outcome;
+use crate::schema::Variant;
+use crate::set::Set;
+use crate::table::{Scan, Table, Tasks};
+use crate::threads::{into_inner, lock};
+
+/// With this many keys, threads have enough to share.
+const MANY_KEYS: usize = 64;
+/// With fewer keys, a frontier this wide is better shared among threads in a global round.
+const WIDE: usize = 1 << 12;
+
+/// The fixpoints of all pending keys.
+struct Apart<'a> {
+    context: &'a Context<'a>,
+    joins: Vec<(usize, Frame<'a>)>,
+    has_few_keys: bool,
+    totals: Mutex<Totals>,
+}
+
+struct Totals {
+    /// For each join, its steps and its new rows.
+    work: Vec<(usize, usize)>,
+    /// The most rounds that any key took.
+    rounds: u64,
+    /// Rows that were found but not yet joined.
+    unfinished: Table,
+    /// The first join that failed.
+    culprit: Option<usize>,
+}
+
+impl Fixpoint<'_> {
+    /// Stores the closure of the pending rows, leaving pending only what a global round does better.
+    pub(super) fn run_keys_apart(
+        &mut self,
+        variants: &[(usize, &'static Variant)],
+    ) -> Result<(), Error> {
+        let (context, seeds) = (self.context, &self.pending[0]);
+        let has_few_keys = seeds.groups() < MANY_KEYS;
+        if seeds.is_empty() || has_few_keys && seeds.len() >= WIDE && context.threads.count() > 1 {
+            return Ok(());
+        }
+        variants
+            .iter()
+            .for_each(|(_, variant)| self.prepare(variant));
+        let start = Instant::now();
+        let (seeds, engine) = (take(&mut self.pending[0]), &*self.engine);
+        let mut closure = Table::new(seeds.shape());
+        let apart = Apart {
+            context,
+            joins: variants
+                .iter()
+                .map(|(_, it)| (it.join, Frame::new(engine, it)))
+                .collect(),
+            has_few_keys,
+            totals: Mutex::new(Totals {
+                work: vec![(0, 0); variants.len()],
+                rounds: 0,
+                unfinished: closure.clone(),
+                culprit: None,
+            }),
+        };
+        let known = &engine.indexes[self.stratum.relations[0]].stable;
+        context.share(
+            Tasks::new(&seeds, true),
+            known,
+            &mut closure,
+            0,
+            &|scan, out, scratch| apart.run(scan, out, scratch),
+        );
+        let totals = into_inner(apart.totals);
+        if let Some(error) = context.limits.failure() {
+            let rule = variants[totals.culprit.unwrap_or(0)].0;
+            return Err(error.clone().in_rule(&self.stratum.rules[rule]));
+        }
+        // Reading the clock would cost more than a local round, so time is divided by steps.
+        let (time, steps) = (
+            start.elapsed(),
+            totals.work.iter().map(|it| it.0).sum::<usize>(),
+        );
+        for (&(rule, _), (own_steps, new_rows)) in variants.iter().zip(totals.work) {
+            self.report.rules[rule].time += time.mul_f64(own_steps as f64 / steps.max(1) as f64);
+            self.report.rules[rule].new_rows += new_rows as u64;
+        }
+        self.report.rounds += totals.rounds;
+        self.pending[0] = closure;
+        self.commit(false);
+        self.pending[0] = totals.unfinished;
+        Ok(())
+    }
+}
+
+impl Apart<'_> {
+    fn run(&self, seeds: &mut Scan<'_>, out: &mut Sink<'_>, scratch: &mut Scratch) -> Outcome {
+        out.is_local = true;
+        let (mut work, mut rounds) = (vec![(0, 0); self.joins.len()], 0);
+        while let Some((key, set)) = seeds.next_group() {
+            out.begin_key(key, &set);
+            rounds = rounds.max(self.close(key, &mut work, out, scratch)?);
+        }
+        let mut totals = lock(&self.totals);
+        totals.rounds = totals.rounds.max(rounds);
+        for (total, (steps, new_rows)) in totals.work.iter_mut().zip(work) {
+            *total = (total.0 + steps, total.1 + new_rows);
+        }
+        Ok(())
+    }
+
+    /// Computes one key's fixpoint from the fresh values in the sink, and counts its rounds.
+    fn close(
+        &self,
+        key: &[u32],
+        work: &mut [(usize, usize)],
+        out: &mut Sink<'_>,
+        scratch: &mut Scratch,
+    ) -> Result<u64, Fault> {
+        let mut frontier = take(&mut out.pad.frontier);
+        let mut rounds = 0;
+        loop {
+            frontier.clear();
+            swap(&mut frontier, &mut out.pad.fresh);
+            if frontier.is_empty() {
+                break;
+            }
+            if !frontier.is_sorted() {
+                // Each flush gave one ascending run, and this sort merges runs.
+                frontier.sort();
+            }
+            if frontier.len() >= WIDE && self.has_few_keys && self.context.threads.count() > 1 {
+                lock(&self.totals)
+                    .unfinished
+                    .add(key, &Set::Array(&frontier));
+                break;
+            }
+            rounds += 1;
+            for (position, ((join, frame), work)) in self.joins.iter().zip(&mut *work).enumerate() {
+                let before = (out.steps(), out.pad.fresh.len());
+                let scan = &mut Scan::of(key, Set::Array(&frontier));
+                let outcome = self.context.rules.join(*join, frame, scan, out, scratch);
+                outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
+                out.flush();
+                *work = (
+                    work.0 + out.steps() - before.0,
+                    work.1 + out.pad.fresh.len() - before.1,
+                );
+            }
+        }
+        out.finish_key(&frontier);
+        out.pad.frontier = frontier;
+        Ok(rounds)
+    }
+}

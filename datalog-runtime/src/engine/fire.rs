@@ -1,0 +1,197 @@
+//! Running one variant over some rows: on the caller's thread, and on more once it proves long.
+
+use std::mem::take;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use super::limits::Limits;
+use super::sink::{Pad, Target};
+use super::stratum::{Fixpoint, Source};
+use super::{Change, Frame, Scratch, Sink};
+use crate::program::{Outcome, Rules};
+use crate::schema::Variant;
+use crate::table::{Scan, SharedTable, Table, Tasks};
+use crate::threads::{Threads, lock};
+use crate::{Error, Options};
+
+/// After this many steps of one firing, waking other threads costs less than it saves.
+const LONG: usize = 1 << 14;
+
+/// What all strata of one run share.
+pub(super) struct Context<'a> {
+    pub(super) rules: &'a dyn Rules,
+    pub(super) options: &'a Options,
+    pub(super) threads: Threads,
+    pub(super) limits: Limits<'a>,
+    /// The working memory of threads that are not in a join.
+    #[expect(clippy::vec_box, reason = "moved in and out at every firing")]
+    idle: Mutex<Vec<Box<(Pad, Scratch)>>>,
+}
+
+/// One task of a firing.
+pub(super) type Work<'a> =
+    dyn Fn(&mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome + Sync + 'a;
+
+impl<'a> Context<'a> {
+    pub(super) fn new(rules: &'a dyn Rules, options: &'a Options, is_sequential: bool) -> Self {
+        Self {
+            rules,
+            options,
+            threads: Threads::new(if is_sequential { 1 } else { options.threads }),
+            limits: Limits::new(options),
+            idle: Mutex::default(),
+        }
+    }
+
+    /// Does every task, into `pending`. A failure is left in the limits.
+    pub(super) fn share(
+        &self,
+        mut tasks: Tasks<'_>,
+        known: &Table,
+        pending: &mut Table,
+        round: u64,
+        work: &Work<'_>,
+    ) {
+        self.with_sink(known, Target::Own(pending), round, |out, scratch| {
+            while out.steps() < LONG || self.threads.count() == 1 {
+                let Some(mut scan) = tasks.next() else { break };
+                out.tick(scan.entries())?;
+                work(&mut scan, out, scratch)?;
+            }
+            Ok(())
+        });
+        if !tasks.has_more() || self.limits.failure().is_some() {
+            return;
+        }
+        let (shared, tasks) = (
+            SharedTable::new(take(pending), self.threads.count()),
+            Mutex::new(tasks),
+        );
+        self.threads.broadcast(&|| {
+            self.with_sink(
+                known,
+                Target::Shared(shared.writer()),
+                round,
+                |out, scratch| {
+                    std::iter::from_fn(|| lock(&tasks).next()).try_for_each(|mut scan| {
+                        out.tick(scan.entries())?;
+                        work(&mut scan, out, scratch)
+                    })
+                },
+            );
+        });
+        *pending = shared.into_table();
+    }
+
+    /// Ends a stratum.
+    pub(super) fn forget(&self) {
+        lock(&self.idle)
+            .iter_mut()
+            .for_each(|memory| memory.1.forget());
+    }
+
+    fn with_sink(
+        &self,
+        known: &Table,
+        target: Target<'_>,
+        round: u64,
+        work: impl FnOnce(&mut Sink<'_>, &mut Scratch) -> Outcome,
+    ) {
+        self.limits.guard(|| {
+            // A join that fails leaves its memory half used, so that is dropped.
+            let mut memory = lock(&self.idle).pop().unwrap_or_default();
+            let (pad, scratch) = &mut *memory;
+            let mut out = Sink::new(known, target, pad, &self.limits, round);
+            work(&mut out, scratch)?;
+            out.finish()?;
+            lock(&self.idle).push(memory);
+            Ok(())
+        });
+    }
+}
+
+impl Fixpoint<'_> {
+    /// Builds the indexes that a variant joins with.
+    pub(super) fn prepare(&mut self, variant: &Variant) {
+        for table in variant.tables {
+            self.engine.build(table / 2, &self.context.threads);
+        }
+    }
+
+    /// Adds to the pending rows what a variant of rule `number` derives from `source`.
+    pub(super) fn fire(
+        &mut self,
+        number: usize,
+        variant: &Variant,
+        source: Source,
+    ) -> Result<(), Error> {
+        let (rule, context) = (&self.stratum.rules[number], self.context);
+        if rule
+            .body
+            .iter()
+            .any(|&it| self.engine.indexes[it].stable.is_empty())
+        {
+            return Ok(());
+        }
+        self.prepare(variant);
+        let converted = self.convert(variant, source);
+        let start = Instant::now();
+        let engine = &*self.engine;
+        let scanned = converted.as_ref().unwrap_or_else(|| {
+            let index = variant
+                .scan
+                .expect("a variant without a scan is given one row");
+            match (source, &engine.changes[engine.schema.relation_of(index)]) {
+                (Source::Recent, _) => &engine.indexes[index].recent,
+                (Source::Changes, Change::Grown(rows)) => rows,
+                _ => &engine.indexes[index].stable,
+            }
+        });
+        let nothing = Table::default();
+        let known = if rule.retracts {
+            &nothing
+        } else {
+            &engine.indexes[rule.head].stable
+        };
+        let position = self.stratum.relations.binary_search(&rule.head);
+        let pending = &mut self.pending[position.expect("a head is in its rule's stratum")];
+        let (frame, before) = (Frame::new(engine, variant), pending.len());
+        let join: &Work<'_> =
+            &|scan, out, scratch| context.rules.join(variant.join, &frame, scan, out, scratch);
+        context.share(
+            Tasks::new(scanned, false),
+            known,
+            pending,
+            self.report.rounds,
+            join,
+        );
+        if let Some(error) = context.limits.failure() {
+            return Err(error.clone().in_rule(rule));
+        }
+        let report = &mut self.report.rules[number];
+        report.time += start.elapsed();
+        report.new_rows += if rule.retracts {
+            0
+        } else {
+            (pending.len() - before) as u64
+        };
+        Ok(())
+    }
+
+    /// The rows to scan, where no table has them in the shape that the variant expects.
+    fn convert(&mut self, variant: &Variant, source: Source) -> Option<Table> {
+        let (engine, threads) = (&mut *self.engine, &self.context.threads);
+        let Some(index) = variant.scan else {
+            return Some(Table::unit());
+        };
+        let relation = engine.schema.relation_of(index);
+        match (source, &engine.changes[relation]) {
+            _ if index == relation => None,
+            (Source::Changes, Change::Grown(rows)) => Some(engine.project(rows, index, threads)),
+            _ => {
+                engine.build(index, threads);
+                None
+            }
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! One use of an engine: borrowing the public tables, and deciding which strata a change reaches.
+
+use std::mem::take;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use super::fire::Context;
+use super::stratum::Fixpoint;
+use super::{Change, Engine};
+use crate::program::Parts;
+use crate::schema::{Constant, StratumInfo, Variant};
+use crate::store::{Renumbering, Store};
+use crate::{Error, Options, StratumReport};
+
+/// An engine that holds the tables of the public relations. It returns them when it is dropped, so
+/// also after an error or a panic.
+pub struct Session<'a, 'b> {
+    pub(super) engine: &'a mut Engine,
+    stores: &'a mut [&'b mut Store],
+    /// How many of the stores have lent their tables.
+    borrowed: usize,
+    pub(super) context: Context<'a>,
+}
+
+impl<'a, 'b> Session<'a, 'b> {
+    /// Takes in the public relations, and notes how they changed.
+    pub fn open(parts: Parts<'a, 'b>, options: &'a Options) -> Self {
+        let Parts {
+            engine,
+            stores,
+            rules,
+        } = parts;
+        let context = Context::new(rules, options, engine.schema.sequential);
+        let mut session = Self {
+            engine,
+            stores,
+            borrowed: 0,
+            context,
+        };
+        if session.engine.stamp.is_none() {
+            session.start();
+        }
+        for field in 0..session.stores.len() {
+            session.borrow(field);
+            session.borrowed += 1;
+        }
+        session
+    }
+
+    /// Sets up the engine for its first run.
+    fn start(&mut self) {
+        let (schema, engine) = (self.engine.schema, &mut *self.engine);
+        engine.indexes = (0..schema.indexes.len())
+            .map(|it| engine.empty_index(it))
+            .collect();
+        engine.valid = vec![false; schema.strata.len()];
+        engine.changes = vec![Change::None; schema.relations.len()];
+
+        let mut samples = vec![(Vec::new(), 0); schema.domains];
+        for (field, store) in schema.fields.iter().zip(&mut *self.stores) {
+            for &(column, domain) in field
+                .given
+                .map_or(&[][..], |it| schema.relations[it].domains)
+            {
+                let (sample, count) = &mut samples[domain];
+                *count += store.sample(column, sample);
+            }
+        }
+        let decide = |(mut sample, count): (Vec<u32>, usize)| {
+            Renumbering::is_worthwhile(&mut sample, count).then(Arc::default)
+        };
+        engine.renumberings = samples.into_iter().map(decide).collect();
+
+        let resolve = |constant: &Constant| {
+            let (mut word, domain) = match *constant {
+                Constant::Word(word, domain) => (word, domain),
+                Constant::Symbol(text, domain) => (self.context.rules.symbol(text), domain),
+            };
+            if let Some(renumbering) = domain.and_then(|it| engine.renumberings[it].as_ref()) {
+                renumbering.assign([&mut word].into_iter());
+            }
+            word
+        };
+        engine.constants = schema.constants.iter().map(resolve).collect();
+    }
+
+    fn borrow(&mut self, number: usize) {
+        let (engine, threads) = (&mut *self.engine, &self.context.threads);
+        let (field, store) = (&engine.schema.fields[number], &mut *self.stores[number]);
+        let expected = engine.stamp.map(|first| first + number as u64);
+        let mut overlay = store.derived.take();
+        if let Some(relation) = field.given {
+            let loan = store.lend(engine.layout(relation), threads);
+            engine.indexes[relation].stable = loan.table;
+            if loan.stamp.is_none() || loan.stamp != expected {
+                engine.discard_other_indexes(relation);
+                engine.changes[relation] = Change::Replaced;
+            } else if !loan.added.is_empty() {
+                engine.spread(relation, &loan.added, threads);
+                engine.forget_recent(relation);
+                engine.changes[relation] = match engine.changes[relation] {
+                    Change::None => Change::Grown(loan.added),
+                    _ => Change::Replaced,
+                };
+            }
+        }
+        if let Some(relation) = field.derived {
+            // What users added to derived rows is undone: it counts only where it is an input too.
+            let holder = if field.given.is_some() {
+                overlay.as_deref_mut()
+            } else {
+                Some(store)
+            };
+            let loan = holder.map(|it| it.lend(engine.layout(relation), threads));
+            match loan.filter(|loan| loan.stamp.is_some() && loan.stamp == expected) {
+                Some(mut loan) => {
+                    loan.added.for_each_row(|row| _ = loan.table.remove(row));
+                    engine.indexes[relation].stable = loan.table;
+                }
+                None => engine.invalidate(relation),
+            }
+        }
+    }
+
+    /// Makes these the only rows of a private relation that no rule derives.
+    pub fn seed(&mut self, relation: usize, rows: Vec<u32>) {
+        let engine = &mut *self.engine;
+        engine.indexes[relation].stable = engine
+            .layout(relation)
+            .build(vec![rows], &self.context.threads);
+        engine.discard_other_indexes(relation);
+        engine.changes[relation] = Change::Replaced;
+    }
+
+    /// Moves out the rows of a private relation.
+    pub fn take(&mut self, relation: usize) -> Store {
+        let table = take(&mut self.engine.indexes[relation].stable);
+        self.engine.discard(relation);
+        self.engine.invalidate(relation);
+        Store::holding(table, self.engine.layout(relation), None)
+    }
+
+    /// Brings `targets` up to date, with all that they are derived from.
+    pub fn evaluate(&mut self, targets: &[usize]) -> Result<Vec<StratumReport>, Error> {
+        let schema = self.engine.schema;
+        let needed = self.engine.needed(targets);
+        let last_uses = self
+            .context
+            .options
+            .once
+            .then(|| self.engine.last_uses(&needed));
+        // Should a stratum fail, it and all after it stay invalid.
+        let were_valid = std::mem::replace(&mut self.engine.valid, vec![false; needed.len()]);
+        let mut reports = Vec::new();
+        for (number, stratum) in schema.strata.iter().enumerate() {
+            let engine = &mut *self.engine;
+            let reach = if were_valid[number] {
+                engine.reach(stratum)
+            } else {
+                Reach::Recompute
+            };
+            if reach != Reach::Nothing {
+                let resumed = reach == Reach::Resume && needed[number];
+                if !resumed {
+                    stratum
+                        .relations
+                        .iter()
+                        .for_each(|&it| engine.changes[it] = Change::Replaced);
+                }
+                if !needed[number] {
+                    continue;
+                }
+                reports.push(Fixpoint::new(engine, &self.context, number, resumed).run()?);
+            }
+            engine.valid[number] = true;
+            for &index in last_uses.iter().flat_map(|by_stratum| &by_stratum[number]) {
+                engine.discard(index);
+            }
+        }
+        self.engine.changes.fill(Change::None);
+        Ok(reports)
+    }
+}
+
+impl Drop for Session<'_, '_> {
+    fn drop(&mut self) {
+        static STAMPS: AtomicU64 = AtomicU64::new(0);
+        let engine = &mut *self.engine;
+        let first = STAMPS.fetch_add(self.stores.len() as u64, Relaxed);
+        engine.stamp = Some(first);
+        for ((stamp, field), store) in (first..)
+            .zip(engine.schema.fields)
+            .zip(&mut self.stores[..self.borrowed])
+        {
+            let is_current = field.derived.is_some_and(|it| engine.is_valid(it));
+            let mut give_back = |relation: usize| {
+                let layout = engine.layout(relation);
+                let table =
+                    std::mem::replace(&mut engine.indexes[relation].stable, layout.empty_table());
+                Store::holding(table, layout, Some(stamp))
+            };
+            let (given, derived) = (
+                field.given.map(&mut give_back),
+                field.derived.map(give_back),
+            );
+            match (given, derived) {
+                (Some(given), derived) => {
+                    **store = given;
+                    store.derived = derived.filter(|_| is_current).map(Box::new);
+                }
+                (None, Some(derived)) => **store = derived,
+                (None, None) => {}
+            }
+        }
+    }
+}
+
+/// What changes below mean for a stratum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Reach {
+    Nothing,
+    Resume,
+    Recompute,
+}
+
+impl Engine {
+    fn is_valid(&self, relation: usize) -> bool {
+        self.schema.relations[relation]
+            .stratum
+            .is_none_or(|it| self.valid[it])
+    }
+
+    fn invalidate(&mut self, relation: usize) {
+        if let Some(stratum) = self.schema.relations[relation].stratum {
+            self.valid[stratum] = false;
+        }
+    }
+
+    fn reach(&self, stratum: &StratumInfo) -> Reach {
+        let reach = |relation: usize, is_monotone: bool| match self.changes[relation] {
+            Change::None => Reach::Nothing,
+            Change::Grown(_) if is_monotone => Reach::Resume,
+            _ => Reach::Recompute,
+        };
+        let reads = stratum.reads.iter().map(|&it| reach(it, stratum.resumable));
+        let depends = stratum.depends.iter().map(|&it| reach(it, false));
+        reads.chain(depends).max().unwrap_or(Reach::Nothing)
+    }
+
+    /// For each stratum, whether `targets` are derived from it.
+    fn needed(&self, targets: &[usize]) -> Vec<bool> {
+        let mut needed = vec![false; self.schema.strata.len()];
+        let strata_of = |relations: &[usize], needed: &mut [bool]| {
+            let strata = relations
+                .iter()
+                .filter_map(|&it| self.schema.relations[it].stratum);
+            strata.for_each(|it| needed[it] = true);
+        };
+        strata_of(targets, &mut needed);
+        for (number, stratum) in self.schema.strata.iter().enumerate().rev() {
+            if needed[number] {
+                strata_of(stratum.reads, &mut needed);
+                strata_of(stratum.depends, &mut needed);
+            }
+        }
+        needed
+    }
+
+    /// For each stratum, the indexes that neither a later one nor the batch entry can read.
+    fn last_uses(&self, needed: &[bool]) -> Vec<Vec<usize>> {
+        let mut last = vec![None; self.indexes.len()];
+        for (number, stratum) in self
+            .schema
+            .strata
+            .iter()
+            .enumerate()
+            .filter(|it| needed[it.0])
+        {
+            let variants = stratum.rules.iter().flat_map(|rule| rule.variants);
+            let joined = variants.flat_map(Variant::indexes);
+            let read = stratum.reads.iter().chain(stratum.depends).copied();
+            joined
+                .chain(read)
+                .for_each(|index| last[index] = Some(number));
+        }
+        for field in self.schema.fields.iter().filter(|field| field.is_result) {
+            field
+                .derived
+                .or(field.given)
+                .into_iter()
+                .for_each(|it| last[it] = None);
+        }
+        let mut by_stratum = vec![Vec::new(); needed.len()];
+        for (index, stratum) in last.into_iter().enumerate() {
+            stratum
+                .into_iter()
+                .for_each(|it| by_stratum[it].push(index));
+        }
+        by_stratum
+    }
+}

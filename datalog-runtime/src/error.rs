@@ -1,0 +1,66 @@
+//! Why a run failed.
+
+use std::fmt;
+
+use crate::schema::RuleInfo;
+
+/// A failed run. The program's inputs are intact and it can run again; until it does, its outputs
+/// may be incomplete or stale.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    /// The rule's text and location.
+    rule: Option<(&'static str, &'static str)>,
+}
+
+/// The broad cause of an [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A term had no value: an overflow, a division by zero, or a failed conversion.
+    Evaluation,
+    /// The run passed its [`timeout`](crate::Options::timeout).
+    Timeout,
+    /// The run passed its [`max_facts`](crate::Options::max_facts).
+    TooManyFacts,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
+        Self {
+            kind,
+            message,
+            rule: None,
+        }
+    }
+
+    pub(crate) fn in_rule(self, rule: &RuleInfo) -> Self {
+        Self {
+            rule: Some((rule.text, rule.location)),
+            ..self
+        }
+    }
+
+    /// What kind of failure it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The rule that was running, as written.
+    pub fn rule(&self) -> Option<&str> {
+        self.rule.map(|rule| rule.0)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)?;
+        match self.rule {
+            Some((text, location)) => write!(f, " in the rule `{text}` at {location}"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,56 @@
+//! How to run a program.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::time::Duration;
+
+/// Threads and limits for one run.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) threads: usize,
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) max_facts: Option<u64>,
+    /// The program will not run again, so all but its results may be freed after their last use.
+    pub(crate) once: bool,
+    pub(crate) progress: Option<Arc<Progress>>,
+}
+
+/// Where a run is, for another thread to watch.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    /// A position in the schema's strata.
+    pub(crate) stratum: AtomicUsize,
+    pub(crate) round: AtomicU64,
+    pub(crate) facts: AtomicU64,
+}
+
+impl Options {
+    /// One thread for each core, and no limits.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Uses at most this many threads, the caller's included; 0 means one for each core.
+    ///
+    /// Small programs start no thread, and without the `parallel` feature none does.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Stops with an [`Error`](crate::Error) once the run has taken this long.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self {
+            timeout: Some(timeout),
+            ..self
+        }
+    }
+
+    /// Stops with an [`Error`](crate::Error) once the run's rules have derived more than this many new rows.
+    pub fn max_facts(self, max_facts: u64) -> Self {
+        Self {
+            max_facts: Some(max_facts),
+            ..self
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! Gathering many sets into one, so that a duplicate costs one bit operation and is never written out.
+
+use std::ops::Range;
+
+use foldhash::fast::FixedState;
+use hashbrown::HashMap;
+
+use super::{Bitmap, Buffer, Set, bit, bitmap, block_of, push_bits};
+
+/// Blocks from this number on are hashed, which keeps the bitmap within 16 MiB of address space.
+const FAR: usize = 1 << 21;
+
+/// A set under construction. Emptying it costs what it held, however large its values were.
+#[derive(Default)]
+pub struct Union {
+    near: Vec<u64>,
+    far: HashMap<u32, u64, FixedState>,
+    /// Every block that is not zero is in `swept` or among the first `touches` of `touched`.
+    swept: Range<usize>,
+    touched: Vec<u32>,
+    touches: usize,
+}
+
+impl Union {
+    /// Whether nothing was added since it was last taken.
+    #[inline]
+    pub(crate) fn is_empty(&self) -> bool {
+        self.touches == 0 && self.swept.is_empty()
+    }
+
+    /// Adds all of `set`.
+    #[inline]
+    pub(crate) fn add(&mut self, set: &Set<'_>) {
+        match set {
+            Set::Array(values) => self.add_values(values),
+            Set::Bitmap(bitmap) => self.add_bitmap(bitmap),
+            Set::Tree(tree) => tree.iter().for_each(|&value| self.add_values(&[value])),
+        }
+    }
+
+    /// Adds values in any order.
+    #[inline]
+    pub(crate) fn add_values(&mut self, values: &[u32]) {
+        self.add_blocks(values.iter().map(|&value| (block_of(value), bit(value))));
+    }
+
+    #[inline(always)]
+    fn add_blocks(&mut self, blocks: impl ExactSizeIterator<Item = (usize, u64)>) {
+        if self.touched.len() < self.touches + blocks.len() {
+            self.touched.resize(2 * (self.touches + blocks.len()), 0);
+        }
+        let mut touches = self.touches;
+        for (number, bits) in blocks {
+            let block = match self.near.get_mut(number) {
+                Some(block) => block,
+                None => {
+                    self.touches = touches;
+                    self.distant_block(number)
+                }
+            };
+            let was_empty = *block == 0;
+            *block |= bits;
+            self.touched[touches] = number as u32;
+            touches += usize::from(was_empty & (bits != 0));
+        }
+        self.touches = touches;
+    }
+
+    fn add_bitmap(&mut self, bitmap: &Bitmap<'_>) {
+        let span = bitmap.span();
+        let hull = match self.swept.is_empty() {
+            true => span.clone(),
+            false => span.start.min(self.swept.start)..span.end.max(self.swept.end),
+        };
+        if span.end > FAR || hull.len() > self.swept.len() + 4 * span.len() {
+            let blocks = span.zip(bitmap.blocks.iter().copied());
+            return self.add_blocks(blocks);
+        }
+        if self.near.len() < span.end {
+            self.widen(span.end);
+        }
+        bitmap::or(&mut self.near[span], bitmap.blocks);
+        self.swept = hull;
+    }
+
+    #[cold]
+    fn distant_block(&mut self, number: usize) -> &mut u64 {
+        if number >= FAR {
+            return self.far.entry(number as u32).or_default();
+        }
+        self.widen(number + 1);
+        &mut self.near[number]
+    }
+
+    /// Copies only the blocks in use, so that pages of zeros are never touched.
+    #[cold]
+    fn widen(&mut self, blocks: usize) {
+        let mut wider = vec![0; blocks.next_power_of_two()];
+        let touched = self.touched[..self.touches].iter().map(|&it| it as usize);
+        for number in touched.filter(|&it| it < FAR).chain(self.swept.clone()) {
+            wider[number] = self.near[number];
+        }
+        self.near = wider;
+    }
+
+    /// Empties it into `room`.
+    pub(crate) fn take<'a>(&mut self, room: &'a mut Buffer) -> Set<'a> {
+        let (span, used) = (self.span(), self.touches + self.swept.len());
+        if span.end <= self.near.len() && span.len() <= 8 * used {
+            room.blocks.clear();
+            room.blocks.extend_from_slice(&self.near[span.clone()]);
+            self.near[span.clone()].fill(0);
+            (self.touches, self.swept) = (0, 0..0);
+            return Bitmap::trimmed(span.start, &room.blocks);
+        }
+        self.list_swept();
+        self.touched[..self.touches].sort_unstable();
+        room.values.clear();
+        self.drain(|number, bits| push_bits(number, bits, &mut room.values));
+        Set::Array(&room.values)
+    }
+
+    /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.
+    #[inline]
+    pub(crate) fn take_unseen(&mut self, seen: &mut Self, fresh: &mut Vec<u32>) {
+        self.list_swept();
+        if self.touches > 1 {
+            self.touched[..self.touches].sort_unstable();
+        }
+        self.drain(|number, bits| {
+            let unseen = bits & !seen.block(number);
+            seen.add_blocks([(number, unseen)].into_iter());
+            push_bits(number, unseen, fresh);
+        });
+    }
+
+    #[inline]
+    fn block(&self, number: usize) -> u64 {
+        match self.near.get(number) {
+            Some(&bits) => bits,
+            None => self.far.get(&(number as u32)).map_or(0, |&bits| bits),
+        }
+    }
+
+    /// The least range that holds every block in use.
+    fn span(&self) -> Range<usize> {
+        let touched = &self.touched[..self.touches];
+        let (Some(&low), Some(&high)) = (touched.iter().min(), touched.iter().max()) else {
+            return self.swept.clone();
+        };
+        let (start, end) = (low as usize, high as usize + 1);
+        match self.swept.is_empty() {
+            true => start..end,
+            false => start.min(self.swept.start)..end.max(self.swept.end),
+        }
+    }
+
+    /// Moves the swept blocks to the touched ones, where some may then stand twice.
+    #[inline]
+    fn list_swept(&mut self) {
+        if !self.swept.is_empty() {
+            self.touched.truncate(self.touches);
+            let swept = std::mem::take(&mut self.swept);
+            let used = swept.filter(|&number| self.near[number] != 0);
+            self.touched.extend(used.map(|number| number as u32));
+            self.touches = self.touched.len();
+        }
+    }
+
+    /// Hands over and clears each touched block.
+    #[inline(always)]
+    fn drain(&mut self, mut visit: impl FnMut(usize, u64)) {
+        for &number in &self.touched[..std::mem::take(&mut self.touches)] {
+            let bits = match self.near.get_mut(number as usize) {
+                Some(block) => std::mem::take(block),
+                None => self.far.remove(&number).unwrap_or(0),
+            };
+            visit(number as usize, bits);
+        }
+    }
+}

@@ -1,0 +1,281 @@
+//! Finding a group by its key.
+//!
+//! Dense one-word keys index an array of slots directly. Other keys are stored beside their slots in
+//! order of arrival, behind an open-addressed table of entry numbers.
+
+use super::heap::Slot;
+
+/// Keys go to shards in runs of `1 << RUN`, which keeps neighbours together.
+const RUN: u32 = 8;
+/// Up to this many entries are searched one by one.
+const FEW: usize = 4;
+
+#[inline(always)]
+pub(super) fn hash(key: &[u32]) -> u64 {
+    key.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
+        let product = u128::from(hash ^ u64::from(word)) * 0x9e37_79b9_7f4a_7c15;
+        (product >> 64) as u64 ^ product as u64
+    })
+}
+
+/// Which of `1 << bits` shards holds `key`.
+#[inline(always)]
+pub(super) fn route(key: &[u32], bits: u32) -> usize {
+    let spread = match key {
+        [] => 0,
+        [word] => (word >> RUN) as usize,
+        _ => (hash(key) >> 52) as usize,
+    };
+    spread & ((1 << bits) - 1)
+}
+
+#[inline(always)]
+pub(crate) fn same(left: &[u32], right: &[u32]) -> bool {
+    // Keys are a few words long, for which a call to `memcmp` costs more than the comparison.
+    left.iter()
+        .zip(right)
+        .fold(0, |differs, (a, b)| differs | (a ^ b))
+        == 0
+}
+
+#[derive(Clone)]
+pub(super) struct Directory {
+    /// Words in a key.
+    width: usize,
+    /// This is shard `shard` of `1 << bits`.
+    shard: u32,
+    bits: u32,
+    is_direct: bool,
+    /// Each entry is a key (unless direct) and then a slot.
+    entries: Vec<u32>,
+    /// An entry's number plus one in the low bits, and part of its hash in the rest; or zero.
+    buckets: Vec<u32>,
+    /// The entries that were handed out for writing.
+    groups: usize,
+}
+
+impl Directory {
+    pub(super) fn new(width: usize, shard: usize, bits: u32) -> Self {
+        Self {
+            width,
+            shard: shard as u32,
+            bits,
+            is_direct: width == 0,
+            entries: Vec::new(),
+            buckets: Vec::new(),
+            groups: 0,
+        }
+    }
+
+    pub(super) fn groups(&self) -> usize {
+        self.groups
+    }
+
+    /// How many entries there are, vacant ones included.
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        if self.is_direct {
+            self.entries.len() / 2
+        } else {
+            self.groups
+        }
+    }
+
+    #[inline(always)]
+    fn stride(&self) -> usize {
+        if self.is_direct { 2 } else { self.width + 2 }
+    }
+
+    /// The position of a key in a direct directory: the key without the bits that chose the shard.
+    #[inline(always)]
+    pub(super) fn position(&self, key: &[u32]) -> usize {
+        let word = key.first().map_or(0, |&word| word as usize);
+        word >> (RUN + self.bits) << RUN | word & ((1 << RUN) - 1)
+    }
+
+    /// An entry's key and slot. A direct key is computed into `room`.
+    #[inline(always)]
+    pub(super) fn entry<'a: 'k, 'k>(
+        &'a self,
+        number: usize,
+        room: &'k mut [u32; 1],
+    ) -> (&'k [u32], &'a Slot) {
+        let entry = &self.entries[number * self.stride()..][..self.stride()];
+        let (key, slot) = entry.split_last_chunk().expect("an entry ends in a slot");
+        if self.is_direct {
+            let position = number as u32;
+            room[0] =
+                (position >> RUN << self.bits | self.shard) << RUN | position & ((1 << RUN) - 1);
+            return (&room[..self.width], slot);
+        }
+        (key, slot)
+    }
+
+    #[inline(always)]
+    pub(super) fn slot_mut(&mut self, number: usize) -> &mut Slot {
+        let end = (number + 1) * self.stride();
+        self.entries[..end]
+            .last_chunk_mut()
+            .expect("an entry ends in a slot")
+    }
+
+    pub(super) fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
+        let stride = self.stride();
+        self.entries
+            .chunks_exact_mut(stride)
+            .filter_map(<[u32]>::last_chunk_mut)
+    }
+
+    #[inline(always)]
+    pub(super) fn find(&self, key: &[u32]) -> Option<&Slot> {
+        if key.len() <= 1 && self.is_direct {
+            return self.entries.as_chunks().0.get(self.position(key));
+        }
+        let number = self.search(key, hash(key)).ok()?;
+        self.entries[..(number + 1) * (key.len() + 2)].last_chunk()
+    }
+
+    /// The number of a key's entry, or else the bucket where it belongs.
+    #[inline(always)]
+    fn search(&self, key: &[u32], hash: u64) -> Result<usize, usize> {
+        let stride = key.len() + 2;
+        let is_it = |number: usize| same(key, &self.entries[number * stride..][..key.len()]);
+        if self.buckets.is_empty() {
+            return (0..self.groups).find(|&number| is_it(number)).ok_or(0);
+        }
+        let mask = self.buckets.len() - 1;
+        let mut at = hash as usize & mask;
+        loop {
+            let bucket = self.buckets[at];
+            if bucket == 0 {
+                return Err(at);
+            }
+            let number = (bucket ^ fingerprint(hash, mask)) as usize;
+            if number <= mask && is_it(number - 1) {
+                return Ok(number - 1);
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    /// A key's slot, which the caller fills if it is vacant.
+    #[inline(always)]
+    pub(super) fn claim(&mut self, key: &[u32]) -> &mut Slot {
+        if key.len() <= 1 && self.is_direct {
+            let position = self.position(key);
+            if position < self.len() || self.extend_to(position) {
+                self.groups += usize::from(self.entries[2 * position] == 0);
+                return self.slot_mut(position);
+            }
+        } else if key.len() == 1 && self.is_full() && self.try_direct() {
+            return self.claim_again(key);
+        }
+        let number = self.claim_hashed(key);
+        self.slot_mut(number)
+    }
+
+    #[cold]
+    fn claim_again(&mut self, key: &[u32]) -> &mut Slot {
+        self.claim(key)
+    }
+
+    /// The number of a key's entry in a hashed directory. Numbers stay as they are.
+    #[inline(always)]
+    pub(super) fn claim_hashed(&mut self, key: &[u32]) -> usize {
+        if self.is_full() {
+            self.rehash();
+        }
+        let hash = hash(key);
+        self.search(key, hash).unwrap_or_else(|at| {
+            self.entries.extend(key.iter().copied().chain([0, 0]));
+            self.groups += 1;
+            if let Some(mask) = self.buckets.len().checked_sub(1) {
+                self.buckets[at] = fingerprint(hash, mask) | self.groups as u32;
+            }
+            self.groups - 1
+        })
+    }
+
+    #[inline(always)]
+    fn is_full(&self) -> bool {
+        self.groups >= FEW.max(self.buckets.len() / 4 * 3)
+    }
+
+    #[cold]
+    fn rehash(&mut self) {
+        // Small tables grow faster, since they cost more in rehashing than in memory.
+        let size = (self.groups * if self.groups < 2048 { 4 } else { 2 }).next_power_of_two();
+        assert!(size <= 1 << 31, "a shard of over 2^30 groups");
+        self.buckets = vec![0; size];
+        let mask = size - 1;
+        for (number, entry) in (1..).zip(self.entries.chunks_exact(self.width + 2)) {
+            let hash = hash(&entry[..self.width]);
+            let mut at = hash as usize & mask;
+            while self.buckets[at] != 0 {
+                at = (at + 1) & mask;
+            }
+            self.buckets[at] = fingerprint(hash, mask) | number;
+        }
+    }
+
+    /// Makes an empty directory direct, with this many slots.
+    pub(super) fn make_direct(&mut self, slots: usize) {
+        self.is_direct = true;
+        self.entries = vec![0; 2 * slots];
+    }
+
+    /// Counts the groups of a directory that was filled through [`slot_mut`](Self::slot_mut).
+    pub(super) fn recount(&mut self) {
+        self.groups = self.slots_mut().filter(|slot| slot[0] != 0).count();
+    }
+
+    /// Turns direct if the keys are dense.
+    #[cold]
+    pub(super) fn try_direct(&mut self) -> bool {
+        let entries = self.entries.as_chunks::<3>().0;
+        let last = entries.iter().map(|entry| self.position(entry)).max();
+        let Some(last) = last.filter(|&last| last < 8 * self.groups) else {
+            return false;
+        };
+        let entries = std::mem::take(&mut self.entries);
+        self.buckets = Vec::new();
+        self.make_direct(last + 1);
+        for &[key, tag, at] in entries.as_chunks().0 {
+            *self.slot_mut(self.position(&[key])) = [tag, at];
+        }
+        true
+    }
+
+    /// Grows a direct directory, or turns it hashed if that would leave it sparse.
+    #[inline(never)]
+    fn extend_to(&mut self, position: usize) -> bool {
+        if position <= 16 * self.groups {
+            self.entries.resize(2 * (position + 1), 0);
+            return true;
+        }
+        let mut hashed = Self::new(self.width, self.shard as usize, self.bits);
+        for number in 0..self.len() {
+            let mut room = [0];
+            let (key, slot) = self.entry(number, &mut room);
+            if slot[0] != 0 {
+                let number = hashed.claim_hashed(key);
+                *hashed.slot_mut(number) = *slot;
+            }
+        }
+        *self = hashed;
+        false
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.is_direct = self.width == 0;
+        self.entries.clear();
+        self.buckets.clear();
+        self.groups = 0;
+    }
+}
+
+/// The bits of a hash that a bucket has room for beside an entry number.
+#[inline(always)]
+fn fingerprint(hash: u64, mask: usize) -> u32 {
+    (hash >> 20) as u32 & !(mask as u32)
+}

@@ -1,0 +1,307 @@
+//! Tables: rows grouped by a key.
+//!
+//! A table maps the first columns of its rows to the set of their last column, or, where a join
+//! reads several columns at once, to a list of those. It is split into shards by key, so that
+//! threads can fill it without sharing.
+
+/// Evaluates an expression with a slice's length known to the optimiser, if that length is small.
+macro_rules! by_width {
+    ($slice:ident, $body:expr) => {
+        match $slice.len() {
+            1 => $body,
+            2 => $body,
+            3 => $body,
+            _ => $body,
+        }
+    };
+}
+
+mod build;
+mod directory;
+mod heap;
+mod scan;
+mod shard;
+mod shared;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use directory::same;
+pub use scan::Scan;
+pub(crate) use scan::Tasks;
+pub(crate) use shard::Shard;
+pub(crate) use shared::{SharedTable, Writer};
+
+use crate::set::{Buffer, Set, leap};
+use crate::threads::Threads;
+
+/// Below this many rows, work on a table is not worth waking a thread for.
+pub(crate) const LARGE: usize = 1 << 14;
+
+/// How a table's columns divide.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Shape {
+    pub(crate) key: usize,
+    /// With one, groups are sets. With more, they are lists, which keep duplicates.
+    pub(crate) rest: usize,
+}
+
+impl Shape {
+    /// The shape of a set of rows of this width.
+    pub(crate) fn set(width: usize) -> Self {
+        Self {
+            key: width - 1,
+            rest: 1,
+        }
+    }
+
+    pub(crate) fn width(self) -> usize {
+        self.key + self.rest
+    }
+}
+
+/// Rows grouped by key.
+#[derive(Clone, Default)]
+pub struct Table {
+    shape: Shape,
+    bits: u32,
+    /// There are `1 << bits`, or none until the first row arrives.
+    shards: Vec<Shard>,
+    rows: usize,
+}
+
+impl Table {
+    pub(crate) fn new(shape: Shape) -> Self {
+        Self {
+            shape,
+            ..Self::default()
+        }
+    }
+
+    /// The table of a relation without columns that holds.
+    pub(crate) fn unit() -> Self {
+        let mut table = Self::new(Shape::set(1));
+        table.insert(&[0]);
+        table
+    }
+
+    fn sharded(shape: Shape, bits: u32) -> Self {
+        let shards = (0..1 << bits).map(|number| Shard::new(shape, number, bits));
+        Self {
+            shape,
+            bits,
+            shards: shards.collect(),
+            rows: 0,
+        }
+    }
+
+    /// An empty table that is sharded like this one.
+    pub(crate) fn empty_like(&self) -> Self {
+        Self::sharded(self.shape, self.bits)
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// How many rows it has.
+    pub fn len(&self) -> usize {
+        self.rows
+    }
+
+    /// Whether it has no row.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.rows == 0
+    }
+
+    /// About how many groups it has.
+    pub(crate) fn groups(&self) -> usize {
+        self.shards
+            .iter()
+            .map(|shard| shard.directory.groups())
+            .sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, key: &[u32]) -> Set<'_> {
+        let shard = self.shards.get(directory::route(key, self.bits));
+        shard.map_or(Set::EMPTY, |shard| shard.get(key))
+    }
+
+    /// The set under `key`.
+    pub fn get(&self, key: &[u32]) -> Set<'_> {
+        by_width!(key, self.find(key))
+    }
+
+    /// The set under a key of one word.
+    pub fn get_one(&self, key: u32) -> Set<'_> {
+        self.find(&[key])
+    }
+
+    /// Whether the set under `key` has `value`.
+    pub fn has(&self, key: &[u32], value: u32) -> bool {
+        self.get(key).contains(value)
+    }
+
+    /// The words of the list under `key`, oldest first.
+    pub fn list(&self, key: &[u32]) -> &[u32] {
+        match self.get(key) {
+            Set::Array(words) => words,
+            _ => unreachable!("a list is an array"),
+        }
+    }
+
+    /// The list under `key` as it was before it absorbed `recent`.
+    pub fn list_before(&self, recent: &Self, key: &[u32]) -> &[u32] {
+        let words = self.list(key);
+        &words[..words.len() - recent.list(key).len()]
+    }
+
+    /// Walks its groups.
+    pub fn scan(&self) -> Scan<'_> {
+        Scan::over(&self.shards)
+    }
+
+    #[inline]
+    fn shard_mut(&mut self, key: &[u32]) -> &mut Shard {
+        if self.shards.is_empty() {
+            *self = self.empty_like();
+        }
+        &mut self.shards[directory::route(key, self.bits)]
+    }
+
+    /// Adds a group that is not empty, and counts its new rows.
+    #[inline]
+    pub(crate) fn add(&mut self, key: &[u32], group: &Set<'_>) -> usize {
+        let added = self.shard_mut(key).add(key, group);
+        self.rows += added;
+        added
+    }
+
+    /// Adds one row, and tells whether it is new.
+    pub(crate) fn insert(&mut self, row: &[u32]) -> bool {
+        let (key, rest) = row.split_at(self.shape.key);
+        self.add(key, &Set::Array(rest)) > 0
+    }
+
+    /// Whether a table of sets has this row.
+    pub(crate) fn contains(&self, row: &[u32]) -> bool {
+        self.has(&row[..self.shape.key], row[self.shape.key])
+    }
+
+    /// Removes a row from a table of sets, and tells whether it was there.
+    pub(crate) fn remove(&mut self, row: &[u32]) -> bool {
+        let (key, rest) = row.split_at(self.shape.key);
+        let was_there = self.shard_mut(key).remove(key, rest[0]);
+        self.rows -= usize::from(was_there);
+        was_there
+    }
+
+    /// Makes `value` the only one of its key.
+    pub(crate) fn replace(&mut self, key: &[u32], value: u32) {
+        let before = self.get(key).len();
+        self.shard_mut(key).replace(key, value);
+        self.rows = self.rows + 1 - before;
+    }
+
+    /// Visits each row of a table of sets.
+    pub(crate) fn for_each_row(&self, mut visit: impl FnMut(&[u32])) {
+        let (mut row, mut room) = (vec![0; self.shape.width()], Vec::new());
+        let mut scan = self.scan();
+        while let Some((key, set)) = scan.next_group() {
+            row[..key.len()].copy_from_slice(key);
+            for &value in set.values(&mut room) {
+                row[key.len()] = value;
+                visit(&row);
+            }
+        }
+    }
+
+    /// Empties it, at a cost that follows what it held.
+    pub(crate) fn clear(&mut self) {
+        if self.rows > 4 * LARGE {
+            *self = self.empty_like();
+        } else {
+            self.shards.iter_mut().for_each(Shard::clear);
+            self.rows = 0;
+        }
+    }
+
+    /// Splits it into at least `1 << bits` shards.
+    pub(crate) fn reshard(&mut self, bits: u32) {
+        if self.shape.key > 0 && self.bits < bits {
+            let old = std::mem::replace(self, Self::sharded(self.shape, bits));
+            self.absorb_by_key(&old);
+        } else if self.shards.is_empty() {
+            *self = self.empty_like();
+        }
+    }
+
+    /// Adds all of `other`, which may be resharded to match.
+    pub(crate) fn absorb(&mut self, other: &mut Self, threads: &Threads) {
+        // Dense sets hold many rows for little work, so groups count for more than rows.
+        if other.rows < LARGE / 8 || other.bits == 0 || other.rows / 8 + other.groups() * 8 < LARGE
+        {
+            return self.absorb_by_key(other);
+        }
+        self.zip_shards(other, threads, &|ours, theirs| {
+            if ours.rows == 0 {
+                return ours.clone_from(theirs);
+            }
+            theirs.for_each(|key, group| _ = ours.add(key, &group));
+        });
+    }
+
+    /// Like [`absorb`](Self::absorb), without a copy if this table is empty.
+    pub(crate) fn merge(&mut self, mut other: Self, threads: &Threads) {
+        if self.is_empty() {
+            *self = other;
+        } else {
+            self.absorb(&mut other, threads);
+        }
+    }
+
+    /// Removes the rows that `other` has, at a cost that follows its own size.
+    pub(crate) fn subtract(&mut self, other: &Self) {
+        if other.is_empty() {
+            return;
+        }
+        let (mut rest, mut room) = (Self::new(self.shape), Buffer::default());
+        let mut scan = self.scan();
+        while let Some((key, set)) = scan.next_group() {
+            let kept = leap(&[set], &[other.get(key)], &mut room);
+            if !kept.is_empty() {
+                rest.add(key, &kept);
+            }
+        }
+        *self = rest;
+    }
+
+    fn absorb_by_key(&mut self, other: &Self) {
+        for shard in other.shards.iter().filter(|shard| shard.rows > 0) {
+            shard.for_each(|key, group| _ = self.add(key, &group));
+        }
+    }
+
+    /// Shards both tables alike and runs `work` on each pair, on threads if `other` is large.
+    pub(crate) fn zip_shards(
+        &mut self,
+        other: &mut Self,
+        threads: &Threads,
+        work: &(dyn Fn(&mut Shard, &mut Shard) + Sync),
+    ) {
+        self.reshard(other.bits);
+        other.reshard(self.bits);
+        let pairs = self.shards.iter_mut().zip(&mut other.shards);
+        let busy = pairs.filter(|(_, theirs)| theirs.rows > 0);
+        threads
+            .if_worth(other.rows >= LARGE / 8)
+            .each(busy, |(ours, theirs)| work(ours, theirs));
+        self.recount();
+        other.recount();
+    }
+
+    fn recount(&mut self) {
+        self.rows = self.shards.iter().map(|shard| shard.rows).sum();
+    }
+}

@@ -1,0 +1,133 @@
+//! Walking a table's groups, whole or cut into tasks for threads.
+
+use std::ops::Range;
+
+use super::{Shard, Table};
+use crate::set::Set;
+
+/// A cursor over groups. It is no `Iterator`, since a key may be lent from the cursor itself.
+#[derive(Default)]
+pub struct Scan<'a> {
+    /// A group to yield before any other.
+    lone: Option<(&'a [u32], Set<'a>)>,
+    shard: Option<&'a Shard>,
+    entries: Range<usize>,
+    later: &'a [Shard],
+    /// Yield only piece `.0` of `.1` of each set.
+    piece: Option<(usize, usize)>,
+    key: [u32; 1],
+}
+
+impl<'a> Scan<'a> {
+    pub(super) fn over(shards: &'a [Shard]) -> Self {
+        Self {
+            later: shards,
+            ..Self::default()
+        }
+    }
+
+    /// A scan of one group that is not empty.
+    #[inline]
+    pub(crate) fn of(key: &'a [u32], set: Set<'a>) -> Self {
+        Self {
+            lone: Some((key, set)),
+            ..Self::default()
+        }
+    }
+
+    /// How many entries of a task are still to come.
+    #[inline]
+    pub(crate) fn entries(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// The next key, and its set, which is not empty.
+    pub fn next_group(&mut self) -> Option<(&[u32], Set<'a>)> {
+        if self.lone.is_some() {
+            return self.lone.take();
+        }
+        loop {
+            let (Some(shard), Some(number)) = (self.shard, self.entries.next()) else {
+                let shard = self.later.split_off_first()?;
+                (self.shard, self.entries) = (Some(shard), 0..shard.directory.len());
+                continue;
+            };
+            let mut set = shard.heap.get(shard.directory.entry(number, &mut [0]).1);
+            if let Some((index, count)) = self.piece {
+                set = set.piece(index, count);
+            }
+            if !set.is_empty() {
+                return Some((shard.directory.entry(number, &mut self.key).0, set));
+            }
+        }
+    }
+}
+
+/// The scans that together cover a table once.
+pub(crate) struct Tasks<'a> {
+    shards: &'a [Shard],
+    /// The next entry of the first shard, and the next piece of it.
+    entry: usize,
+    piece: usize,
+    entries_per_task: usize,
+    pieces_per_set: usize,
+}
+
+impl<'a> Tasks<'a> {
+    /// Enough tasks that threads finish together, however uneven the groups are.
+    const WANTED: usize = 128;
+
+    /// With `whole_sets` false, the sets of a table with few groups are cut too.
+    pub(crate) fn new(table: &'a Table, whole_sets: bool) -> Self {
+        let entries: usize = table.shards.iter().map(|shard| shard.directory.len()).sum();
+        let pieces = if whole_sets {
+            1
+        } else {
+            (table.rows / 16).min(Self::WANTED) / entries.max(1)
+        };
+        Self {
+            shards: &table.shards,
+            entry: 0,
+            piece: 0,
+            entries_per_task: (entries / Self::WANTED).clamp(1, 1024),
+            pieces_per_set: pieces.max(1),
+        }
+    }
+
+    /// Whether any task is left.
+    #[inline]
+    pub(crate) fn has_more(&mut self) -> bool {
+        while let Some(shard) = self.shards.first() {
+            if self.entry < shard.directory.len() {
+                return true;
+            }
+            (self.shards, self.entry) = (&self.shards[1..], 0);
+        }
+        false
+    }
+}
+
+impl<'a> Iterator for Tasks<'a> {
+    type Item = Scan<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Scan<'a>> {
+        let shard = self.has_more().then(|| &self.shards[0])?;
+        let entries = self.entry
+            ..shard
+                .directory
+                .len()
+                .min(self.entry + self.entries_per_task);
+        let piece = (self.pieces_per_set > 1).then_some((self.piece, self.pieces_per_set));
+        self.piece += 1;
+        if self.piece == self.pieces_per_set {
+            (self.entry, self.piece) = (entries.end, 0);
+        }
+        Some(Scan {
+            shard: Some(shard),
+            entries,
+            piece,
+            ..Scan::default()
+        })
+    }
+}

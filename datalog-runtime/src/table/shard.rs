@@ -1,0 +1,105 @@
+//! The part of a table that one thread writes at a time.
+
+use super::Shape;
+use super::directory::Directory;
+use super::heap::Heap;
+use crate::set::Set;
+
+/// Aligned so that threads writing neighbouring shards share no cache line.
+#[derive(Clone)]
+#[repr(align(64))]
+pub(crate) struct Shard {
+    pub(super) directory: Directory,
+    pub(super) heap: Heap,
+    pub(super) shape: Shape,
+    pub(super) rows: usize,
+}
+
+impl Shard {
+    pub(super) fn new(shape: Shape, number: usize, bits: u32) -> Self {
+        Self {
+            directory: Directory::new(shape.key, number, bits),
+            heap: Heap::default(),
+            shape,
+            rows: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, key: &[u32]) -> Set<'_> {
+        self.directory
+            .find(key)
+            .map_or(Set::EMPTY, |slot| self.heap.get(slot))
+    }
+
+    /// Adds a group that is not empty, and counts its new rows.
+    pub(crate) fn add(&mut self, key: &[u32], group: &Set<'_>) -> usize {
+        let slot = by_width!(key, self.directory.claim(key));
+        let added = match group {
+            Set::Array(words) if self.shape.rest > 1 => {
+                self.heap.append(slot, words);
+                words.len() / self.shape.rest
+            }
+            _ => self.heap.unite(slot, group),
+        };
+        self.rows += added;
+        if self.heap.is_littered(self.directory.len()) {
+            self.heap.collect(self.directory.slots_mut());
+        }
+        added
+    }
+
+    pub(crate) fn remove(&mut self, key: &[u32], value: u32) -> bool {
+        let is_there = self.get(key).contains(value);
+        if is_there {
+            self.heap.remove(self.directory.claim(key), value);
+            self.rows -= 1;
+        }
+        is_there
+    }
+
+    /// Makes `value` the only one of its key.
+    pub(crate) fn replace(&mut self, key: &[u32], value: u32) {
+        let slot = self.directory.claim(key);
+        self.rows = self.rows + 1 - self.heap.get(slot).len();
+        self.heap.release(slot);
+        self.heap.store(slot, &Set::one(&value));
+    }
+
+    /// Replaces each set by the one value that `reduce` makes of it, or by nothing.
+    pub(crate) fn reduce(&mut self, mut reduce: impl FnMut(&[u32], Set<'_>) -> Option<u32>) {
+        self.rows = 0;
+        for number in 0..self.directory.len() {
+            let mut room = [0];
+            let (key, slot) = self.directory.entry(number, &mut room);
+            if slot[0] != 0 {
+                let value = reduce(key, self.heap.get(slot));
+                let slot = self.directory.slot_mut(number);
+                self.heap.release(slot);
+                self.rows += value.map_or(0, |value| self.heap.store(slot, &Set::one(&value)));
+            }
+        }
+    }
+
+    /// Visits every group that is not empty.
+    #[inline]
+    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32], Set<'_>)) {
+        for number in 0..self.directory.len() {
+            let mut room = [0];
+            let (key, slot) = self.directory.entry(number, &mut room);
+            if slot[0] != 0 {
+                visit(key, self.heap.get(slot));
+            }
+        }
+    }
+
+    /// Empties it, keeping its memory if that is little.
+    #[inline]
+    pub(super) fn clear(&mut self) {
+        if self.directory.len() > 0 {
+            self.directory.clear();
+            self.heap.clear();
+            self.rows = 0;
+        }
+    }
+}
