@@ -1,14 +1,22 @@
-//! What generated code computes with.
+//! What generated code computes with: arithmetic, the built-in functors and aggregates.
+//!
+//! Every result is the same in debug and release builds, and none depends on the order in which
+//! rows are met.
 
-/// Why a join ended early.
-#[derive(Debug)]
-pub enum Fault {
-    /// The run was told to stop.
-    Stopped,
-}
+mod fault;
+mod fold;
+mod functors;
+mod lattice;
+mod numeric;
+mod range;
+#[cfg(test)]
+mod tests;
+mod text;
 
-impl std::fmt::Display for Fault {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str("stopped")
-    }
-}
+pub use fault::Fault;
+pub use fold::{Mean, Sum, Unsorted, keep};
+pub use functors::Functors;
+pub use lattice::Lattice;
+pub use numeric::{Integer, Numeric, Wrapping, convert, float_order, partial_order};
+pub use range::range;
+pub use text::{float_text, parse_float, parse_integer};

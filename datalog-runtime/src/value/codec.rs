@@ -5,10 +5,27 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::dictionary::{Dictionary, hash_of};
-use super::{Inline, Symbol};
+use super::{Constructor, Inline, Record, Records, Symbol};
+use crate::ops::Fault;
 
 /// Wide integers below this are their own words; the others are numbered from here.
 const FIRST_WIDE: u32 = 1 << 31;
+
+/// What a column's type must be. It is one trait so that a type which falls short gets one error.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be the type of a column",
+    label = "this must be `Clone + Eq + Hash + Send + Sync`",
+    note = "derive `Clone`, `PartialEq`, `Eq` and `Hash`, or add the bounds to a type parameter"
+)]
+pub trait ColumnType: Clone + Eq + Hash + Send + Sync {}
+
+#[diagnostic::do_not_recommend]
+impl<T: Clone + Eq + Hash + Send + Sync> ColumnType for T {}
+
+/// The codec of a user's type.
+pub fn column_codec<T: ColumnType>() -> Codec<T> {
+    Codec::interned()
+}
 
 /// Encodes and decodes the values of one column type. Clones share one dictionary.
 ///
@@ -26,6 +43,11 @@ enum Scheme<T> {
         decode: fn(u32) -> T,
     },
     Numbered(Arc<Numbered<T>>),
+    Records {
+        table: Arc<Records>,
+        encode: fn(&Records, &T, bool) -> Option<u32>,
+        decode: fn(&Records, u32) -> T,
+    },
 }
 
 struct Numbered<T> {
@@ -44,6 +66,7 @@ impl<T> Clone for Codec<T> {
         let scheme = match &self.scheme {
             &Scheme::Inline { encode, decode } => Scheme::Inline { encode, decode },
             Scheme::Numbered(numbered) => Scheme::Numbered(Arc::clone(numbered)),
+            &Scheme::Records { ref table, encode, decode } => Scheme::Records { table: Arc::clone(table), encode, decode },
         };
         Self { scheme, ..*self }
     }
@@ -116,6 +139,7 @@ impl<T> Codec<T> {
                 let make = || (it.clone)(value);
                 it.first + it.dictionary.intern((it.hash)(value), is_it, make)
             }),
+            Scheme::Records { table, encode, .. } => encode(table, value, true).expect("a word is assigned"),
         }
     }
 
@@ -127,6 +151,7 @@ impl<T> Codec<T> {
                 let is_it = |known: &T| (it.equal)(known, value);
                 Some(it.first + it.dictionary.find((it.hash)(value), is_it)?)
             }),
+            Scheme::Records { table, encode, .. } => encode(table, value, false),
         }
     }
 
@@ -138,7 +163,17 @@ impl<T> Codec<T> {
                 Some(number) => (it.clone)(it.dictionary.get(number)),
                 None => (it.from_small)(word).expect("a small word is a value of the type"),
             },
+            Scheme::Records { table, decode, .. } => decode(table, word),
         }
+    }
+
+    /// The word itself, if it is that of a symbol or record.
+    pub fn validate(&self, word: u32) -> Result<u32, Fault> {
+        let is_known = match &self.scheme {
+            Scheme::Records { table, .. } => table.has(word),
+            _ => self.dictionary().has(word),
+        };
+        is_known.then_some(word).ok_or(Fault::NoSuchValue)
     }
 
     /// The value of a word, without a clone. Only for a codec made by [`interned`](Self::interned).
@@ -149,7 +184,7 @@ impl<T> Codec<T> {
     fn dictionary(&self) -> &Dictionary<T> {
         match &self.scheme {
             Scheme::Numbered(it) => &it.dictionary,
-            Scheme::Inline { .. } => unreachable!("an inline codec has no dictionary"),
+            _ => unreachable!("only a numbered codec has a dictionary"),
         }
     }
 
@@ -158,6 +193,7 @@ impl<T> Codec<T> {
         match (&self.scheme, &other.scheme) {
             (Scheme::Inline { .. }, Scheme::Inline { .. }) => true,
             (Scheme::Numbered(ours), Scheme::Numbered(theirs)) => Arc::ptr_eq(ours, theirs),
+            (Scheme::Records { table: ours, .. }, Scheme::Records { table: theirs, .. }) => Arc::ptr_eq(ours, theirs),
             _ => false,
         }
     }
@@ -207,7 +243,39 @@ impl Codec<f64> {
     }
 }
 
+impl Codec<Record> {
+    /// For all the record and algebraic types of a program.
+    pub fn records(constructors: &'static [Constructor], symbols: &Codec<Symbol>) -> Self {
+        Self {
+            scheme: Scheme::Records {
+                table: Arc::new(Records::new(constructors, symbols.clone())),
+                encode: Records::encode,
+                decode: Records::decode,
+            },
+            total_order: None,
+        }
+    }
+
+    /// The records as words. Only for a codec made by [`records`](Self::records).
+    #[inline]
+    pub fn table(&self) -> &Records {
+        match &self.scheme {
+            Scheme::Records { table, .. } => table,
+            _ => unreachable!("only a program's codec has a table"),
+        }
+    }
+}
+
 impl Codec<Symbol> {
+    /// For a program's symbols. The word of each of its distinct `constants` is its position.
+    pub fn symbols(constants: &[&str]) -> Self {
+        let codec = Self::interned();
+        for constant in constants {
+            codec.encode_str(constant);
+        }
+        codec
+    }
+
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
         let is_it = |known: &Symbol| known == text;

@@ -35,6 +35,11 @@ impl<T> Dictionary<T> {
         &self.values[number as usize]
     }
 
+    /// Whether any value has this number.
+    pub(crate) fn has(&self, number: u32) -> bool {
+        self.values.get(number as usize).is_some()
+    }
+
     /// The number of the value that has this hash and passes `is_it`.
     pub(crate) fn find(&self, hash: u64, is_it: impl Fn(&T) -> bool) -> Option<u32> {
         self.search(&self.stripe(hash), hash as u32, is_it)

@@ -6,8 +6,13 @@
 mod codec;
 mod dictionary;
 mod inline;
+mod record;
+mod records;
 mod symbol;
 
-pub use codec::Codec;
+pub use codec::{Codec, column_codec};
+pub(crate) use dictionary::hash_of;
 pub use inline::Inline;
+pub use record::{Field, Record};
+pub use records::{Constructor, FieldType, Records};
 pub use symbol::Symbol;
