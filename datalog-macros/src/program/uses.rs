@@ -39,7 +39,7 @@ impl Term {
     }
 
     /// Visits this term and every term inside it.
-    pub fn walk(&self, visit: &mut dyn FnMut(&Term)) {
+    pub fn walk<'a>(&'a self, visit: &mut dyn FnMut(&'a Term)) {
         visit(self);
         if let TermKind::Apply(_, arguments) | TermKind::Call(_, arguments) = &self.kind {
             arguments.iter().for_each(|argument| argument.walk(visit));
@@ -79,6 +79,7 @@ impl Operator {
             Add | Subtract | Multiply | Negate | ShiftLeft | ShiftRight | ShiftRightUnsigned => {
                 result.can_overflow()
             }
+            Reinterpret => matches!(result, Type::Symbol | Type::Record(_)),
             Convert | Substring | Matches | AutoIncrement => true,
             _ => false,
         }

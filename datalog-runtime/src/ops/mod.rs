@@ -12,6 +12,7 @@ mod range;
 #[cfg(test)]
 mod tests;
 mod text;
+mod typed;
 
 pub use fault::Fault;
 pub use fold::{Mean, Sum, Unsorted, keep};
@@ -20,3 +21,4 @@ pub use lattice::Lattice;
 pub use numeric::{Integer, Numeric, Wrapping, convert, float_order, partial_order};
 pub use range::range;
 pub use text::{float_text, parse_float, parse_integer};
+pub use typed::{symbol, text, typed};

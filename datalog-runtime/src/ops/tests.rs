@@ -98,7 +98,7 @@ fn numbers_are_read_from_the_start() {
     let expected = [-0.15, 2.5, 3.0, f32::NEG_INFINITY].map(Ok);
     assert_eq!(read[..4], expected);
     assert_eq!(read[4], Err(Fault::NotANumber));
-    assert_eq!(float_text(1.5_f32), "1.500000");
+    assert_eq!(float_text(&1.5_f32), "1.500000");
 }
 
 #[test]

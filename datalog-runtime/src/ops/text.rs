@@ -40,6 +40,6 @@ pub fn parse_float<T: FromStr>(text: &str) -> Result<T, Fault> {
 }
 
 /// `to_string` of a float, which has six decimals.
-pub fn float_text(value: impl Numeric) -> String {
+pub fn float_text(value: &impl Numeric) -> String {
     format!("{:.6}", value.to_f64()).to_ascii_lowercase()
 }

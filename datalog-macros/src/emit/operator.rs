@@ -1,0 +1,183 @@
+//! The built-in functors as Rust expressions.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::term::{Terms, local, order};
+use super::types::located;
+use crate::program::{Constant, Operator, Term, TermKind, Type};
+
+impl Terms<'_> {
+    /// The value of `term`, which applies `operator` to `arguments`.
+    pub(super) fn apply(&self, operator: Operator, arguments: &[Term], term: &Term) -> TokenStream {
+        use Operator::*;
+        let (span, ty) = (located(term.span), self.types.rust_type(term.ty));
+        let value = |at: usize| self.value(&arguments[at]);
+        let text = |at: usize| self.text(&arguments[at]);
+        let counted = |count: TokenStream| quote_spanned!(span=> (#count as #ty));
+        match operator {
+            Concatenate | Substring => self.symbol(term),
+            Add if term.ty == Type::Symbol => self.symbol(term),
+            Convert if term.ty == Type::Symbol => self.symbol(term),
+            Convert => self.convert(&arguments[0], term),
+            Reinterpret | Ordinal => self.reinterpret(&arguments[0], term.ty),
+            Min | Max => {
+                let pick = if operator == Min { quote!(min_by) } else { quote!(max_by) };
+                let order = order(term.ty, span);
+                let pick = |a, b| quote_spanned!(span=> ::core::cmp::#pick(#a, #b, #order));
+                (1..arguments.len()).map(value).fold(value(0), pick)
+            }
+            LogicalAnd | LogicalOr => {
+                let (left, right) = (value(0), value(1));
+                let not = (operator == LogicalOr).then(|| quote!(!));
+                quote_spanned!(span=> __rt::Integer::truth(match #left {
+                    __left if #not __rt::Integer::is_true(__left) => #right,
+                    __left => __left,
+                }))
+            }
+            Length => {
+                let text = text(0);
+                counted(quote!(str::len(#text)))
+            }
+            AutoIncrement => {
+                let functors = self.types.functors();
+                counted(quote!(#functors.next_number()))
+            }
+            Round => counted(quote!(__out.round())),
+            Matches => self.matches(arguments, true),
+            Contains => {
+                let (part, text) = (text(0), text(1));
+                quote!(str::contains(#text, #part))
+            }
+            Not => match &arguments[0].kind {
+                TermKind::Apply(Matches, arguments) => self.matches(arguments, false),
+                _ => arithmetic(BitNot, term, &ty, &[value(0)]),
+            },
+            _ => {
+                let values: Vec<_> = (0..arguments.len()).map(value).collect();
+                arithmetic(operator, term, &ty, &values)
+            }
+        }
+    }
+
+    /// A symbol as a `&str` that lasts to the end of the statement.
+    pub(super) fn text(&self, term: &Term) -> TokenStream {
+        let owned = match &term.kind {
+            TermKind::Constant(Constant::Symbol(text)) => return quote!(#text),
+            TermKind::Variable(variable) => {
+                let symbol = self.types.borrow(term.ty, local(*variable));
+                return quote_spanned!(located(term.span)=> __rt::text(#symbol));
+            }
+            TermKind::Apply(Operator::Substring, arguments) => {
+                let (functors, text) = (self.types.functors(), self.text(&arguments[0]));
+                let bounds = arguments[1..].iter().map(|bound| self.value(bound));
+                return quote!(#functors.substring(#text, #(#bounds),*));
+            }
+            TermKind::Apply(Operator::Concatenate | Operator::Add, parts) => {
+                let parts = parts.iter().map(|part| self.text(part));
+                quote!([#(#parts),*].concat())
+            }
+            TermKind::Apply(Operator::Convert, arguments) => {
+                let from = self.borrow(&arguments[0]);
+                match arguments[0].ty {
+                    Type::F32 | Type::F64 => quote!(__rt::float_text(#from)),
+                    _ => quote_spanned!(located(term.span)=> ::std::string::ToString::to_string(#from)),
+                }
+            }
+            _ => self.value(term),
+        };
+        quote!(__rt::text(&#owned))
+    }
+
+    fn symbol(&self, term: &Term) -> TokenStream {
+        let text = self.text(term);
+        quote!(__rt::symbol(#text))
+    }
+
+    fn matches(&self, arguments: &[Term], expected: bool) -> TokenStream {
+        let functors = self.types.functors();
+        let texts = arguments.iter().map(|argument| self.text(argument));
+        quote!((#functors.matches(#(#texts),*) == ::core::option::Option::Some(#expected)))
+    }
+
+    /// `from` as a number of the type of `to`.
+    fn convert(&self, from: &Term, to: &Term) -> TokenStream {
+        let (span, ty) = (located(to.span), self.types.rust_type(to.ty));
+        let is_float = |term: &Term| matches!(term.ty, Type::F32 | Type::F64);
+        if from.ty == Type::Symbol {
+            let text = self.text(from);
+            return match is_float(to) {
+                true => quote_spanned!(span=> __rt::parse_float::<#ty>(#text)?),
+                false => quote_spanned!(span=> __rt::parse_integer::<#ty>(#text)?),
+            };
+        }
+        let value = self.value(from);
+        if wraps(from.ty) && wraps(to.ty) {
+            quote!((#value as #ty))
+        } else if is_float(from) || is_float(to) {
+            quote_spanned!(span=> <#ty as __rt::Numeric>::from_f64(__rt::Numeric::to_f64(#value))?)
+        } else {
+            quote_spanned!(span=> __rt::convert::<_, #ty>(#value)?)
+        }
+    }
+
+    /// The value of type `ty` that has the word of `from`.
+    fn reinterpret(&self, from: &Term, ty: Type) -> TokenStream {
+        let word = self.word(from);
+        if matches!(ty, Type::Symbol | Type::Record(_)) {
+            let codec = self.types.codec(ty);
+            return self.types.decode(ty, quote!(#codec.validate(#word)?));
+        }
+        self.types.decode(ty, word)
+    }
+}
+
+/// Whether the type's arithmetic wraps.
+pub fn wraps(ty: Type) -> bool {
+    matches!(ty, Type::Number | Type::Unsigned)
+}
+
+/// An operator whose operands and result are numbers of the type `ty` of `term`.
+fn arithmetic(operator: Operator, term: &Term, ty: &TokenStream, values: &[TokenStream]) -> TokenStream {
+    use Operator::*;
+    let (span, wraps) = (located(term.span), wraps(term.ty));
+    let name = |name| Ident::new(name, span);
+    let inherent = |method| {
+        let method = name(method);
+        quote_spanned!(span=> #ty::#method(#(#values),*))
+    };
+    let checked = |owner, method| {
+        let (owner, method) = (name(owner), name(method));
+        quote_spanned!(span=> <#ty as __rt::#owner>::#method(#(#values),*)?)
+    };
+    let dividing = if wraps { "Wrapping" } else { "Numeric" };
+    let (left, right) = (&values[0], values.last());
+    match operator {
+        Add if wraps => inherent("wrapping_add"),
+        Subtract if wraps => inherent("wrapping_sub"),
+        Multiply if wraps => inherent("wrapping_mul"),
+        Negate if wraps => inherent("wrapping_neg"),
+        ShiftLeft if wraps => quote!(#ty::wrapping_shl(#left, #right as u32)),
+        ShiftRight if wraps => quote!(#ty::wrapping_shr(#left, #right as u32)),
+        ShiftRightUnsigned if wraps => {
+            quote!((u32::wrapping_shr(#left as u32, #right as u32) as #ty))
+        }
+        Add => checked("Numeric", "add"),
+        Subtract => checked("Numeric", "subtract"),
+        Multiply => checked("Numeric", "multiply"),
+        Negate => checked("Numeric", "negate"),
+        Divide => checked(dividing, "divide"),
+        Remainder => checked(dividing, "remainder"),
+        Power => checked(dividing, "power"),
+        ShiftLeft => checked("Integer", "shift_left"),
+        ShiftRight => checked("Integer", "shift_right"),
+        ShiftRightUnsigned => checked("Integer", "shift_right_unsigned"),
+        BitAnd => quote_spanned!(span=> (#left & #right)),
+        BitOr => quote_spanned!(span=> (#left | #right)),
+        BitXor => quote_spanned!(span=> (#left ^ #right)),
+        BitNot => quote_spanned!(span=> (!#left)),
+        LogicalXor => quote_spanned!(span=> (#(__rt::Integer::truth(#values))^*)),
+        LogicalNot => quote_spanned!(span=> __rt::Integer::logical_not(#left)),
+        _ => unreachable!("{operator:?} is not arithmetic"),
+    }
+}

@@ -1,0 +1,308 @@
+//! Column types in generated code: their Rust types, their codecs, and values as words.
+//!
+//! The generated struct holds one tuple with a codec for each type in use, which rule functions
+//! see as `__codecs`.
+
+use std::collections::{BTreeSet, HashMap};
+
+use proc_macro2::{Ident, Literal as Token, Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::Index;
+use syn::spanned::Spanned;
+
+use crate::program::{Argument, Atom, Constant, Literal, Operator, Program, TermKind, Type};
+
+/// The types and constants of one program.
+pub struct Types<'p> {
+    program: &'p Program,
+    /// One for each codec. Symbols come first, and one record type stands for all.
+    slots: Vec<Type>,
+    /// The symbol constants, each with its word. They are numbered when the struct is made.
+    symbols: HashMap<&'p str, u32>,
+    /// Whether the runtime's `Functors` follow the codecs.
+    has_functors: bool,
+}
+
+impl<'p> Types<'p> {
+    /// Surveys the program that is to be emitted.
+    pub fn new(program: &'p Program) -> Self {
+        let mut types = Self {
+            program,
+            slots: vec![Type::Symbol],
+            symbols: HashMap::new(),
+            has_functors: false,
+        };
+        let columns = program.relations.iter().flat_map(|it| &it.columns);
+        let mut used: BTreeSet<_> = columns.map(|column| slot(column.ty)).collect();
+        for rule in &program.rules {
+            used.extend(rule.variables.iter().map(|variable| slot(variable.ty)));
+            types.note_arguments(&rule.head.arguments);
+            for literal in &rule.body {
+                literal.walk(&mut |literal| types.note(literal, &mut used));
+            }
+        }
+        used.retain(|ty| !matches!(ty, Type::Symbol | Type::Inferred));
+        types.slots.extend(used);
+        types
+    }
+
+    fn note(&mut self, literal: &'p Literal, used: &mut BTreeSet<Type>) {
+        if let Literal::Atom(Atom { arguments, .. })
+        | Literal::Negated(Atom { arguments, .. })
+        | Literal::Record { fields: arguments, .. } = literal
+        {
+            self.note_arguments(arguments);
+        }
+        for term in literal.terms() {
+            term.walk(&mut |term| {
+                if !is_inline(term.ty) {
+                    used.insert(slot(term.ty));
+                }
+                match &term.kind {
+                    TermKind::Constant(constant) => self.note_constant(constant),
+                    TermKind::Apply(Operator::Matches | Operator::Substring | Operator::AutoIncrement, _) => self.has_functors = true,
+                    _ => {}
+                }
+            });
+        }
+    }
+
+    fn note_arguments(&mut self, arguments: &'p [Argument]) {
+        for argument in arguments {
+            if let Argument::Constant(constant) = argument {
+                self.note_constant(constant);
+            }
+        }
+    }
+
+    fn note_constant(&mut self, constant: &'p Constant) {
+        if let Constant::Symbol(text) = constant {
+            let next = self.symbols.len() as u32;
+            self.symbols.entry(text).or_insert(next);
+        }
+    }
+
+    /// The type as users see it. It does not name `__rt`.
+    pub fn rust_type(&self, ty: Type) -> TokenStream {
+        let facade = &self.program.header.facade;
+        match ty {
+            Type::Symbol => quote!(#facade::Symbol),
+            Type::Record(_) => quote!(#facade::Record),
+            Type::Rust(position) => self.program.rust_types[position].to_token_stream(),
+            Type::Inferred => quote!(_),
+            _ => Ident::new(primitive(ty), Span::call_site()).to_token_stream(),
+        }
+    }
+
+    /// The type of the tuple of codecs, whose first is that of symbols. It does not name `__rt`.
+    pub fn codecs_type(&self) -> TokenStream {
+        let facade = &self.program.header.facade;
+        let types = self.slots.iter().map(|&ty| self.rust_type(ty));
+        let functors = self.has_functors.then(|| quote!(#facade::__private::Functors));
+        quote!((#(#facade::__private::Codec<#types>,)* #functors))
+    }
+
+    /// An expression that makes the tuple of codecs.
+    pub fn new_codecs(&self) -> TokenStream {
+        let mut symbols = vec![""; self.symbols.len()];
+        for (&text, &word) in &self.symbols {
+            symbols[word as usize] = text;
+        }
+        let codecs = self.slots[1..].iter().map(|&ty| self.new_codec(ty));
+        let functors = self.has_functors.then(|| quote!(<__rt::Functors as ::core::default::Default>::default()));
+        quote!({
+            let __symbols = __rt::Codec::symbols(&[#(#symbols),*]);
+            (::core::clone::Clone::clone(&__symbols), #(#codecs,)* #functors)
+        })
+    }
+
+    fn new_codec(&self, ty: Type) -> TokenStream {
+        match ty {
+            Type::F32 => quote!(__rt::Codec::single()),
+            Type::F64 => quote!(__rt::Codec::double()),
+            Type::Record(_) => {
+                let constructors = self.constructors();
+                quote!(__rt::Codec::records(&[#(#constructors),*], &__symbols))
+            }
+            Type::Rust(position) => {
+                let ty = &self.program.rust_types[position];
+                quote_spanned!(located(ty.span())=> __rt::column_codec::<#ty>())
+            }
+            _ if is_inline(ty) => quote!(__rt::Codec::inline()),
+            _ => quote!(__rt::Codec::wide()),
+        }
+    }
+
+    fn constructors(&self) -> impl Iterator<Item = TokenStream> {
+        self.program.constructors.iter().map(|constructor| {
+            let family = constructor.family;
+            let branch = match &constructor.branch {
+                Some(name) => quote!(Some(#name)),
+                None => quote!(None),
+            };
+            let fields = constructor.fields.iter().map(|field| match field.ty {
+                Type::Unsigned => quote!(Unsigned),
+                Type::F32 => quote!(Float),
+                Type::Symbol => quote!(Symbol),
+                Type::Record(family) => quote!(Record(#family)),
+                _ => quote!(Number),
+            });
+            quote!(__rt::Constructor {
+                family: #family,
+                branch: ::core::option::Option::#branch,
+                fields: &[#(__rt::FieldType::#fields),*],
+            })
+        })
+    }
+
+    /// The type of one field of a record.
+    pub fn field_type(&self, constructor: usize, field: usize) -> Type {
+        self.program.constructors[constructor].fields[field].ty
+    }
+
+    /// The type's codec, as a place in `__codecs`.
+    pub fn codec(&self, ty: Type) -> TokenStream {
+        let position = self.slots.iter().position(|&it| it == slot(ty));
+        let position = Index::from(position.expect("every type in use has a codec"));
+        quote!(__codecs.#position)
+    }
+
+    /// The runtime's `Functors`, as a place in `__codecs`.
+    pub fn functors(&self) -> TokenStream {
+        let position = Index::from(self.slots.len());
+        quote!(__codecs.#position)
+    }
+
+    /// The word of a value. A symbol may be any text, and an inferred value stands for itself.
+    pub fn encode(&self, ty: Type, value: impl ToTokens) -> TokenStream {
+        match ty {
+            Type::Inferred => value.into_token_stream(),
+            Type::Symbol => quote!(__codecs.0.encode_str(__rt::text(&#value))),
+            _ if is_inline(ty) => {
+                let ty = self.rust_type(ty);
+                quote!(<#ty as __rt::Inline>::to_word(#value))
+            }
+            _ => {
+                let codec = self.codec(ty);
+                quote!(#codec.encode(&#value))
+            }
+        }
+    }
+
+    /// The value of a word, or a clone of an inferred value.
+    pub fn decode(&self, ty: Type, word: impl ToTokens) -> TokenStream {
+        match ty {
+            Type::Inferred => quote!(::core::clone::Clone::clone(&#word)),
+            _ if is_inline(ty) => {
+                let ty = self.rust_type(ty);
+                quote!(<#ty as __rt::Inline>::from_word(#word))
+            }
+            _ => {
+                let codec = self.codec(ty);
+                quote!(#codec.decode(#word))
+            }
+        }
+    }
+
+    /// A reference to the value of a word, which clones no symbol or user's value.
+    pub fn borrow(&self, ty: Type, word: impl ToTokens) -> TokenStream {
+        match ty {
+            Type::Inferred => quote!(&#word),
+            Type::Symbol | Type::Rust(_) => {
+                let codec = self.codec(ty);
+                quote!(#codec.resolve(#word))
+            }
+            _ => {
+                let value = self.decode(ty, word);
+                quote!(&#value)
+            }
+        }
+    }
+
+    /// A constant's word, unless it is assigned at run time.
+    pub fn word_of(&self, ty: Type, constant: &Constant) -> Option<u32> {
+        match (ty, constant) {
+            (Type::F64 | Type::Rust(_) | Type::Inferred, _) => None,
+            (Type::F32, &Constant::Integer(value)) => Some((value as f32).to_bits()),
+            (_, &Constant::Integer(value)) if is_inline(ty) => Some(value as u32),
+            (_, &Constant::Integer(value)) => (0..1 << 31).contains(&value).then_some(value as u32),
+            (_, &Constant::Float(value)) => Some((value as f32).to_bits()),
+            (_, &Constant::Bool(value)) => Some(value.into()),
+            (_, &Constant::Char(value)) => Some(value.into()),
+            (_, Constant::Symbol(text)) => self.symbols.get(text.as_str()).copied(),
+            (_, Constant::Nil) => Some(0),
+        }
+    }
+
+    /// A constant's word, as an expression.
+    pub fn constant_word(&self, ty: Type, constant: &Constant) -> TokenStream {
+        match self.word_of(ty, constant) {
+            Some(word) => word.into_token_stream(),
+            None => self.encode(ty, self.constant(ty, constant)),
+        }
+    }
+
+    /// A constant's value.
+    pub fn constant(&self, ty: Type, constant: &Constant) -> TokenStream {
+        let rust_type = self.rust_type(ty);
+        let literal = match (ty, constant) {
+            (Type::F32 | Type::F64, &Constant::Integer(value)) => {
+                return self.constant(ty, &Constant::Float(value as f64));
+            }
+            (Type::F32, &Constant::Float(value)) => {
+                let bits = (value as f32).to_bits();
+                return quote!(f32::from_bits(#bits));
+            }
+            (_, &Constant::Float(value)) if ty == Type::F64 || !value.is_finite() => {
+                let bits = value.to_bits();
+                return quote!(f64::from_bits(#bits));
+            }
+            (Type::Inferred, Constant::Symbol(text)) => Token::string(text),
+            (_, Constant::Symbol(text)) => {
+                return quote!(<#rust_type as ::core::convert::From<_>>::from(#text));
+            }
+            (_, Constant::Nil) => return quote!(<#rust_type>::NIL),
+            (_, Constant::Bool(value)) => return value.to_token_stream(),
+            (_, &Constant::Char(value)) => Token::character(value),
+            (_, &Constant::Float(value)) => Token::f64_unsuffixed(value),
+            (Type::Integer("u128"), &Constant::Integer(value)) => {
+                Token::u128_unsuffixed(value.cast_unsigned())
+            }
+            (_, &Constant::Integer(value)) => Token::i128_unsuffixed(value),
+        };
+        quote!(__rt::typed::<#rust_type>(#literal))
+    }
+}
+
+/// A span that errors are reported at, but which lints and name lookup take for the macro's own.
+pub fn located(span: Span) -> Span {
+    Span::call_site().located_at(span)
+}
+
+/// Whether every value of the type is its own word.
+pub fn is_inline(ty: Type) -> bool {
+    match ty {
+        Type::Number | Type::Unsigned | Type::F32 | Type::Bool | Type::Char => true,
+        Type::Integer(name) => matches!(&name[1..], "8" | "16" | "32"),
+        _ => false,
+    }
+}
+
+fn slot(ty: Type) -> Type {
+    match ty {
+        Type::Record(_) => Type::Record(0),
+        _ => ty,
+    }
+}
+
+fn primitive(ty: Type) -> &'static str {
+    match ty {
+        Type::Unsigned => "u32",
+        Type::F32 => "f32",
+        Type::F64 => "f64",
+        Type::Integer(name) => name,
+        Type::Bool => "bool",
+        Type::Char => "char",
+        _ => "i32",
+    }
+}
