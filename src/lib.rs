@@ -2,8 +2,8 @@
 
 pub use datalog_macros::datalog;
 pub use datalog_runtime::{
-    Error, ErrorKind, IntoRow, Iter, Options, Relation, Report, Row, RuleReport, StratumReport,
-    Symbol,
+    Error, ErrorKind, Field, IntoRow, Iter, Lattice, Options, Record, Relation, Report, Row,
+    RuleReport, StratumReport, Symbol,
 };
 
 #[doc(hidden)]

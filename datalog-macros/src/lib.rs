@@ -1,5 +1,6 @@
 //! The compiler behind `datalog!`. Depend on `datalog-rules` instead of this crate.
 
+mod emit;
 mod program;
 
 /// Compiles Datalog rules to a struct that evaluates them.

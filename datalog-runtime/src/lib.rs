@@ -19,7 +19,8 @@ mod threads;
 mod value;
 
 pub use error::{Error, ErrorKind};
+pub use ops::Lattice;
 pub use options::Options;
 pub use relation::{IntoRow, Iter, Relation, Row};
 pub use report::{Report, RuleReport, StratumReport};
-pub use value::Symbol;
+pub use value::{Field, Record, Symbol};

@@ -10,4 +10,4 @@ pub use crate::schema::{
 pub use crate::set::Set;
 pub use crate::store::Store;
 pub use crate::table::Scan;
-pub use crate::value::{Codec, Inline};
+pub use crate::value::{Codec, Constructor, FieldType, Inline, column_codec};

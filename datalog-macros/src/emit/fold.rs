@@ -32,9 +32,7 @@ impl Terms<'_> {
             (_, Some(term)) => term,
         };
         let (value, order) = (self.value(term), order(term.ty, span));
-        let keep = |wins: TokenStream| {
-            quote_spanned!(span=> __rt::keep(&mut #total, #value, #order, ::core::cmp::Ordering::#wins);)
-        };
+        let keep = |wins: TokenStream| quote_spanned!(span=> __rt::keep(&mut #total, #value, #order, ::core::cmp::Ordering::#wins););
         match aggregate.fold {
             Fold::Sum if wraps(term.ty) => quote!(#total = #total.wrapping_add(#value);),
             Fold::Min => keep(quote!(Less)),
@@ -49,29 +47,35 @@ impl Terms<'_> {
         quote!(#total += (#bindings) as u64;)
     }
 
-    /// The statements after the loops. They run `rest` if there is a result, with its variable
-    /// bound; if that already `is_bound`, the two must be equal.
-    pub fn finish(&self, aggregate: &Aggregate, is_bound: bool, rest: TokenStream) -> TokenStream {
+    /// After the loops: an `Option` of what the result's local holds.
+    pub fn finish(&self, aggregate: &Aggregate) -> TokenStream {
         let (total, span) = (accumulator(aggregate), span(aggregate));
         let ty = self.variables[aggregate.result].ty;
         let rust_type = self.types.rust_type(ty);
-        let bind = |value| self.bind(aggregate.result, self.types.encode(ty, value), is_bound, rest);
+        let some = |value: TokenStream| {
+            let word = self.types.encode(ty, value);
+            quote!(::core::option::Option::Some(#word))
+        };
         let optional = match &aggregate.fold {
-            Fold::Count if wraps(ty) => return bind(quote!((#total as #rust_type))),
-            Fold::Count => return bind(quote!(<#rust_type as __rt::Numeric>::from_count(#total)?)),
-            Fold::Sum if wraps(ty) => return bind(total.into_token_stream()),
-            Fold::Sum => return bind(quote_spanned!(span=> #total.finish()?)),
+            Fold::Count if wraps(ty) => return some(quote!(#total as #rust_type)),
+            Fold::Count => return some(quote!(<#rust_type as __rt::Numeric>::from_count(#total)?)),
+            Fold::Sum if wraps(ty) => return some(total.into_token_stream()),
+            Fold::Sum => return some(quote_spanned!(span=> #total.finish()?)),
             Fold::Min | Fold::Max => total.into_token_stream(),
             Fold::Mean => quote_spanned!(span=> #total.finish::<#rust_type>()?),
             Fold::Function(path) => {
                 // Any text will do for a symbol.
-                let result = if ty == Type::Symbol { quote!(_) } else { rust_type };
+                let result = if ty == Type::Symbol {
+                    quote!(_)
+                } else {
+                    rust_type
+                };
                 let call = quote_spanned!(span=> #path(#total.sorted()));
                 quote_spanned!(span=> __rt::typed::<::core::option::Option<#result>>(#call))
             }
         };
-        let bound = bind(quote!(__result));
-        quote!(if let ::core::option::Option::Some(__result) = #optional { #bound })
+        let word = self.types.encode(ty, quote!(__result));
+        quote!(#optional.map(|__result| #word))
     }
 
     fn term_type(&self, aggregate: &Aggregate) -> Type {
@@ -85,5 +89,8 @@ fn accumulator(aggregate: &Aggregate) -> Ident {
 }
 
 fn span(aggregate: &Aggregate) -> Span {
-    aggregate.term.as_ref().map_or_else(Span::call_site, |term| located(term.span))
+    aggregate
+        .term
+        .as_ref()
+        .map_or_else(Span::call_site, |term| located(term.span))
 }

@@ -5,7 +5,9 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::term::{Terms, local};
 use super::types::located;
-use crate::program::{Argument, Comparison, ConstructorId, Literal, Pattern, Term, Type, VariableId};
+use crate::program::{
+    Argument, Comparison, ConstructorId, Literal, Pattern, Term, Type, VariableId,
+};
 
 /// Tells which variables have a local at some point of a rule's function.
 pub type IsBound<'a> = &'a dyn Fn(VariableId) -> bool;
@@ -18,18 +20,24 @@ impl Terms<'_> {
             Literal::Compare(left, comparison, right) => {
                 let free = |term: &Term| term.variable().filter(|&it| !is_bound(it));
                 match (free(left), comparison, free(right)) {
-                    (Some(it), Comparison::Equal, _) => self.bind(it, self.word(right), false, rest),
+                    (Some(it), Comparison::Equal, _) => {
+                        self.bind(it, self.word(right), false, rest)
+                    }
                     (_, Comparison::Equal, Some(it)) => self.bind(it, self.word(left), false, rest),
                     _ => provided(self.compare(left, *comparison, right), rest),
                 }
             }
             Literal::Test(term) => provided(self.value(term), rest),
-            Literal::Record { value, constructor, fields } if is_bound(*value) => {
-                self.unpack(*value, *constructor, fields, is_bound, rest)
-            }
-            Literal::Record { value, constructor, fields } => {
-                self.bind(*value, self.pack(*value, *constructor, fields), false, rest)
-            }
+            Literal::Record {
+                value,
+                constructor,
+                fields,
+            } if is_bound(*value) => self.unpack(*value, *constructor, fields, is_bound, rest),
+            Literal::Record {
+                value,
+                constructor,
+                fields,
+            } => self.bind(*value, self.pack(*value, *constructor, fields), false, rest),
             Literal::Let(pattern, term) => {
                 let (bindings, value) = self.user_code(term);
                 let matched = self.matching(value, pattern, is_bound, rest);
@@ -43,8 +51,12 @@ impl Terms<'_> {
             Literal::Range(variable, bounds) => {
                 let values: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();
                 let (ends, step) = values.split_at(2);
-                let step = step.first().map_or(quote!(None), |step| quote!(Some(#step)));
-                let word = self.types.encode(self.variables[*variable].ty, quote!(__item));
+                let step = step
+                    .first()
+                    .map_or(quote!(None), |step| quote!(Some(#step)));
+                let word = self
+                    .types
+                    .encode(self.variables[*variable].ty, quote!(__item));
                 let bound = self.bind(*variable, word, is_bound(*variable), rest);
                 quote_spanned! {located(bounds[0].span)=>
                     for __item in __rt::range(#(#ends,)* ::core::option::Option::#step) { #bound }
@@ -57,7 +69,13 @@ impl Terms<'_> {
     }
 
     /// Gives a variable this word or, if it is bound, goes on only if it has it.
-    pub fn bind(&self, variable: VariableId, word: TokenStream, is_bound: bool, rest: TokenStream) -> TokenStream {
+    pub fn bind(
+        &self,
+        variable: VariableId,
+        word: TokenStream,
+        is_bound: bool,
+        rest: TokenStream,
+    ) -> TokenStream {
         let local = local(variable);
         match is_bound {
             true => provided(quote!(#local == #word), rest),
@@ -65,13 +83,18 @@ impl Terms<'_> {
         }
     }
 
-    fn pack(&self, value: VariableId, constructor: ConstructorId, fields: &[Argument]) -> TokenStream {
+    fn pack(
+        &self,
+        value: VariableId,
+        constructor: ConstructorId,
+        fields: &[Argument],
+    ) -> TokenStream {
         let codec = self.types.codec(self.variables[value].ty);
         let words = fields.iter().enumerate().map(|(at, field)| match field {
             Argument::Variable(variable) => local(*variable).into_token_stream(),
-            Argument::Constant(constant) => {
-                self.types.constant_word(self.types.field_type(constructor, at), constant)
-            }
+            Argument::Constant(constant) => self
+                .types
+                .constant_word(self.types.field_type(constructor, at), constant),
             Argument::Wildcard => unreachable!("a record with a wildcard is never built"),
         });
         quote!(#codec.table().pack(#constructor, &[#(#words),*]))
@@ -126,7 +149,12 @@ impl Terms<'_> {
                     quote_spanned!(located(name.span())=> __rt::typed::<#ty>(#name))
                 }
             };
-            rest = self.bind(*variable, self.types.encode(ty, value), is_bound(*variable), rest);
+            rest = self.bind(
+                *variable,
+                self.types.encode(ty, value),
+                is_bound(*variable),
+                rest,
+            );
         }
         let tokens = &pattern.tokens;
         quote! {

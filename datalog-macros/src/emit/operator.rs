@@ -22,7 +22,11 @@ impl Terms<'_> {
             Convert => self.convert(&arguments[0], term),
             Reinterpret | Ordinal => self.reinterpret(&arguments[0], term.ty),
             Min | Max => {
-                let pick = if operator == Min { quote!(min_by) } else { quote!(max_by) };
+                let pick = if operator == Min {
+                    quote!(min_by)
+                } else {
+                    quote!(max_by)
+                };
                 let order = order(term.ty, span);
                 let pick = |a, b| quote_spanned!(span=> ::core::cmp::#pick(#a, #b, #order));
                 (1..arguments.len()).map(value).fold(value(0), pick)
@@ -81,7 +85,9 @@ impl Terms<'_> {
                 let from = self.borrow(&arguments[0]);
                 match arguments[0].ty {
                     Type::F32 | Type::F64 => quote!(__rt::float_text(#from)),
-                    _ => quote_spanned!(located(term.span)=> ::std::string::ToString::to_string(#from)),
+                    _ => {
+                        quote_spanned!(located(term.span)=> ::std::string::ToString::to_string(#from))
+                    }
                 }
             }
             _ => self.value(term),
@@ -138,7 +144,12 @@ pub fn wraps(ty: Type) -> bool {
 }
 
 /// An operator whose operands and result are numbers of the type `ty` of `term`.
-fn arithmetic(operator: Operator, term: &Term, ty: &TokenStream, values: &[TokenStream]) -> TokenStream {
+fn arithmetic(
+    operator: Operator,
+    term: &Term,
+    ty: &TokenStream,
+    values: &[TokenStream],
+) -> TokenStream {
     use Operator::*;
     let (span, wraps) = (located(term.span), wraps(term.ty));
     let name = |name| Ident::new(name, span);

@@ -79,7 +79,9 @@ impl Terms<'_> {
             }
             TermKind::Rust(block, named) => {
                 for (name, variable) in named {
-                    let value = self.types.decode(self.variables[*variable].ty, local(*variable));
+                    let value = self
+                        .types
+                        .decode(self.variables[*variable].ty, local(*variable));
                     bindings.extend(quote!(#[allow(unused, non_snake_case)] let #name = #value;));
                 }
                 // The closure keeps a `return`, `?` or `break` from leaving the join.
@@ -116,7 +118,10 @@ impl Terms<'_> {
         } else if is_float || !is_equation && matches!(ty, Type::Rust(_)) {
             let [left, right] = sides.map(|side| self.borrow(side));
             let order = order(ty, span);
-            [quote_spanned!(span=> #order(#left, #right)), quote!(::core::cmp::Ordering::Equal)]
+            [
+                quote_spanned!(span=> #order(#left, #right)),
+                quote!(::core::cmp::Ordering::Equal),
+            ]
         } else if is_inline(ty) {
             sides.map(|side| self.value(side))
         } else {
@@ -144,7 +149,11 @@ impl Types<'_> {
         span: proc_macro2::Span,
     ) -> TokenStream {
         let span = located(span);
-        let (order, left, right) = (order(ty, span), self.borrow(ty, left), self.borrow(ty, right));
+        let (order, left, right) = (
+            order(ty, span),
+            self.borrow(ty, left),
+            self.borrow(ty, right),
+        );
         quote_spanned!(span=> #order(#left, #right))
     }
 
@@ -189,7 +198,8 @@ fn ends_with_into(code: TokenStream) -> bool {
     match &tokens[..end] {
         [.., TokenTree::Ident(name), TokenTree::Group(_)] if name == "into" => true,
         [.., TokenTree::Group(group)] => {
-            matches!(group.delimiter(), Delimiter::Brace | Delimiter::None) && ends_with_into(group.stream())
+            matches!(group.delimiter(), Delimiter::Brace | Delimiter::None)
+                && ends_with_into(group.stream())
         }
         _ => false,
     }

@@ -49,7 +49,9 @@ impl<'p> Types<'p> {
     fn note(&mut self, literal: &'p Literal, used: &mut BTreeSet<Type>) {
         if let Literal::Atom(Atom { arguments, .. })
         | Literal::Negated(Atom { arguments, .. })
-        | Literal::Record { fields: arguments, .. } = literal
+        | Literal::Record {
+            fields: arguments, ..
+        } = literal
         {
             self.note_arguments(arguments);
         }
@@ -60,7 +62,10 @@ impl<'p> Types<'p> {
                 }
                 match &term.kind {
                     TermKind::Constant(constant) => self.note_constant(constant),
-                    TermKind::Apply(Operator::Matches | Operator::Substring | Operator::AutoIncrement, _) => self.has_functors = true,
+                    TermKind::Apply(
+                        Operator::Matches | Operator::Substring | Operator::AutoIncrement,
+                        _,
+                    ) => self.has_functors = true,
                     _ => {}
                 }
             });
@@ -98,7 +103,9 @@ impl<'p> Types<'p> {
     pub fn codecs_type(&self) -> TokenStream {
         let facade = &self.program.header.facade;
         let types = self.slots.iter().map(|&ty| self.rust_type(ty));
-        let functors = self.has_functors.then(|| quote!(#facade::__private::Functors));
+        let functors = self
+            .has_functors
+            .then(|| quote!(#facade::__private::Functors));
         quote!((#(#facade::__private::Codec<#types>,)* #functors))
     }
 
@@ -109,7 +116,9 @@ impl<'p> Types<'p> {
             symbols[word as usize] = text;
         }
         let codecs = self.slots[1..].iter().map(|&ty| self.new_codec(ty));
-        let functors = self.has_functors.then(|| quote!(<__rt::Functors as ::core::default::Default>::default()));
+        let functors = self
+            .has_functors
+            .then(|| quote!(<__rt::Functors as ::core::default::Default>::default()));
         quote!({
             let __symbols = __rt::Codec::symbols(&[#(#symbols),*]);
             (::core::clone::Clone::clone(&__symbols), #(#codecs,)* #functors)

@@ -35,7 +35,10 @@ impl Functors {
     pub fn matches(&self, pattern: &str, text: &str) -> Option<bool> {
         let test = |regex: &Option<Regex>| Some(regex.as_ref()?.is_match(text));
         let patterns = self.patterns.read();
-        if let Some(regex) = patterns.unwrap_or_else(PoisonError::into_inner).get(pattern) {
+        if let Some(regex) = patterns
+            .unwrap_or_else(PoisonError::into_inner)
+            .get(pattern)
+        {
             return test(regex);
         }
         let patterns = self.patterns.write();
@@ -53,7 +56,9 @@ impl Functors {
     pub fn substring<'t>(&self, text: &'t str, start: i32, length: i32) -> &'t str {
         let Some(start) = usize::try_from(start).ok().filter(|&it| it <= text.len()) else {
             self.substring_warning.call_once(|| {
-                warn(&format!("`substr({text:?}, {start}, {length})` starts outside the text"));
+                warn(&format!(
+                    "`substr({text:?}, {start}, {length})` starts outside the text"
+                ));
             });
             return "";
         };

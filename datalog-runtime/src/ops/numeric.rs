@@ -47,7 +47,11 @@ pub trait Integer: Numeric {
     }
 
     fn logical_not(self) -> Self {
-        if self.is_true() { Self::ZERO } else { Self::ONE }
+        if self.is_true() {
+            Self::ZERO
+        } else {
+            Self::ONE
+        }
     }
 
     fn is_true(self) -> bool {
@@ -65,7 +69,10 @@ pub trait Wrapping: Sized {
 
 #[inline]
 fn divisor<T: Integer>(value: T) -> Checked<T> {
-    value.is_true().then_some(value).ok_or(Fault::DivisionByZero)
+    value
+        .is_true()
+        .then_some(value)
+        .ok_or(Fault::DivisionByZero)
 }
 
 /// A power whose exponent is negative or does not fit in a `u32`, rounded towards zero.

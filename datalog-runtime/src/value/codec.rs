@@ -66,7 +66,15 @@ impl<T> Clone for Codec<T> {
         let scheme = match &self.scheme {
             &Scheme::Inline { encode, decode } => Scheme::Inline { encode, decode },
             Scheme::Numbered(numbered) => Scheme::Numbered(Arc::clone(numbered)),
-            &Scheme::Records { ref table, encode, decode } => Scheme::Records { table: Arc::clone(table), encode, decode },
+            &Scheme::Records {
+                ref table,
+                encode,
+                decode,
+            } => Scheme::Records {
+                table: Arc::clone(table),
+                encode,
+                decode,
+            },
         };
         Self { scheme, ..*self }
     }
@@ -139,7 +147,9 @@ impl<T> Codec<T> {
                 let make = || (it.clone)(value);
                 it.first + it.dictionary.intern((it.hash)(value), is_it, make)
             }),
-            Scheme::Records { table, encode, .. } => encode(table, value, true).expect("a word is assigned"),
+            Scheme::Records { table, encode, .. } => {
+                encode(table, value, true).expect("a word is assigned")
+            }
         }
     }
 
@@ -193,7 +203,9 @@ impl<T> Codec<T> {
         match (&self.scheme, &other.scheme) {
             (Scheme::Inline { .. }, Scheme::Inline { .. }) => true,
             (Scheme::Numbered(ours), Scheme::Numbered(theirs)) => Arc::ptr_eq(ours, theirs),
-            (Scheme::Records { table: ours, .. }, Scheme::Records { table: theirs, .. }) => Arc::ptr_eq(ours, theirs),
+            (Scheme::Records { table: ours, .. }, Scheme::Records { table: theirs, .. }) => {
+                Arc::ptr_eq(ours, theirs)
+            }
             _ => false,
         }
     }

@@ -196,7 +196,11 @@ impl Records {
                 })
             };
             match shape.kinds.iter().zip(&entry.fields).map(decode).collect() {
-                Ok(fields) => _ = entry.decoded.set(Record::build(shape.branch.clone(), fields)),
+                Ok(fields) => {
+                    _ = entry
+                        .decoded
+                        .set(Record::build(shape.branch.clone(), fields))
+                }
                 Err(inner) => pending.push(std::mem::replace(&mut next, inner)),
             }
         }
