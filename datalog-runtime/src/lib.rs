@@ -3,8 +3,12 @@
 //! From the bottom up: `set` has the kernels, `table` groups rows under keys, `store` and `relation`
 //! are what users fill and read, and `engine` drives the generated joins to a fixpoint.
 
+#[cfg(feature = "cli")]
+mod cli;
 mod engine;
 mod error;
+#[cfg(feature = "io")]
+mod io;
 mod ops;
 mod options;
 pub mod private;
@@ -18,7 +22,11 @@ mod table;
 mod threads;
 mod value;
 
+#[cfg(feature = "cli")]
+pub use cli::main;
 pub use error::{Error, ErrorKind};
+#[cfg(feature = "io")]
+pub use io::{FileError, ReadFacts, Warning, WriteFacts};
 pub use ops::Lattice;
 pub use options::Options;
 pub use relation::{IntoRow, Iter, Relation, Row};

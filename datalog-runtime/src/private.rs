@@ -1,6 +1,8 @@
 //! What generated code needs. None of it is promised to anybody else.
 
 pub use crate::engine::{Engine, Frame, Scratch, Session, Sink};
+#[cfg(feature = "io")]
+pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, WriteFacts};
 pub use crate::ops::*;
 pub use crate::program::{Code, Outcome, Parts, Program, State};
 pub use crate::relation::{adopt, relation};
@@ -11,3 +13,20 @@ pub use crate::set::Set;
 pub use crate::store::Store;
 pub use crate::table::Scan;
 pub use crate::value::{Codec, Constructor, FieldType, Inline, column_codec};
+pub use crate::with_io;
+
+/// Its items. The compiler cannot see the runtime's features, so it leaves the choice to this macro.
+#[cfg(feature = "io")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_io {
+    ($($items:tt)*) => { $($items)* };
+}
+
+/// Nothing, since the `io` feature is off.
+#[cfg(not(feature = "io"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! with_io {
+    ($($items:tt)*) => {};
+}

@@ -198,6 +198,12 @@ impl<T> Codec<T> {
         }
     }
 
+    /// Whether every value is its own word.
+    #[cfg(feature = "io")]
+    pub(crate) fn is_inline(&self) -> bool {
+        matches!(self.scheme, Scheme::Inline { .. })
+    }
+
     /// Whether both give every value the same word.
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         match (&self.scheme, &other.scheme) {
@@ -286,6 +292,12 @@ impl Codec<Symbol> {
             codec.encode_str(constant);
         }
         codec
+    }
+
+    /// Like [`find`](Self::find), allocating nothing.
+    #[cfg(feature = "io")]
+    pub(crate) fn find_str(&self, text: &str) -> Option<u32> {
+        self.dictionary().find(hash_of(text), |known| known == text)
     }
 
     /// Like [`encode`](Self::encode), allocating only for new text.

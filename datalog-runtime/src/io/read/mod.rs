@@ -1,0 +1,160 @@
+//! Reading rows.
+//!
+//! Bytes become UTF-8 ([`decode`]) and are cut into [`blocks`] of whole rows. Threads parse each
+//! block ([`delimited`] with its fast path [`quick`], or [`json`]) into a [`batch`], and [`load`]
+//! puts the batches back in order. Relations get their rows last, so a failure loads nothing.
+
+mod batch;
+mod blocks;
+mod decode;
+mod delimited;
+mod guess;
+mod json;
+mod load;
+mod preamble;
+mod quick;
+
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+pub(super) use decode::marked;
+
+use super::{Directive, FileError, Port, Warning};
+use crate::store::Store;
+use crate::threads::Threads;
+use load::Load;
+
+/// The rows of one file.
+#[derive(Default)]
+struct Loaded {
+    /// Flat rows, in the order of the file.
+    chunks: Vec<Vec<u32>>,
+    warnings: Vec<Warning>,
+}
+
+impl Loaded {
+    fn add_to(self, store: &mut Store) -> Vec<Warning> {
+        self.chunks
+            .into_iter()
+            .for_each(|chunk| store.append(chunk));
+        self.warnings
+    }
+}
+
+/// Reads every input into its store, or if any fails none.
+pub(crate) fn read_folder(
+    folder: &Path,
+    ports: &[Port],
+    stores: &mut [&mut Store],
+    threads: &Threads,
+) -> Result<Vec<Warning>, FileError> {
+    // A missing file is reported before the others are read, which may take long.
+    let mut sources = Vec::new();
+    for port in ports {
+        for &directive in port.directives {
+            sources.push((port, directive, Source::find(folder, port, directive)?));
+        }
+    }
+    let mut files = Vec::new();
+    for (port, directive, source) in sources {
+        files.push((port.store, source.read(port, directive, threads)?));
+    }
+    let add = |(store, loaded): (usize, Loaded)| loaded.add_to(stores[store]);
+    Ok(files.into_iter().flat_map(add).collect())
+}
+
+/// Reads one relation from a stream that may have to stay on this thread.
+pub(super) fn read_stream(
+    source: &mut dyn Read,
+    port: &Port,
+    directive: Directive,
+    store: &mut Store,
+) -> Result<Vec<Warning>, FileError> {
+    let path = format!("<{}>", port.name);
+    let load = Load::open(source, Path::new(&path), port, directive)?;
+    load.work();
+    Ok(load.finish()?.add_to(store))
+}
+
+/// Where one `.input` comes from.
+enum Source {
+    Stdin,
+    File(PathBuf),
+}
+
+impl Source {
+    /// Finds the file for a directive, or the same with `.gz` added.
+    fn find(folder: &Path, port: &Port, directive: Directive) -> Result<Self, FileError> {
+        if directive.is_stream() {
+            return Ok(Self::Stdin);
+        }
+        let path = folder.join(directive.input_file(port.name));
+        let Err(error) = fs::metadata(&path) else {
+            return Ok(Self::File(path));
+        };
+        let mut packed = path.clone().into_os_string();
+        packed.push(".gz");
+        if Path::new(&packed).exists() {
+            return Ok(Self::File(packed.into()));
+        }
+        let error = match namesake(&path) {
+            Some(other) => {
+                let hint = format!("{error}; to read {other}, set `filename` or rename it");
+                io::Error::new(error.kind(), hint)
+            }
+            None => error,
+        };
+        let action = format!("read the input `{}`", port.name);
+        Err(FileError::system(&path, &action, &error))
+    }
+
+    fn read(
+        &self,
+        port: &Port,
+        directive: Directive,
+        threads: &Threads,
+    ) -> Result<Loaded, FileError> {
+        let Self::File(path) = self else {
+            let path = Path::new("<stdin>");
+            return read_shared(&mut io::stdin(), path, port, directive, threads);
+        };
+        let mut file = File::open(path).map_err(|it| FileError::system(path, "open it", &it))?;
+        read_shared(&mut file, path, port, directive, threads)
+    }
+}
+
+/// A file beside the missing one whose name differs only in case or extension.
+fn namesake(missing: &Path) -> Option<String> {
+    let stem = missing.file_stem()?;
+    let paths = fs::read_dir(missing.parent()?)
+        .ok()?
+        .flatten()
+        .map(|it| it.path());
+    let found = paths.filter(|it| {
+        it.file_stem()
+            .is_some_and(|it| it.eq_ignore_ascii_case(stem))
+    });
+    Some(
+        found
+            .filter(|it| it.is_file())
+            .min()?
+            .file_name()?
+            .display()
+            .to_string(),
+    )
+}
+
+/// Reads a stream, on several threads if it is large. `path` is for messages.
+fn read_shared(
+    source: &mut (dyn Read + Send),
+    path: &Path,
+    port: &Port,
+    directive: Directive,
+    threads: &Threads,
+) -> Result<Loaded, FileError> {
+    let load = Load::open(source, path, port, directive)?;
+    let threads = threads.if_worth(load.is_worth_sharing());
+    threads.broadcast(&|| load.work());
+    load.finish()
+}
