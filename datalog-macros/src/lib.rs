@@ -1,10 +1,41 @@
 //! The compiler behind `datalog!`. Depend on `datalog-rules` instead of this crate.
 
+mod check;
+mod diagnostic;
 mod emit;
+mod lower;
 mod program;
+mod syntax;
+
+use proc_macro2::TokenStream;
+
+use diagnostic::Diagnostics;
+use program::Program;
 
 /// Compiles Datalog rules to a struct that evaluates them.
 #[proc_macro]
 pub fn datalog(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    input
+    let (_program, extra) = front_end(input.into());
+    extra.into()
+}
+
+/// The checked program, and tokens to put beside its expansion: errors, warnings and assertions.
+///
+/// After an error the program has no rules, so that its expansion is a stub which keeps the code
+/// around it from failing too. There is none only if the struct itself is malformed.
+fn front_end(input: TokenStream) -> (Option<Program>, TokenStream) {
+    let mut report = Diagnostics::default();
+    let Some((settings, mut items)) = syntax::parse(input, &mut report) else {
+        return (None, report.render(&[]));
+    };
+    lower::components(&mut items, &mut report);
+    if settings.textbook {
+        lower::textbook(&mut items);
+    }
+    check::lints(&mut items, settings.textbook, &mut report);
+    let rules = lower::rules(&mut items, &mut report);
+    let (mut program, mut extra) = check::program(settings.header, &items, rules, &mut report);
+    lower::classes(&mut program);
+    extra.extend([report.render(&settings.allowed), report.track_files()]);
+    (Some(program), extra)
 }

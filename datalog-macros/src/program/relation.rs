@@ -80,3 +80,37 @@ pub enum Type {
     /// Left to rustc: a value that comes from Rust code and never reaches a column.
     Inferred,
 }
+
+impl Type {
+    /// Every type that needs no declaration, under each of its names.
+    pub const BUILT_IN: [(&str, Self); 22] = [
+        ("number", Self::Number),
+        ("unsigned", Self::Unsigned),
+        ("float", Self::F32),
+        ("symbol", Self::Symbol),
+        ("Symbol", Self::Symbol),
+        ("datalog::Symbol", Self::Symbol),
+        ("f32", Self::F32),
+        ("f64", Self::F64),
+        ("bool", Self::Bool),
+        ("char", Self::Char),
+        ("i8", Self::Integer("i8")),
+        ("i16", Self::Integer("i16")),
+        ("i32", Self::Integer("i32")),
+        ("i64", Self::Integer("i64")),
+        ("i128", Self::Integer("i128")),
+        ("isize", Self::Integer("isize")),
+        ("u8", Self::Integer("u8")),
+        ("u16", Self::Integer("u16")),
+        ("u32", Self::Integer("u32")),
+        ("u64", Self::Integer("u64")),
+        ("u128", Self::Integer("u128")),
+        ("usize", Self::Integer("usize")),
+    ];
+
+    /// The built-in type of that name.
+    pub fn built_in(name: &str) -> Option<Self> {
+        let found = Self::BUILT_IN.iter().find(|it| it.0 == name);
+        found.map(|it| it.1)
+    }
+}

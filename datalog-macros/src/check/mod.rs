@@ -1,0 +1,75 @@
+//! Names, types, safety and stratification: from lowered syntax to the checked program.
+
+mod aliases;
+mod directive;
+mod fields;
+mod infer;
+mod lints;
+mod needs;
+mod relations;
+mod rule;
+mod safety;
+mod settle;
+mod strata;
+mod subtypes;
+mod term;
+mod types;
+
+use proc_macro2::TokenStream;
+
+use crate::diagnostic::Diagnostics;
+use crate::lower::Rules;
+use crate::program::{Header, Policy, Program};
+use crate::syntax::ast::Items;
+pub use lints::lints;
+
+/// Checks a program. The tokens ask rustc for what only it can tell: that two spellings of a
+/// Rust type which meet in a rule are one type.
+///
+/// After an error the program has its relations and queries but no rules, so the code around the
+/// macro still compiles.
+pub fn program(
+    header: Header,
+    items: &Items,
+    mut rules: Rules,
+    report: &mut Diagnostics,
+) -> (Program, TokenStream) {
+    let mut types = types::Types::declare(items, &header, report);
+    let mut inference = infer::Inference::default();
+    let schema = relations::Schema::declare(items, &mut types, &mut inference, report);
+    for rule in &mut rules.kept {
+        safety::check(rule, report);
+    }
+    let mut builder = rule::Builder::new(&schema, &mut types, &mut inference, report);
+    let built: Vec<_> = rules
+        .kept
+        .iter()
+        .filter_map(|it| builder.rule(it))
+        .collect();
+    rules.templates.iter().for_each(|it| drop(builder.rule(it)));
+    inference.solve(&mut types, report);
+    if items.pragma("legacy").next().is_none() {
+        inference.subtypes.check(&types, report);
+    }
+    let (rules, notes): (Vec<_>, Vec<_>) = built.into_iter().unzip();
+    let mut program = Program {
+        header,
+        relations: schema.relations,
+        rules,
+        queries: schema.queries,
+        rust_types: Vec::new(),
+        constructors: Vec::new(),
+    };
+    strata::check(&program, &notes, report);
+    settle::settle(&mut program, &notes, &inference, &types, report);
+    let assertions = types.aliases.assertions(&program.header, &report.sources);
+    program.rust_types = types.aliases.into_types(report.broken_type());
+    program.constructors = types.constructors;
+    if report.has_errors() {
+        program.rules.clear();
+        (program.relations.iter_mut()).for_each(|it| it.policy = Policy::Set);
+    } else {
+        program.rust_types.pop();
+    }
+    (program, assertions)
+}

@@ -1,0 +1,171 @@
+//! Writes the inferred types into the program, and finishes what depends on them.
+
+use super::infer::{Inference, Slot};
+use super::rule::Notes;
+use super::types::Types;
+use crate::diagnostic::{Diagnostic, Diagnostics};
+use crate::program::{
+    Argument, Atom, Column, Constant, Literal, Operator, Program, Relation, Rule, Term, TermKind,
+    Type, Variable,
+};
+
+/// A type that is still being inferred. Every type in a program under construction is one.
+pub fn pending(slot: Slot) -> Type {
+    Type::Rust(slot)
+}
+
+/// The inverse of [`pending`].
+pub fn slot_of(ty: Type) -> Slot {
+    match ty {
+        Type::Rust(slot) => slot,
+        _ => unreachable!("types are pending until they are settled"),
+    }
+}
+
+struct Settler<'a> {
+    inference: &'a Inference,
+    types: &'a Types,
+    relations: &'a [Relation],
+    /// Whether a cast changes bits, so that an equation cannot bind through it.
+    reinterprets: bool,
+}
+
+pub fn settle(
+    program: &mut Program,
+    notes: &[Notes],
+    inference: &Inference,
+    types: &Types,
+    report: &mut Diagnostics,
+) {
+    for column in program.relations.iter_mut().flat_map(|it| &mut it.columns) {
+        column.ty = inference.type_of(slot_of(column.ty), types);
+    }
+    if report.has_errors() {
+        return;
+    }
+    for (rule, notes) in program.rules.iter_mut().zip(notes) {
+        let mut settler = Settler {
+            inference,
+            types,
+            relations: &program.relations,
+            reinterprets: false,
+        };
+        for variable in &mut rule.variables {
+            variable.ty = inference.type_of(slot_of(variable.ty), types);
+        }
+        settler.atom(&mut rule.head);
+        settler.body(&mut rule.body, &rule.variables);
+        if settler.reinterprets && !can_run(rule, notes.given) {
+            let error = Diagnostic::new(
+                notes.place,
+                "a cast between two built-in types cannot bind a variable",
+            );
+            report.error(error.help("bind the variable first, and cast it the other way"));
+        }
+    }
+}
+
+/// Whether some order of the body has each literal's inputs bound before it.
+fn can_run(rule: &Rule, given: usize) -> bool {
+    fn runs(body: &[Literal], mut bound: Vec<bool>) -> bool {
+        let mut left: Vec<_> = body.iter().collect();
+        while let Some(next) = left
+            .iter()
+            .position(|it| it.is_ready(&|variable| bound[variable]))
+        {
+            let literal = left.remove(next);
+            if matches!(literal, Literal::Aggregate(it) if !runs(&it.body, bound.clone())) {
+                return false;
+            }
+            literal
+                .variables()
+                .into_iter()
+                .for_each(|it| bound[it] = true);
+        }
+        left.is_empty()
+    }
+    let mut bound = vec![false; rule.variables.len()];
+    rule.head
+        .variables()
+        .take(given)
+        .for_each(|it| bound[it] = true);
+    runs(&rule.body, bound)
+}
+
+/// An integer constant may stand for a float.
+fn fit(constant: &mut Constant, ty: Type) {
+    match (&*constant, ty) {
+        (Constant::Integer(value), Type::F32) => {
+            *constant = Constant::Float((*value as f32).into())
+        }
+        (Constant::Integer(value), Type::F64) => *constant = Constant::Float(*value as f64),
+        (Constant::Float(value), Type::F32) => *constant = Constant::Float((*value as f32).into()),
+        _ => {}
+    }
+}
+
+fn fit_all(arguments: &mut [Argument], columns: &[Column]) {
+    for (argument, column) in arguments.iter_mut().zip(columns) {
+        if let Argument::Constant(constant) = argument {
+            fit(constant, column.ty);
+        }
+    }
+}
+
+impl Settler<'_> {
+    fn atom(&self, atom: &mut Atom) {
+        fit_all(&mut atom.arguments, &self.relations[atom.relation].columns);
+    }
+
+    fn body(&mut self, body: &mut [Literal], variables: &[Variable]) {
+        for literal in body {
+            match literal {
+                Literal::Atom(atom) | Literal::Negated(atom) => self.atom(atom),
+                Literal::Compare(left, _, right) => {
+                    [left, right].into_iter().for_each(|it| self.term(it))
+                }
+                Literal::Test(term) | Literal::Let(_, term) | Literal::For(_, term) => {
+                    self.term(term)
+                }
+                Literal::Range(_, bounds) => bounds.iter_mut().for_each(|it| self.term(it)),
+                Literal::Record {
+                    value,
+                    constructor,
+                    fields,
+                } => {
+                    if let Type::Record(family) = variables[*value].ty {
+                        *constructor = self.types.families[family].record.unwrap_or(*constructor);
+                    }
+                    fit_all(fields, &self.types.constructors[*constructor].fields);
+                }
+                Literal::Aggregate(aggregate) => {
+                    aggregate.term.iter_mut().for_each(|it| self.term(it));
+                    self.body(&mut aggregate.body, variables);
+                }
+            }
+        }
+    }
+
+    fn term(&mut self, term: &mut Term) {
+        term.ty = self.inference.type_of(slot_of(term.ty), self.types);
+        match &mut term.kind {
+            TermKind::Constant(constant) => fit(constant, term.ty),
+            TermKind::Call(_, arguments) => arguments.iter_mut().for_each(|it| self.term(it)),
+            TermKind::Apply(operator, arguments) => {
+                arguments.iter_mut().for_each(|it| self.term(it));
+                let is_identity = arguments.len() == 1 && arguments[0].ty == term.ty;
+                match operator {
+                    Operator::Add if term.ty == Type::Symbol => *operator = Operator::Concatenate,
+                    Operator::Convert | Operator::Reinterpret | Operator::Concatenate
+                        if is_identity =>
+                    {
+                        term.kind = arguments.remove(0).kind;
+                    }
+                    Operator::Reinterpret => self.reinterprets = true,
+                    _ => {}
+                }
+            }
+            TermKind::Variable(_) | TermKind::Path(_) | TermKind::Rust(..) => {}
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Errors and warnings as data. Every stage adds to one list and goes on, so that a single build
+//! shows all independent mistakes.
+
+mod place;
+mod render;
+
+use std::collections::HashSet;
+
+pub use place::{File, Place, Site, Sources};
+
+/// One error or warning.
+pub struct Diagnostic {
+    place: Place,
+    message: String,
+    /// Another place that takes part, and what it is.
+    note: Option<(String, Place)>,
+    help: Option<String>,
+}
+
+/// The kinds of warning.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lint {
+    SingleUse,
+    UnusedRelation,
+    EmptyRelation,
+    OldSyntax,
+    IgnoredPragma,
+}
+
+/// All that is wrong with a program.
+#[derive(Default)]
+pub struct Diagnostics {
+    pub sources: Sources,
+    errors: Vec<Diagnostic>,
+    warnings: Vec<(Lint, Diagnostic)>,
+    /// Lowering copies rules, and each copy repeats the original's mistakes.
+    reported: HashSet<(usize, String)>,
+    /// Names whose declaration may have been lost to an error.
+    doubted: HashSet<String>,
+    /// Whether an error may have lost the declaration of any name.
+    incomplete: bool,
+}
+
+impl Diagnostic {
+    pub fn new(place: Place, message: impl Into<String>) -> Self {
+        Self {
+            place,
+            message: message.into(),
+            note: None,
+            help: None,
+        }
+    }
+
+    /// Says how to fix it.
+    pub fn help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    /// Names a second place: the note reads "`what` at `place`".
+    pub fn note(mut self, what: impl Into<String>, place: Place) -> Self {
+        self.note = Some((what.into(), place));
+        self
+    }
+
+    /// Replaces the help with the candidate that `name` most likely misspells, if there is one.
+    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, candidates) {
+            Some(meant) => self.help(format!("did you mean `{meant}`?")),
+            None => self,
+        }
+    }
+
+    /// The error for a second definition of one name.
+    pub fn duplicate(what: &str, name: &str, second: Place, first: Place) -> Self {
+        Self::new(second, format!("{what} `{name}` is declared twice"))
+            .note("the other declaration is", first)
+            .help("remove or rename one of them")
+    }
+}
+
+impl Diagnostics {
+    pub fn error(&mut self, error: Diagnostic) {
+        if self.is_new(&error) {
+            self.errors.push(error);
+        }
+    }
+
+    pub fn warn(&mut self, lint: Lint, warning: Diagnostic) {
+        if self.is_new(&warning) {
+            self.warnings.push((lint, warning));
+        }
+    }
+
+    fn is_new(&mut self, diagnostic: &Diagnostic) -> bool {
+        let key = (diagnostic.place.order, diagnostic.message.clone());
+        self.reported.insert(key)
+    }
+
+    /// Reports the error of `result`, if any.
+    pub fn accept<T>(&mut self, result: Result<T, Diagnostic>) -> Option<T> {
+        result.map_err(|error| self.error(error)).ok()
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.is_empty()
+    }
+
+    /// Records that an error already reported may have lost the declaration of `name`.
+    pub fn doubt(&mut self, name: &str) {
+        self.doubted.insert(name.to_owned());
+    }
+
+    /// Records that an error already reported may have lost any declaration.
+    pub fn doubt_all(&mut self) {
+        self.incomplete = true;
+    }
+
+    /// Whether an error already reported may have lost the declaration of `name`.
+    pub fn doubts(&self, name: &str) -> bool {
+        self.incomplete || name.split('.').any(|part| self.doubted.contains(part))
+    }
+
+    /// Reports that `name` is not declared, unless that only follows from an earlier error.
+    pub fn unknown(&mut self, name: &str, error: impl FnOnce() -> Diagnostic) {
+        // A suggestion compares with every declared name, so their number must be bounded.
+        let flooded = self.errors.len() > render::MOST_ERRORS;
+        if !(flooded || self.doubts(name)) {
+            self.error(error());
+        }
+    }
+}
+
+/// The candidate that `name` most likely misspells.
+pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let lower = name.to_lowercase();
+    let distance = |other: &str| strsim::osa_distance(&lower, &other.to_lowercase());
+    let allowed = (name.len() / 3).min(4);
+    let similar = |other: &&str| other.len().abs_diff(name.len()) <= allowed && name.len() < 200;
+    let ranked = (candidates.into_iter().filter(similar)).map(|other| (distance(other), other));
+    let (distance, best) = ranked.min()?;
+    (distance <= allowed).then_some(best)
+}
+
+/// "1 column", "2 columns".
+pub fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

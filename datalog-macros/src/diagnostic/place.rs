@@ -1,0 +1,96 @@
+//! Positions in the macro's input and in the files that it includes.
+
+use std::path::PathBuf;
+
+use proc_macro2::Span;
+
+use crate::program::Origin;
+
+/// Where a token was written.
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// The token itself, or the path in the `.include` that led to its file.
+    pub span: Span,
+    pub site: Option<Site>,
+    /// Its position among all the program's tokens, which orders messages.
+    pub order: usize,
+}
+
+/// A position in an included file. Lines and columns count from one.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub file: usize,
+    pub line: usize,
+    pub column: usize,
+}
+
+/// An included file.
+pub struct File {
+    /// The path that messages show.
+    pub name: PathBuf,
+    pub path: PathBuf,
+    pub text: String,
+}
+
+/// The files that a [`Site`] refers to.
+#[derive(Default)]
+pub struct Sources {
+    pub files: Vec<File>,
+}
+
+impl Place {
+    /// The place of a token in the macro's own input.
+    pub fn inline(span: Span) -> Self {
+        Self {
+            span,
+            site: None,
+            order: 0,
+        }
+    }
+
+    /// Its line and column; unknown for inline tokens outside rustc.
+    pub fn position(&self) -> (usize, usize) {
+        match self.site {
+            Some(site) => (site.line, site.column),
+            None if proc_macro::is_available() => {
+                let span = self.span.unwrap();
+                (span.line(), span.column())
+            }
+            None => (0, 0),
+        }
+    }
+}
+
+impl Sources {
+    /// `file:line:column`
+    pub fn locate(&self, place: Place) -> String {
+        let file = match place.site {
+            Some(site) => self.files[site.file].name.display().to_string(),
+            None if proc_macro::is_available() => place.span.unwrap().file(),
+            None => "input".to_owned(),
+        };
+        let (line, column) = place.position();
+        format!("{file}:{line}:{column}")
+    }
+
+    /// The place as the checked program records it.
+    pub fn origin(&self, place: Place) -> Origin {
+        Origin {
+            span: place.span,
+            location: self.locate(place),
+        }
+    }
+
+    /// The source line of a site, cut to a readable width, over a caret.
+    pub fn excerpt(&self, site: Site) -> String {
+        const REACH: usize = 80;
+        let line = self.files[site.file].text.lines().nth(site.line - 1);
+        let skipped = site.column.saturating_sub(REACH);
+        let visible = line.unwrap_or_default().chars().skip(skipped);
+        let blanked = visible.map(|it| if it.is_control() { ' ' } else { it });
+        let shown: String = blanked.take(2 * REACH).collect();
+        let (number, width) = (site.line.to_string(), site.column - skipped);
+        let margin = " ".repeat(number.len());
+        format!("{number} | {shown}\n{margin} | {:>width$}", "^")
+    }
+}

@@ -1,0 +1,280 @@
+//! Replaces each `.init` with its component's contents, under the instance's name.
+
+mod rename;
+
+use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
+
+use crate::diagnostic::{Diagnostic, Diagnostics, plural};
+use crate::syntax::ast::{Component, ComponentType, Instance, Items, Name, TypeName};
+
+const DEEPEST: usize = 64;
+/// How many declarations and rules all instances together may have.
+const MOST_ITEMS: usize = 100_000;
+
+/// What each parameter of a component stands for.
+type Bindings = HashMap<Rc<str>, TypeName>;
+
+/// A component, with those that it is written inside.
+struct Scope<'a> {
+    component: &'a Component,
+    outer: Option<Rc<Scope<'a>>>,
+}
+
+struct Instantiator<'a, 'b> {
+    program: &'a [Component],
+    report: &'b mut Diagnostics,
+    /// The components being expanded, outermost first.
+    open: Vec<&'a Component>,
+    spent: usize,
+}
+
+/// Leaves `items` without components or instances.
+pub fn components(items: &mut Items, report: &mut Diagnostics) {
+    check_names(items, report);
+    let program = std::mem::take(&mut items.components);
+    let mut instantiator = Instantiator {
+        program: &program,
+        report,
+        open: Vec::new(),
+        spent: 0,
+    };
+    for instance in std::mem::take(&mut items.instances) {
+        instantiator.instantiate(&instance, None, &Bindings::new(), items);
+    }
+}
+
+/// Components and instances share their names with each other, and with types and relations.
+fn check_names(items: &Items, report: &mut Diagnostics) {
+    let types = items.types.iter().map(|it| &it.name);
+    let relations = items.relations.iter().map(|it| &it.name);
+    let mut taken: HashMap<_, _> = types
+        .chain(relations)
+        .map(|it| (&it.text, it.place))
+        .collect();
+    let components = items.components.iter().map(|it| &it.signature.name);
+    for name in components.chain(items.instances.iter().map(|it| &it.name)) {
+        if let Some(first) = taken.insert(&name.text, name.place) {
+            report.error(Diagnostic::duplicate(
+                "the name", &name.text, name.place, first,
+            ));
+        }
+    }
+}
+
+fn append(to: &mut Items, from: Items) {
+    to.types.extend(from.types);
+    to.relations.extend(from.relations);
+    to.directives.extend(from.directives);
+    to.rules.extend(from.rules);
+}
+
+impl<'a> Instantiator<'a, '_> {
+    fn instantiate(
+        &mut self,
+        instance: &Instance,
+        scope: Option<&Rc<Scope<'a>>>,
+        bindings: &Bindings,
+        into: &mut Items,
+    ) {
+        let mut contents = Items::default();
+        if self
+            .expand(
+                &instance.component,
+                scope,
+                bindings,
+                &HashSet::new(),
+                &mut contents,
+            )
+            .is_none()
+        {
+            self.report.doubt(&instance.name.text);
+            return;
+        }
+        rename::qualify(&mut contents, &instance.name.text);
+        append(into, contents);
+    }
+
+    /// Adds the contents of a component and of its bases, less the rules of `overridden`.
+    fn expand(
+        &mut self,
+        used: &ComponentType,
+        scope: Option<&Rc<Scope<'a>>>,
+        bindings: &Bindings,
+        overridden: &HashSet<Rc<str>>,
+        into: &mut Items,
+    ) -> Option<()> {
+        let (scope, bindings) = self.resolve(used, scope, bindings)?;
+        let Component { items, bases, .. } = scope.component;
+        self.spend(scope.component, &used.name)?;
+        self.open.push(scope.component);
+        let mut replaced = overridden.clone();
+        replaced.extend(items.overrides.iter().map(|it| it.text.clone()));
+        let mut inherited = Items::default();
+        let complete = (bases.iter()).all(|base| {
+            self.expand(
+                base,
+                scope.outer.as_ref(),
+                &bindings,
+                &replaced,
+                &mut inherited,
+            )
+            .is_some()
+        });
+        if complete {
+            (items.overrides.iter()).for_each(|name| self.check_override(name, &inherited));
+            append(into, inherited);
+            for instance in &items.instances {
+                self.instantiate(instance, Some(&scope), &bindings, into);
+            }
+        }
+        self.open.pop();
+        let mut own = Items {
+            types: items.types.clone(),
+            relations: items.relations.clone(),
+            directives: items.directives.clone(),
+            rules: items.rules.clone(),
+            ..Items::default()
+        };
+        own.rules
+            .retain(|rule| !overridden.contains(&rule.head.relation.text));
+        rename::bind(&mut own, &bindings);
+        append(into, own);
+        complete.then_some(())
+    }
+
+    fn spend(&mut self, component: &Component, used: &Name) -> Option<()> {
+        if self.spent > MOST_ITEMS {
+            return None;
+        }
+        let items = &component.items;
+        self.spent += 1 + items.types.len() + items.relations.len() + items.rules.len();
+        let message = if self.open.len() == DEEPEST {
+            let start = self
+                .open
+                .iter()
+                .rposition(|it| std::ptr::eq(*it, component));
+            let cycle =
+                start.map(|start| self.open[start..].iter().map(|it| &*it.signature.name.text));
+            match cycle.map(|names| names.collect::<Vec<_>>().join(" -> ")) {
+                Some(cycle) => format!(
+                    "a component contains itself: {cycle} -> {}",
+                    component.signature.name.text
+                ),
+                None => format!("components nest at most {DEEPEST} deep"),
+            }
+        } else if self.spent > MOST_ITEMS {
+            format!("components expand to at most {MOST_ITEMS} declarations and rules")
+        } else {
+            return Some(());
+        };
+        // Every branch of the expansion would run into the same limit.
+        self.spent = MOST_ITEMS + 1;
+        self.report.error(Diagnostic::new(used.place, message));
+        self.report.doubt_all();
+        None
+    }
+
+    /// The component that `used` means, and the bindings inside it.
+    fn resolve(
+        &mut self,
+        used: &ComponentType,
+        scope: Option<&Rc<Scope<'a>>>,
+        bindings: &Bindings,
+    ) -> Option<(Rc<Scope<'a>>, Bindings)> {
+        let name = bindings
+            .get(&used.name.text)
+            .map_or(&used.name, TypeName::name);
+        let Some(found) = self.find(&name.text, scope, &mut Vec::new()) else {
+            let known = self.program.iter().map(|it| &*it.signature.name.text);
+            self.report.unknown(&name.text, || {
+                Diagnostic::new(name.place, format!("unknown component `{}`", name.text))
+                    .help("declare it with `.comp`")
+                    .suggest(&name.text, known)
+            });
+            return None;
+        };
+        let signature = &found.component.signature;
+        if signature.arguments.len() != used.arguments.len() {
+            let (expected, given) = (
+                plural(signature.arguments.len(), "parameter"),
+                used.arguments.len(),
+            );
+            let message = format!("the component `{}` has {expected}, not {given}", name.text);
+            let error = Diagnostic::new(used.name.place, message);
+            self.report
+                .error(error.note("it is declared", signature.name.place));
+            return None;
+        }
+        let mut inner = bindings.clone();
+        for (parameter, argument) in signature.arguments.iter().zip(&used.arguments) {
+            let argument = bindings.get(&argument.name().text).unwrap_or(argument);
+            inner.insert(parameter.name().text.clone(), argument.clone());
+        }
+        Some((found, inner))
+    }
+
+    /// Looks in each enclosing component and its bases, and then at the top level.
+    fn find(
+        &self,
+        name: &str,
+        mut scope: Option<&Rc<Scope<'a>>>,
+        visited: &mut Vec<&'a Component>,
+    ) -> Option<Rc<Scope<'a>>> {
+        loop {
+            let candidates = scope.map_or(self.program, |it| &it.component.items.components);
+            if let Some(component) = candidates
+                .iter()
+                .find(|it| &*it.signature.name.text == name)
+            {
+                let outer = scope.cloned();
+                return Some(Rc::new(Scope { component, outer }));
+            }
+            let current = scope?;
+            if visited.len() < DEEPEST
+                && !visited
+                    .iter()
+                    .any(|it| std::ptr::eq(*it, current.component))
+            {
+                visited.push(current.component);
+                for base in &current.component.bases {
+                    let base = self.find(
+                        &base.name.text,
+                        current.outer.as_ref(),
+                        &mut visited.clone(),
+                    );
+                    let inherited = base.and_then(|base| self.find(name, Some(&base), visited));
+                    if let Some(found) = inherited.filter(|it| it.outer.is_some()) {
+                        return Some(found);
+                    }
+                }
+            }
+            scope = current.outer.as_ref();
+        }
+    }
+
+    fn check_override(&mut self, name: &Name, inherited: &Items) {
+        let error = |what: &str| {
+            Diagnostic::new(
+                name.place,
+                format!("cannot override `{}`: {what}", name.text),
+            )
+        };
+        match inherited
+            .relations
+            .iter()
+            .find(|it| it.name.text == name.text)
+        {
+            Some(relation) if relation.qualifier("overridable").is_some() => {}
+            Some(relation) => self.report.error(
+                error("it is not `overridable`")
+                    .note("it is declared", relation.name.place)
+                    .help("add `overridable` after its columns"),
+            ),
+            None => self.report.unknown(&name.text, || {
+                let known = inherited.relations.iter().map(|it| &*it.name.text);
+                error("no base component declares it").suggest(&name.text, known)
+            }),
+        }
+    }
+}

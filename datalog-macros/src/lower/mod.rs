@@ -1,0 +1,112 @@
+//! One pass for each feature that the core language lacks.
+//!
+//! The passes over rules run in this order, and each relies on those before it:
+//!
+//! | Pass | Afterwards |
+//! |---|---|
+//! | `subsumption` | a subsumptive rule is a plain rule that retracts its head |
+//! | `disjunction` | a body is a conjunction, and only atoms are negated |
+//! | `inline` | no rule reads an `inline` relation that cannot stand alone |
+//! | `hoist` | an argument is a variable, a constant or `_` |
+//! | `scopes` | one name is one variable, and each aggregate knows its group |
+
+mod classes;
+mod components;
+mod disjunction;
+pub mod flow;
+mod hoist;
+mod inline;
+mod scopes;
+mod subsumption;
+mod textbook;
+
+use std::rc::Rc;
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::syntax::Visit;
+use crate::syntax::ast::{Items, Literal, Rule, Term};
+pub use classes::classes;
+pub use components::components;
+pub use textbook::textbook;
+
+/// How many terms the passes may copy, in the whole program.
+const MOST_COPIES: usize = 1_000_000;
+
+/// A program's rules in normal form.
+pub struct Rules {
+    pub kept: Vec<Rule>,
+    /// Those that are safe only where they were inlined. They are checked, and then dropped.
+    pub templates: Vec<Rule>,
+}
+
+/// Takes the rules out of `items` and lowers them.
+pub fn rules(items: &mut Items, report: &mut Diagnostics) -> Rules {
+    let mut lowering = Lowering {
+        report,
+        names: 0,
+        copies: 0,
+    };
+    let mut rules = std::mem::take(&mut items.rules);
+    rules.retain_mut(|rule| subsumption::lower(rule, &mut lowering));
+    let rules = disjunction::lower(rules, items, &mut lowering);
+    let mut rules = inline::lower(rules, items, &mut lowering);
+    for rules in [&mut rules.kept, &mut rules.templates] {
+        rules.retain_mut(|rule| lowering.normalize(rule));
+    }
+    rules
+}
+
+/// What the passes share.
+struct Lowering<'a> {
+    report: &'a mut Diagnostics,
+    names: usize,
+    copies: usize,
+}
+
+impl Lowering<'_> {
+    /// False if the rule had to be given up, for an error.
+    fn normalize(&mut self, rule: &mut Rule) -> bool {
+        hoist::lower(rule, self);
+        scopes::lower(rule, self).is_some()
+    }
+
+    /// A suffix that makes any variable's name unique.
+    fn suffix(&mut self) -> String {
+        self.names += 1;
+        format!("#{}", self.names)
+    }
+
+    fn fresh(&mut self, place: Place) -> Term {
+        Term::variable(self.suffix().into(), place)
+    }
+
+    /// Renames the variables for which `select` holds apart from all others.
+    fn rename(&mut self, parts: &mut [&mut dyn Visit], select: &dyn Fn(&Rc<str>) -> bool) {
+        let suffix = self.suffix();
+        for part in parts {
+            part.variables(true, &mut |name, _, _| {
+                if select(name) {
+                    *name = format!("{name}{suffix}").into();
+                }
+            });
+        }
+    }
+
+    /// A copy of `body`, unless the program has grown past its limit.
+    fn copy(&mut self, body: &mut [Literal], place: Place) -> Option<Vec<Literal>> {
+        if self.copies > MOST_COPIES {
+            return None;
+        }
+        body.walk(&mut |_| {
+            self.copies += 1;
+            true
+        });
+        if self.copies > MOST_COPIES {
+            let message = format!("the rules expand to more than {MOST_COPIES} terms");
+            let help = "give a part of this rule a relation of its own, which is not `inline`";
+            self.report
+                .error(Diagnostic::new(place, message).help(help));
+        }
+        Some(body.to_vec())
+    }
+}

@@ -1,0 +1,196 @@
+//! Decides what each name inside an aggregate or a Rust block refers to.
+//!
+//! A name that an aggregate shares with its surroundings is:
+//! - in its *group*, if the surroundings bind it without the aggregate's help;
+//! - a *witness*, if only the body of a `min` or `max` binds it. A copy of that body, equated
+//!   with the result, then binds it outside;
+//! - *local*, like every name that is not shared, if it depends on the aggregate's own result or
+//!   is the folded term itself, as `x` is in `x = min x : { a(x) }`.
+
+use std::rc::Rc;
+
+use super::Lowering;
+use super::flow::{self, Names, Step};
+use crate::program::{Comparison, Fold};
+use crate::syntax::ast::{Aggregate, Literal, Rule, Term, TermKind};
+use crate::syntax::{Node, Role, Visit};
+
+/// `None` if the rule grows past the limit.
+pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> Option<()> {
+    let given = flow::given(rule);
+    resolve(&mut rule.body, &mut rule.head.arguments, &given, lowering)
+}
+
+/// Resolves one scope: a body, and the head or folded term that it yields.
+fn resolve(
+    body: &mut Vec<Literal>,
+    result: &mut Vec<Term>,
+    outer: &Names,
+    lowering: &mut Lowering,
+) -> Option<()> {
+    let mut resolved = vec![false; body.len()];
+    while needs_work(body, result, &resolved) {
+        let visible = visible(body, result, outer);
+        let steps = flow::steps(body);
+        let scope = Scope {
+            everything: flow::closure(&steps, outer.clone()),
+            steps: &steps,
+            visible: &visible,
+            outer,
+        };
+        // Witnesses may be in the groups of other folds, so those wait for them.
+        let mut open: Vec<_> = (0..body.len())
+            .filter(|&it| !resolved[it] && is_aggregate(&body[it]))
+            .collect();
+        if open.iter().any(|&it| has_witnesses(&body[it])) {
+            open.retain(|&it| has_witnesses(&body[it]));
+        } else if open.is_empty() {
+            break;
+        }
+        for position in open.into_iter().rev() {
+            let copy = scope.aggregate(&mut body[position], position, lowering)?;
+            resolved.splice(position..=position, (0..=copy.len()).map(|it| it == 0));
+            body.splice(position + 1..position + 1, copy);
+        }
+    }
+    Some(())
+}
+
+/// Whether any aggregate is still open, or any Rust block may name what is no variable.
+fn needs_work(body: &mut [Literal], result: &mut [Term], resolved: &[bool]) -> bool {
+    let mut found = (body.iter().zip(resolved)).any(|(it, done)| !done && is_aggregate(it));
+    let mut look = |_: &mut Rc<str>, _, role| found |= role == Role::Mention;
+    body.variables(false, &mut look);
+    result.variables(false, &mut look);
+    found
+}
+
+/// The variables of a scope. Rust blocks forget every other identifier.
+fn visible(body: &mut Vec<Literal>, result: &mut Vec<Term>, outer: &Names) -> Names {
+    let mut visible = outer.clone();
+    let mut parts: [&mut dyn Visit; 2] = [body, result];
+    for part in &mut parts {
+        part.variables(false, &mut |name, _, role| {
+            if role == Role::Variable {
+                visible.insert(name.clone());
+            }
+        });
+    }
+    for part in parts {
+        part.walk(&mut |node| match node {
+            Node::Term(Term {
+                kind: TermKind::Rust(code),
+                ..
+            }) => {
+                code.names.retain(|it| visible.contains(&it.1.text));
+                false
+            }
+            Node::Term(term) => !matches!(term.kind, TermKind::Aggregate(_)),
+            _ => true,
+        });
+    }
+    visible
+}
+
+fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
+    match literal {
+        Literal::Define(
+            _,
+            Term {
+                kind: TermKind::Aggregate(it),
+                ..
+            },
+        ) => Some(it),
+        _ => None,
+    }
+}
+
+fn is_aggregate(literal: &Literal) -> bool {
+    as_aggregate(literal).is_some()
+}
+
+fn has_witnesses(literal: &Literal) -> bool {
+    as_aggregate(literal).is_some_and(|it| matches!(it.fold, Fold::Min | Fold::Max))
+}
+
+struct Scope<'a> {
+    steps: &'a [Step],
+    outer: &'a Names,
+    visible: &'a Names,
+    /// What the scope binds with the results of all its aggregates.
+    everything: Names,
+}
+
+impl Scope<'_> {
+    /// Resolves the aggregate at `position`, and returns the literals that bind its witnesses.
+    fn aggregate(
+        &self,
+        literal: &mut Literal,
+        position: usize,
+        lowering: &mut Lowering,
+    ) -> Option<Vec<Literal>> {
+        let exports = has_witnesses(literal);
+        let Literal::Define(result, term) = literal else {
+            return None;
+        };
+        let mut shared = term.names(true);
+        shared.retain(|name| self.visible.contains(name));
+        shared.sort_unstable();
+        shared.dedup();
+        let TermKind::Aggregate(aggregate) = &mut term.kind else {
+            return None;
+        };
+        let (body, folded) = (&mut aggregate.body, &mut term.arguments);
+        let others = self
+            .steps
+            .iter()
+            .filter(|it| it.aggregate != Some(position));
+        let outside = flow::closure(others, self.outer.clone());
+        let inside = bound_inside(body, &shared, &outside, folded);
+        let (mut group, mut witnesses) = (Names::new(), Names::new());
+        for name in &shared {
+            let is_folded = folded.first().and_then(Term::name) == Some(name);
+            if !inside.contains(name) || outside.contains(name) && !is_folded {
+                group.insert(name.clone());
+            } else if !self.everything.contains(name) {
+                let kind = if exports { &mut witnesses } else { &mut group };
+                kind.insert(name.clone());
+            }
+        }
+        let mut copy = Vec::new();
+        if !witnesses.is_empty() {
+            copy = lowering.copy(body, term.place)?;
+            let mut value = folded[0].clone();
+            let is_local = |name: &Rc<str>| !group.contains(name) && !witnesses.contains(name);
+            lowering.rename(&mut [&mut copy, &mut value], &is_local);
+            copy.push(Literal::Compare(result.clone(), Comparison::Equal, value));
+        }
+        lowering.rename(&mut [body, folded], &|name| !group.contains(name));
+        resolve(body, folded, &group, lowering)?;
+        shared.retain(|name| group.contains(name));
+        aggregate.group = shared;
+        Some(copy)
+    }
+}
+
+/// What an aggregate's body can bind with help from outside, the folded variable aside.
+fn bound_inside(
+    body: &mut [Literal],
+    shared: &[Rc<str>],
+    outside: &Names,
+    folded: &[Term],
+) -> Names {
+    let mut steps = flow::steps(body);
+    let gives: Names = steps
+        .iter()
+        .flat_map(|it| it.gives.iter().cloned())
+        .collect();
+    // Rust blocks have not yet forgotten the identifiers that are no variables.
+    for step in &mut steps {
+        step.needs
+            .retain(|name| gives.contains(name) || shared.contains(name));
+    }
+    let folded = folded.first().and_then(Term::name);
+    let helps = |name: &&Rc<str>| outside.contains(*name) && folded != Some(name);
+    flow::closure(&steps, shared.iter().filter(helps).cloned().collect())
+}

@@ -1,0 +1,40 @@
+//! `a(x) <= a(y) :- body.` becomes "retract `a(x)` if `a(x), a(y), x != y, body`".
+
+use super::Lowering;
+use crate::diagnostic::Diagnostic;
+use crate::program::Comparison;
+use crate::syntax::Visit;
+use crate::syntax::ast::{Literal, Rule, TermKind};
+
+/// False if the rule is wrong, and must be left out.
+pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
+    let Some(mut dominant) = rule.dominant.take() else {
+        return true;
+    };
+    let (name, other) = (&rule.head.relation.text, &dominant.relation);
+    if *name != other.text || dominant.arguments.is_empty() {
+        let message = match *name == other.text {
+            true => format!("`{name}` has no columns, so no row of it can subsume another"),
+            false => format!("a row of `{}` cannot subsume a row of `{name}`", other.text),
+        };
+        let help = "both sides of `<=` are rows of one relation with at least one column";
+        (lowering.report).error(Diagnostic::new(other.place, message).help(help));
+        return false;
+    }
+    // The two rows are compared, so every part of them needs a name.
+    for atom in [&mut rule.head, &mut dominant] {
+        atom.terms(&mut |term| {
+            if term.is_wildcard() {
+                term.kind = TermKind::Variable(lowering.suffix().into());
+            }
+        });
+    }
+    let differences = (rule.head.arguments.iter().zip(&dominant.arguments))
+        .filter(|(a, b)| a.name().is_none() || a.name() != b.name())
+        .map(|(a, b)| vec![Literal::Compare(a.clone(), Comparison::NotEqual, b.clone())]);
+    let differ = Literal::Any(differences.collect());
+    let rows = [Literal::Atom(rule.head.clone()), Literal::Atom(dominant)];
+    rule.body.splice(..0, rows.into_iter().chain([differ]));
+    rule.retracts = true;
+    true
+}

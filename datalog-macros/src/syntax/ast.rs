@@ -1,0 +1,333 @@
+//! The syntax tree. Lowering rewrites it in place, into ever fewer of its forms.
+
+use std::rc::Rc;
+
+use proc_macro2::{Ident, TokenStream};
+
+use crate::diagnostic::Place;
+use crate::program::{Combine, Comparison, Constant, Fold, Operator, Type};
+
+/// An identifier, or several joined by dots.
+#[derive(Clone)]
+pub struct Name {
+    pub text: Rc<str>,
+    pub place: Place,
+}
+
+/// The contents of a program or of a component, by kind.
+#[derive(Clone, Default)]
+pub struct Items {
+    pub types: Vec<TypeDeclaration>,
+    pub functors: Vec<Functor>,
+    pub relations: Vec<Declaration>,
+    pub directives: Vec<Directive>,
+    pub rules: Vec<Rule>,
+    pub components: Vec<Component>,
+    pub instances: Vec<Instance>,
+    pub overrides: Vec<Name>,
+    pub pragmas: Vec<(Name, String)>,
+}
+
+/// A type where it is used.
+#[derive(Clone)]
+pub enum TypeName {
+    /// A built-in or declared type, or else a Rust type in scope.
+    Named(Name),
+    /// What can only be Rust, such as `Vec<u8>`.
+    Rust(Rc<syn::Type>, Name),
+}
+
+/// `name: type`, in a relation, a record or a functor.
+#[derive(Clone)]
+pub struct Column {
+    pub name: Name,
+    /// Inferred from the rules when absent.
+    pub ty: Option<TypeName>,
+}
+
+/// `.type name …`
+#[derive(Clone)]
+pub struct TypeDeclaration {
+    pub name: Name,
+    pub definition: Definition,
+}
+
+/// What a `.type` is defined as.
+#[derive(Clone)]
+pub enum Definition {
+    Subtype(TypeName),
+    /// An alias is a union of one.
+    Union(Vec<TypeName>),
+    Record(Vec<Column>),
+    Branches(Vec<(Name, Vec<Column>)>),
+}
+
+/// `.functor name(parameters): result`
+#[derive(Clone)]
+pub struct Functor {
+    pub name: Name,
+    pub parameters: Vec<TypeName>,
+    pub result: TypeName,
+}
+
+/// A `.decl`, or the relation that holds a query's answers.
+#[derive(Clone)]
+pub struct Declaration {
+    pub name: Name,
+    pub columns: Vec<Column>,
+    pub docs: Vec<syn::Attribute>,
+    pub qualifiers: Vec<Name>,
+    pub choices: Vec<Vec<Name>>,
+    pub merge: Option<(Combine, Name)>,
+    pub query: Option<Query>,
+}
+
+/// What makes a relation a query.
+#[derive(Clone)]
+pub struct Query {
+    /// A goal has none.
+    pub method: Option<Name>,
+    pub bound: usize,
+    pub text: Rc<str>,
+}
+
+/// `.input relation(options)` and its like.
+#[derive(Clone)]
+pub struct Directive {
+    pub kind: DirectiveKind,
+    pub relation: Name,
+    pub options: Vec<(Name, String)>,
+}
+
+/// The keyword of a [`Directive`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum DirectiveKind {
+    Input,
+    Output,
+    PrintSize,
+    LimitSize,
+}
+
+/// `.comp name<parameters> : bases { items }`
+#[derive(Clone)]
+pub struct Component {
+    pub signature: ComponentType,
+    pub bases: Vec<ComponentType>,
+    pub items: Items,
+}
+
+/// `name<arguments>`
+#[derive(Clone)]
+pub struct ComponentType {
+    pub name: Name,
+    pub arguments: Vec<TypeName>,
+}
+
+/// `.init name = component`
+#[derive(Clone)]
+pub struct Instance {
+    pub name: Name,
+    pub component: ComponentType,
+}
+
+/// A fact or a rule. One with several heads is parsed as several rules.
+#[derive(Clone)]
+pub struct Rule {
+    pub head: Atom,
+    /// The right side of `head <= dominant :- body.`
+    pub dominant: Option<Atom>,
+    pub retracts: bool,
+    /// Whether it was written without a body.
+    pub is_fact: bool,
+    /// Whether it is one of several alternatives of the rule as written.
+    pub split: bool,
+    pub body: Vec<Literal>,
+    /// How many leading arguments of the head a query's caller supplies.
+    pub given: usize,
+    pub plans: Vec<Plan>,
+    pub text: Rc<str>,
+    /// The position of its first token, which tells the rules that were written as one.
+    pub source: usize,
+}
+
+/// `version: (order)` in a `.plan`.
+#[derive(Clone)]
+pub struct Plan {
+    pub version: usize,
+    pub order: Vec<usize>,
+    pub place: Place,
+}
+
+/// `relation(arguments)`
+#[derive(Clone)]
+pub struct Atom {
+    pub relation: Name,
+    pub arguments: Vec<Term>,
+}
+
+/// A part of a body.
+#[derive(Clone)]
+pub enum Literal {
+    Atom(Atom),
+    Negated(Atom),
+    Compare(Term, Comparison, Term),
+    Test(Term),
+    Let(Code, Term),
+    For(Code, Term),
+    /// Alternatives, each a conjunction. Gone after `lower::disjunction`, like `Not`.
+    Any(Vec<Vec<Literal>>),
+    Not(Box<Literal>),
+    /// `variable = term` for a record, range or aggregate: their only position after
+    /// `lower::hoist`.
+    Define(Term, Term),
+    /// What is left of an inlined atom: it gives its arguments their types, and always holds.
+    Typed(Atom),
+}
+
+/// An expression.
+#[derive(Clone)]
+pub struct Term {
+    pub kind: TermKind,
+    pub arguments: Vec<Term>,
+    pub place: Place,
+}
+
+/// The forms of a [`Term`].
+#[derive(Clone)]
+pub enum TermKind {
+    /// Passes make a name unique by appending `#` and a number.
+    Variable(Rc<str>),
+    Wildcard,
+    /// With the type that its suffix gives it. An integer beyond `i128` has the type `u128`.
+    Constant(Constant, Option<Type>),
+    /// With the name or sign that it was written as.
+    Apply(Operator, &'static str),
+    /// `to_number` and its like.
+    Convert(Type),
+    Cast(TypeName),
+    Range,
+    /// `[…]`, or `$Branch(…)`.
+    Record(Option<Name>),
+    Call(Rc<str>, TokenStream),
+    Path(TokenStream),
+    Rust(Code),
+    /// Its one argument, if any, is the folded term.
+    Aggregate(Box<Aggregate>),
+}
+
+/// A Rust block or pattern.
+#[derive(Clone)]
+pub struct Code {
+    pub tokens: TokenStream,
+    /// The identifiers in it that may be variables of the rule, and which.
+    pub names: Vec<(Ident, Name)>,
+}
+
+/// `fold term : { body }`
+#[derive(Clone)]
+pub struct Aggregate {
+    pub fold: Fold,
+    pub body: Vec<Literal>,
+    /// The variables bound outside, as `lower::scopes` finds them.
+    pub group: Vec<Rc<str>>,
+    /// Whether a pass introduced it, to test that nothing matches a negated atom.
+    pub negation: bool,
+}
+
+impl Name {
+    pub fn new(text: impl Into<Rc<str>>, place: Place) -> Self {
+        let text = text.into();
+        Self { text, place }
+    }
+}
+
+impl TypeName {
+    /// The type as written.
+    pub fn name(&self) -> &Name {
+        let (Self::Named(name) | Self::Rust(_, name)) = self;
+        name
+    }
+}
+
+impl Declaration {
+    /// A relation with no qualifiers.
+    pub fn new(name: Name, columns: Vec<Column>) -> Self {
+        Self {
+            name,
+            columns,
+            docs: Vec::new(),
+            qualifiers: Vec::new(),
+            choices: Vec::new(),
+            merge: None,
+            query: None,
+        }
+    }
+
+    /// The qualifier `word`, if the relation has it.
+    pub fn qualifier(&self, word: &str) -> Option<&Name> {
+        self.qualifiers.iter().find(|it| &*it.text == word)
+    }
+}
+
+impl Items {
+    /// The values that `.pragma` gives to `key`, each split at its commas.
+    pub fn pragma(&self, key: &str) -> impl Iterator<Item = &str> {
+        let found = self.pragmas.iter().filter(move |it| &*it.0.text == key);
+        found.flat_map(|it| it.1.split(',').map(str::trim))
+    }
+}
+
+impl Literal {
+    /// `body` has no match. Its variables are local to it, unless they occur outside it too.
+    pub fn none(body: Vec<Self>, place: Place) -> Self {
+        let zero = Term::constant(Constant::Integer(0), place);
+        Self::Compare(zero, Comparison::Equal, Term::count(body, true, place))
+    }
+}
+
+impl Term {
+    pub fn new(kind: TermKind, arguments: Vec<Term>, place: Place) -> Self {
+        Self {
+            kind,
+            arguments,
+            place,
+        }
+    }
+
+    pub fn variable(name: Rc<str>, place: Place) -> Self {
+        Self::new(TermKind::Variable(name), Vec::new(), place)
+    }
+
+    pub fn constant(value: Constant, place: Place) -> Self {
+        Self::new(TermKind::Constant(value, None), Vec::new(), place)
+    }
+
+    /// `count : { body }`, as a pass introduces it.
+    pub fn count(body: Vec<Literal>, negation: bool, place: Place) -> Self {
+        let (fold, group) = (Fold::Count, Vec::new());
+        let aggregate = Box::new(Aggregate {
+            fold,
+            body,
+            group,
+            negation,
+        });
+        Self::new(TermKind::Aggregate(aggregate), Vec::new(), place)
+    }
+
+    /// The variable's name, if the term is nothing more.
+    pub fn name(&self) -> Option<&Rc<str>> {
+        match &self.kind {
+            TermKind::Variable(name) => Some(name),
+            _ => None,
+        }
+    }
+
+    pub fn is_wildcard(&self) -> bool {
+        matches!(self.kind, TermKind::Wildcard)
+    }
+}
+
+/// A variable's name as the user wrote it; empty for one that a pass introduced.
+pub fn written(variable: &str) -> &str {
+    variable.split('#').next().unwrap_or_default()
+}

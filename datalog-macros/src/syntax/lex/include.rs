@@ -1,0 +1,256 @@
+//! `.include`, `.once`, and the lines of a file that begin with `#`.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use super::macros::{Macros, spell};
+use super::{Kind, Token, condition, text};
+use crate::diagnostic::{Diagnostic, Diagnostics, File, Place};
+
+const DEEPEST_INCLUDE: usize = 64;
+const MOST_INCLUDES: usize = 10_000;
+
+struct Splicer<'a> {
+    report: &'a mut Diagnostics,
+    textbook: bool,
+    macros: Macros,
+    output: Vec<Token>,
+    /// The files being read, outermost first.
+    open: Vec<usize>,
+    known: HashMap<PathBuf, usize>,
+    once: HashSet<usize>,
+    includes: usize,
+}
+
+/// An `#if` whose `#endif` is still to come.
+struct Branch {
+    place: Place,
+    active: bool,
+    /// Whether no later alternative may be taken.
+    settled: bool,
+}
+
+type Result<T = ()> = std::result::Result<T, Diagnostic>;
+
+/// Replaces each `.include` with the tokens of its file.
+pub fn splice(inline: Vec<Token>, textbook: bool, report: &mut Diagnostics) -> Vec<Token> {
+    let mut splicer = Splicer {
+        report,
+        textbook,
+        macros: Macros::default(),
+        output: Vec::new(),
+        open: Vec::new(),
+        known: HashMap::new(),
+        once: HashSet::new(),
+        includes: 0,
+    };
+    splicer.copy(inline);
+    splicer.output
+}
+
+impl Splicer<'_> {
+    fn copy(&mut self, tokens: Vec<Token>) {
+        let mut tokens = tokens.into_iter().peekable();
+        while let Some(token) = tokens.next() {
+            let after_dot = self.output.last().is_some_and(|last| last.is("."));
+            let is_path =
+                |next: &Token| after_dot && token.is("include") && next.kind == Kind::String;
+            if let Some(path) = tokens.next_if(is_path) {
+                self.output.pop();
+                let name = match path.trees.first() {
+                    Some(tree) => {
+                        syn::parse2(tree.clone().into()).map(|it: syn::LitStr| it.value())
+                    }
+                    None => Ok(path.text.trim_matches('"').to_owned()),
+                };
+                self.include(&name.unwrap_or_default(), path.place);
+            } else {
+                self.output.push(token);
+            }
+        }
+    }
+
+    fn include(&mut self, name: &str, place: Place) {
+        // Past a limit, every file that is still open would fail in the same way.
+        if self.includes > MOST_INCLUDES {
+            return;
+        }
+        let length = self.output.len();
+        if let Err(error) = self
+            .load(name, place)
+            .and_then(|file| self.enter(file, place))
+        {
+            self.output.truncate(length);
+            self.report.error(error);
+            self.report.doubt_all();
+        }
+    }
+
+    fn load(&mut self, name: &str, place: Place) -> Result<usize> {
+        let files = &mut self.report.sources.files;
+        let (shown, path, base) = if let Some(&parent) = self.open.last() {
+            let beside = |path: &Path| path.parent().unwrap_or(path).join(name);
+            let parent = &files[parent];
+            (beside(&parent.name), beside(&parent.path), "this file")
+        } else {
+            let root = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
+            let path = Path::new(&root).join(name);
+            (name.into(), path, "the folder of Cargo.toml")
+        };
+        let unreadable = |reason: &dyn std::fmt::Display| {
+            Diagnostic::new(
+                place,
+                format!("cannot read `{}`: {reason}", shown.display()),
+            )
+        };
+        let identity = path.canonicalize().map_err(|error| {
+            unreadable(&error).help(format!("a relative path starts from {base}"))
+        })?;
+        if let Some(&file) = self.known.get(&identity) {
+            return Ok(file);
+        } else if !identity.is_file() {
+            return Err(unreadable(&"it is not a file"));
+        }
+        let text = std::fs::read_to_string(&path).map_err(|error| unreadable(&error))?;
+        self.known.insert(identity, files.len());
+        files.push(File {
+            name: shown,
+            path: std::path::absolute(&path).unwrap_or(path),
+            text: text.trim_start_matches('\u{feff}').to_owned(),
+        });
+        Ok(files.len() - 1)
+    }
+
+    fn enter(&mut self, file: usize, place: Place) -> Result {
+        if self.once.contains(&file) {
+            return Ok(());
+        }
+        self.includes += 1;
+        // A file may be entered again from within itself, as long as a guard then ends the cycle.
+        if self.open.len() == DEEPEST_INCLUDE || self.includes > MOST_INCLUDES {
+            self.includes = MOST_INCLUDES + 1;
+            return Err(self.too_many(file, place));
+        }
+        let text = &self.report.sources.files[file].text;
+        let lines = text::lines(text, file, place.span, self.textbook)?;
+        self.open.push(file);
+        let result = self.read(lines, file);
+        self.open.pop();
+        result
+    }
+
+    fn too_many(&self, file: usize, place: Place) -> Diagnostic {
+        let Some(start) = self.open.iter().rposition(|&open| open == file) else {
+            let limits = format!("{DEEPEST_INCLUDE} deep and {MOST_INCLUDES} in all");
+            return Diagnostic::new(place, format!("includes are limited to {limits}"));
+        };
+        let name = |&file: &usize| self.report.sources.files[file].name.display().to_string();
+        let cycle: Vec<_> = self.open[start..].iter().chain([&file]).map(name).collect();
+        Diagnostic::new(place, format!("include cycle: {}", cycle.join(" -> ")))
+            .help("begin the file with `.once`, or remove one `.include`")
+    }
+
+    fn read(&mut self, lines: Vec<Vec<Token>>, file: usize) -> Result {
+        let mut branches: Vec<Branch> = Vec::new();
+        // The arguments of a macro may span lines, so lines are expanded together.
+        let mut pending = Vec::new();
+        for mut line in lines {
+            let active = branches.last().is_none_or(|branch| branch.active);
+            if line[0].is("#") && line.get(1).is_none_or(|it| it.kind != Kind::Sign) {
+                self.flush(&mut pending)?;
+                if let [_, keyword, rest @ ..] = &line[..]
+                    && !self.branch(keyword, rest, &mut branches)?
+                    && active
+                {
+                    self.directive(keyword, rest, file)?;
+                }
+            } else if active {
+                if line[0].is(".") && line.get(1).is_some_and(|it| it.is("once") && !it.spaced) {
+                    self.once.insert(file);
+                    line.drain(..2);
+                }
+                let includes = line.iter().any(|token| token.is("include"));
+                let ends = includes && line.last().is_some_and(|it| it.kind == Kind::String);
+                pending.append(&mut line);
+                if ends {
+                    self.flush(&mut pending)?;
+                }
+            }
+        }
+        match branches.pop() {
+            Some(open) => Err(Diagnostic::new(open.place, "this `#if` has no `#endif`")),
+            None => self.flush(&mut pending),
+        }
+    }
+
+    fn flush(&mut self, pending: &mut Vec<Token>) -> Result {
+        let expanded = (self.macros).expand(std::mem::take(pending), &self.report.sources)?;
+        self.copy(expanded);
+        Ok(())
+    }
+
+    /// Follows a conditional directive; false if `keyword` begins none.
+    fn branch(&mut self, keyword: &Token, rest: &[Token], open: &mut Vec<Branch>) -> Result<bool> {
+        let place = keyword.place;
+        let word = &*keyword.text;
+        if matches!(word, "if" | "ifdef" | "ifndef") {
+            let settled = open.last().is_some_and(|outer| !outer.active);
+            open.push(Branch {
+                place,
+                active: false,
+                settled,
+            });
+        } else if !matches!(word, "elif" | "else" | "endif") {
+            return Ok(false);
+        }
+        let unopened = || Diagnostic::new(place, format!("this `#{word}` has no `#if`"));
+        let mut branch = open.pop().ok_or_else(unopened)?;
+        branch.active = match (word, rest) {
+            ("endif", _) => return Ok(true),
+            _ if branch.settled => false,
+            ("else", _) => true,
+            ("if" | "elif", _) => {
+                condition::holds(rest, place, &mut self.macros, &self.report.sources)?
+            }
+            (_, [name]) => self.macros.is_defined(&name.text) == (word == "ifdef"),
+            _ => return Err(Diagnostic::new(place, format!("`#{word}` takes one name"))),
+        };
+        branch.settled |= branch.active;
+        open.push(branch);
+        Ok(true)
+    }
+
+    fn directive(&mut self, keyword: &Token, rest: &[Token], file: usize) -> Result {
+        let place = keyword.place;
+        match (&*keyword.text, rest) {
+            ("define", [name, rest @ ..]) if name.kind == Kind::Word => {
+                self.macros.define(name, rest)?;
+            }
+            ("undef", [name]) => self.macros.undefine(&name.text),
+            ("include", [_, ..]) => {
+                let path = self.macros.expand(rest.to_vec(), &self.report.sources)?;
+                let path = spell(&path);
+                self.include(path.trim_matches(['"', '<', '>']), rest[0].place);
+            }
+            ("pragma", [word]) if word.is("once") => drop(self.once.insert(file)),
+            ("error", _) => {
+                let message = format!("#error {}", spell(rest));
+                return Err(Diagnostic::new(place, message));
+            }
+            // These only steer a C compiler's own messages.
+            ("pragma" | "line" | "warning", _) => {}
+            _ if keyword.kind == Kind::Number => {}
+            (word @ ("define" | "undef" | "include"), _) => {
+                return Err(Diagnostic::new(place, format!("`#{word}` needs a name")));
+            }
+            (word, _) => {
+                let known = [
+                    "define", "undef", "include", "ifdef", "ifndef", "endif", "else",
+                ];
+                let message = format!("unknown preprocessor directive `#{word}`");
+                return Err(Diagnostic::new(place, message).suggest(word, known));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,275 @@
+//! Terms, with Soufflé's operators and their precedence.
+
+use super::{PARENTHESES, Parser, Result};
+use crate::diagnostic::{Diagnostic, Place, plural};
+use crate::program::{Constant, Fold, Operator, Type};
+use crate::syntax::ast::{Aggregate, Literal, Name, Term, TermKind};
+use crate::syntax::lex::{Kind, Token};
+
+/// The precedence of the prefix operators: only `^` binds more tightly.
+const PREFIX: u8 = 10;
+const MANY: usize = usize::MAX;
+
+/// Each built-in function, with the least and the most arguments that it takes.
+const FUNCTIONS: [(&str, Operator, usize, usize); 8] = [
+    ("cat", Operator::Concatenate, 1, MANY),
+    ("strlen", Operator::Length, 1, 1),
+    ("substr", Operator::Substring, 3, 3),
+    ("ord", Operator::Ordinal, 1, 1),
+    ("min", Operator::Min, 2, MANY),
+    ("max", Operator::Max, 2, MANY),
+    ("autoinc", Operator::AutoIncrement, 0, 0),
+    ("recursive_iteration_cnt", Operator::Round, 0, 0),
+];
+const CONVERSIONS: [(&str, Type); 4] = [
+    ("to_number", Type::Number),
+    ("to_unsigned", Type::Unsigned),
+    ("to_float", Type::F32),
+    ("to_string", Type::Symbol),
+];
+const BINARY: [(&str, Operator, u8); 15] = [
+    ("lor", Operator::LogicalOr, 1),
+    ("lxor", Operator::LogicalXor, 2),
+    ("land", Operator::LogicalAnd, 3),
+    ("bor", Operator::BitOr, 4),
+    ("bxor", Operator::BitXor, 5),
+    ("band", Operator::BitAnd, 6),
+    ("bshl", Operator::ShiftLeft, 7),
+    ("bshr", Operator::ShiftRight, 7),
+    ("bshru", Operator::ShiftRightUnsigned, 7),
+    ("+", Operator::Add, 8),
+    ("-", Operator::Subtract, 8),
+    ("*", Operator::Multiply, 9),
+    ("/", Operator::Divide, 9),
+    ("%", Operator::Remainder, 9),
+    ("^", Operator::Power, PREFIX + 1),
+];
+
+pub(super) fn binary(token: &Token) -> Option<(&'static str, Operator, u8)> {
+    if matches!(&*token.text, "," | ")" | ".") {
+        return None;
+    }
+    BINARY.into_iter().find(|it| token.is(it.0))
+}
+
+fn starts_term(token: &Token) -> bool {
+    match token.kind {
+        Kind::Sign => ["(", "[", "{", "-", "$", "@", "::"].contains(&&*token.text),
+        Kind::Word => binary(token).is_none(),
+        kind => kind != Kind::End,
+    }
+}
+
+impl Parser<'_> {
+    pub(super) fn term(&mut self) -> Result<Term> {
+        self.term_above(0)
+    }
+
+    fn term_above(&mut self, weakest: u8) -> Result<Term> {
+        self.nested(|it| {
+            let mut left = it.prefixed()?;
+            while let Some((sign, operator, level)) = binary(it.peek(0))
+                && level > weakest
+            {
+                it.descend()?;
+                let place = it.next().place;
+                let right = it.term_above(level.min(PREFIX))?;
+                left = Term::new(TermKind::Apply(operator, sign), vec![left, right], place);
+            }
+            Ok(left)
+        })
+    }
+
+    fn prefixed(&mut self) -> Result<Term> {
+        let (operator, sign) = match &*self.peek(0).text {
+            "-" if self.peek(1).kind == Kind::Number && !self.peek(2).is("^") => {
+                return self.number();
+            }
+            "-" => (Operator::Negate, "-"),
+            "bnot" if starts_term(self.peek(1)) => (Operator::BitNot, "bnot"),
+            "lnot" if starts_term(self.peek(1)) => (Operator::LogicalNot, "lnot"),
+            _ => return self.primary(),
+        };
+        let place = self.next().place;
+        let operand = self.term_above(PREFIX)?;
+        Ok(Term::new(
+            TermKind::Apply(operator, sign),
+            vec![operand],
+            place,
+        ))
+    }
+
+    fn primary(&mut self) -> Result<Term> {
+        let token = self.peek(0);
+        let leaf = |kind| Ok(Term::new(kind, Vec::new(), token.place));
+        match (token.kind, &*token.text) {
+            (Kind::Number, _) => self.number(),
+            (Kind::Char, _) => self.character(),
+            (Kind::String, _) => leaf(TermKind::Constant(Constant::Symbol(self.string()?), None)),
+            _ if self.at_path() => self.path_term(),
+            (Kind::Word, _) => self.word_term(),
+            (_, "{") => self.block(),
+            (_, "$") => self.branch(),
+            (_, "@") => self.call(),
+            (_, "[") => {
+                let fields = self.list(["[", "]"], Self::term)?;
+                Ok(Term::new(TermKind::Record(None), fields, token.place))
+            }
+            (_, "(") => {
+                self.next();
+                let inner = self.term()?;
+                if self.at(",") {
+                    return Err(self
+                        .expected("`)`")
+                        .help("a Rust tuple is written `{ (a, b) }`"));
+                }
+                self.expect(")").map(|()| inner)
+            }
+            _ => Err(self.expected("a term")),
+        }
+    }
+
+    fn word_term(&mut self) -> Result<Term> {
+        let token = self.next();
+        let fold = match &*token.text {
+            "count" => Some(Fold::Count),
+            "sum" => Some(Fold::Sum),
+            "min" => Some(Fold::Min),
+            "max" => Some(Fold::Max),
+            "mean" => Some(Fold::Mean),
+            _ => None,
+        };
+        if let Some(fold) = fold.filter(|_| self.at_aggregate()) {
+            return self.aggregate(fold, token.place);
+        } else if self.at("(") {
+            return self.function(token);
+        }
+        let kind = match &*token.text {
+            "_" => TermKind::Wildcard,
+            "nil" if !self.textbook => TermKind::Constant(Constant::Nil, None),
+            "true" | "false" => TermKind::Constant(Constant::Bool(token.is("true")), None),
+            word if self.textbook && word.starts_with(char::is_lowercase) => {
+                TermKind::Constant(Constant::Symbol(word.to_owned()), None)
+            }
+            _ => TermKind::Variable(token.text.clone()),
+        };
+        Ok(Term::new(kind, Vec::new(), token.place))
+    }
+
+    fn function(&mut self, name: &Token) -> Result<Term> {
+        let (word, place) = (&*name.text, name.place);
+        let (kind, least, most) = if word == "as" {
+            self.expect("(")?;
+            let value = self.term()?;
+            self.expect(",")?;
+            let cast = TermKind::Cast(self.type_name()?);
+            return self
+                .expect(")")
+                .map(|()| Term::new(cast, vec![value], place));
+        } else if word == "range" {
+            (TermKind::Range, 2, 3)
+        } else if let Some(&(_, ty)) = CONVERSIONS.iter().find(|it| it.0 == word) {
+            (TermKind::Convert(ty), 1, 1)
+        } else if let Some(&(word, operator, least, most)) =
+            FUNCTIONS.iter().find(|it| it.0 == word)
+        {
+            (TermKind::Apply(operator, word), least, most)
+        } else {
+            let known = FUNCTIONS
+                .map(|it| it.0)
+                .into_iter()
+                .chain(CONVERSIONS.map(|it| it.0));
+            return Err(Diagnostic::new(place, format!("unknown function `{word}`"))
+                .help(format!("a Rust function is called as `@{word}(…)`"))
+                .suggest(word, known.chain(["range"])));
+        };
+        let arguments = self.list(PARENTHESES, Self::term)?;
+        if !(least..=most).contains(&arguments.len()) {
+            let expected = match most {
+                MANY => format!("at least {}", plural(least, "argument")),
+                _ if most == least => plural(least, "argument"),
+                _ => format!("{least} or {most} arguments"),
+            };
+            let message = format!("`{word}` takes {expected}, not {}", arguments.len());
+            return Err(Diagnostic::new(place, message));
+        }
+        Ok(Term::new(kind, arguments, place))
+    }
+
+    fn branch(&mut self) -> Result<Term> {
+        let place = self.next().place;
+        if self.peek(0).kind != Kind::Word || binary(self.peek(0)).is_some() {
+            self.old_syntax(&Name::new("$", place), "the counter `$`", "autoinc()");
+            let counter = TermKind::Apply(Operator::AutoIncrement, "$");
+            return Ok(Term::new(counter, Vec::new(), place));
+        }
+        let name = self.qualified_name("a branch's name")?;
+        let fields = self.list(PARENTHESES, Self::term)?;
+        Ok(Term::new(TermKind::Record(Some(name)), fields, place))
+    }
+
+    fn call(&mut self) -> Result<Term> {
+        let at = self.next().place;
+        if self.at("@") {
+            return Err(
+                Diagnostic::new(at, "Soufflé's `@@` aggregates are not supported")
+                    .help("fold with a Rust function instead: `@name term : { body }`"),
+            );
+        }
+        let (name, path) = self.path()?;
+        let arguments_first = self.at("(") && !self.token(self.after(self.position)).is(":");
+        if !arguments_first && self.at_aggregate() {
+            return self.aggregate(Fold::Function(path), name.place);
+        }
+        let arguments = self.list(PARENTHESES, Self::term)?;
+        Ok(Term::new(
+            TermKind::Call(name.text, path),
+            arguments,
+            name.place,
+        ))
+    }
+
+    /// Whether a term and a colon come next, which make the word before them a fold.
+    fn at_aggregate(&self) -> bool {
+        let mut position = self.position;
+        if self.at("(") {
+            let (mut inside, end) = (position + 1, self.after(position));
+            while inside < end && !self.token(inside).is(",") {
+                inside = self.after(inside);
+            }
+            if inside < end {
+                return false;
+            }
+        }
+        let in_term = |token| starts_term(token) || binary(token).is_some();
+        let mut continues = starts_term(self.peek(0));
+        while continues {
+            position = self.after(position);
+            continues = in_term(self.token(position));
+        }
+        self.token(position).is(":")
+    }
+
+    fn aggregate(&mut self, fold: Fold, place: Place) -> Result<Term> {
+        let term = match fold {
+            Fold::Count => Vec::new(),
+            _ => vec![self.term()?],
+        };
+        self.expect(":")?;
+        let body = if self.eat("{") {
+            let body = self.body()?;
+            self.expect("}")?;
+            body
+        } else {
+            vec![Literal::Atom(self.atom()?)]
+        };
+        let group = Vec::new();
+        let aggregate = Box::new(Aggregate {
+            fold,
+            body,
+            group,
+            negation: false,
+        });
+        Ok(Term::new(TermKind::Aggregate(aggregate), term, place))
+    }
+}
