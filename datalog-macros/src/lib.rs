@@ -4,6 +4,7 @@ mod check;
 mod diagnostic;
 mod emit;
 mod lower;
+mod plan;
 mod program;
 mod syntax;
 
@@ -15,8 +16,9 @@ use program::Program;
 /// Compiles Datalog rules to a struct that evaluates them.
 #[proc_macro]
 pub fn datalog(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let (_program, extra) = front_end(input.into());
-    extra.into()
+    let (program, mut tokens) = front_end(input.into());
+    tokens.extend(program.map(plan::plan).as_ref().map(emit::emit));
+    tokens.into()
 }
 
 /// The checked program, and tokens to put beside its expansion: errors, warnings and assertions.

@@ -4,10 +4,10 @@ pub use crate::engine::{Engine, Frame, Scratch, Session, Sink};
 #[cfg(feature = "io")]
 pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, WriteFacts};
 pub use crate::ops::*;
-pub use crate::program::{Code, Outcome, Parts, Program, State};
+pub use crate::program::{Code, DONE, Outcome, Parts, Program, State};
 pub use crate::relation::{adopt, relation};
 pub use crate::schema::{
-    Constant, Field, IndexInfo, Policy, RelationInfo, RuleInfo, Schema, StratumInfo, Variant,
+    Field, IndexInfo, Policy, RelationInfo, RuleInfo, Schema, StratumInfo, Variant,
 };
 pub use crate::set::Set;
 pub use crate::store::Store;

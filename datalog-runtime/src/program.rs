@@ -9,7 +9,6 @@ use crate::ops::Fault;
 use crate::schema::Schema;
 use crate::store::Store;
 use crate::table::Scan;
-use crate::value::{Codec, Symbol};
 use crate::{Error, Options, Report};
 
 /// A struct that `datalog!` generated.
@@ -17,8 +16,15 @@ pub trait Program: Default {
     /// Its relations, indexes and rules.
     const SCHEMA: &'static Schema;
 
-    /// Lends out its untyped parts.
-    fn with_parts<R>(&mut self, task: impl FnOnce(Parts<'_, '_>) -> R) -> R;
+    /// Calls `task` once, with its untyped parts.
+    fn lend_parts(&mut self, task: &mut dyn FnMut(Parts<'_, '_>));
+
+    /// Like [`lend_parts`](Self::lend_parts), which is not generic so that it is compiled only once.
+    fn with_parts<R>(&mut self, task: impl FnOnce(Parts<'_, '_>) -> R) -> R {
+        let (mut task, mut result) = (Some(task), None);
+        self.lend_parts(&mut |parts| result = task.take().map(|task| task(parts)));
+        result.expect("the task was called")
+    }
 }
 
 /// A program without its types.
@@ -50,7 +56,7 @@ impl Parts<'_, '_> {
 pub struct State<C> {
     /// What is kept between runs.
     pub engine: Engine,
-    /// A [`Codec`] for each column type.
+    /// A codec for each column type.
     pub codecs: C,
 }
 
@@ -63,6 +69,9 @@ impl<C> fmt::Debug for State<C> {
 /// How a generated join ends.
 pub type Outcome = Result<(), Fault>;
 
+/// A join's normal end.
+pub const DONE: Outcome = Ok(());
+
 /// A generated join: it joins each scanned group with the frame's tables, into the sink.
 pub type Join<C> = fn(&C, &Frame<'_>, &mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome;
 
@@ -73,8 +82,6 @@ pub type Binary<C, R> = fn(&C, u32, u32) -> R;
 pub struct Code<'a, C> {
     /// What each function is given first.
     pub codecs: &'a C,
-    /// The codec of symbols, if any constant is one.
-    pub symbols: Option<&'a Codec<Symbol>>,
     /// See [`Variant::join`](crate::schema::Variant::join).
     pub joins: &'a [Join<C>],
     /// See [`Policy::Merge`](crate::schema::Policy::Merge).
@@ -100,9 +107,6 @@ pub trait Rules: Sync {
 
     /// Calls an ordering function.
     fn order(&self, number: usize, left: u32, right: u32) -> Ordering;
-
-    /// The word of a symbol.
-    fn symbol(&self, text: &str) -> u32;
 }
 
 impl<C: Sync> Rules for Code<'_, C> {
@@ -123,11 +127,5 @@ impl<C: Sync> Rules for Code<'_, C> {
 
     fn order(&self, number: usize, left: u32, right: u32) -> Ordering {
         self.orders[number](self.codecs, left, right)
-    }
-
-    fn symbol(&self, text: &str) -> u32 {
-        self.symbols
-            .expect("a symbol constant comes with its codec")
-            .encode_str(text)
     }
 }

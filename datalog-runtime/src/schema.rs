@@ -11,8 +11,8 @@ pub struct Schema {
     pub indexes: &'static [IndexInfo],
     /// Each after all that it reads.
     pub strata: &'static [StratumInfo],
-    /// The constants of facts and joins.
-    pub constants: &'static [Constant],
+    /// The words of the constants in facts and joins, each with the domain in which it is renumbered.
+    pub constants: &'static [(u32, Option<usize>)],
     /// The public fields, in order.
     pub fields: &'static [Field],
     /// How many groups of columns may be renumbered.
@@ -111,19 +111,11 @@ pub struct Variant {
     pub tables: &'static [usize],
     /// The constants that it reads.
     pub constants: &'static [usize],
-    /// The indexes that propose values after the scan, for estimating its cost.
-    pub loops: &'static [usize],
+    /// For estimating its cost: the indexes that propose values after the scan, and whether each
+    /// does so under a key.
+    pub loops: &'static [(usize, bool)],
     /// Whether its innermost variable is handled a set at a time.
     pub by_sets: bool,
-}
-
-/// A constant, with the domain in which it is renumbered.
-#[derive(Debug)]
-pub enum Constant {
-    /// One that needs no dictionary.
-    Word(u32, Option<usize>),
-    /// A symbol.
-    Symbol(&'static str, Option<usize>),
 }
 
 /// A public field. An input that also has rules is two relations.

@@ -46,7 +46,7 @@ impl Terms<'_> {
             Literal::For(pattern, term) => {
                 let (bindings, items) = self.user_code(term);
                 let matched = self.matching(quote!(__item), pattern, is_bound, rest);
-                quote_spanned!(located(term.span)=> #bindings for __item in #items { #matched })
+                quote_spanned!(located(term.span)=> #bindings for __item in #items { __out.tick(8)?; #matched })
             }
             Literal::Range(variable, bounds) => {
                 let values: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();
@@ -59,7 +59,7 @@ impl Terms<'_> {
                     .encode(self.variables[*variable].ty, quote!(__item));
                 let bound = self.bind(*variable, word, is_bound(*variable), rest);
                 quote_spanned! {located(bounds[0].span)=>
-                    for __item in __rt::range(#(#ends,)* ::core::option::Option::#step) { #bound }
+                    for __item in __rt::range(#(#ends,)* ::core::option::Option::#step) { __out.tick(1)?; #bound }
                 }
             }
             Literal::Atom(_) | Literal::Negated(_) | Literal::Aggregate(_) => {

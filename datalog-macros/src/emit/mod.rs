@@ -1,7 +1,45 @@
-//! From a plan to Rust.
+//! From a plan to Rust. This stage decides nothing and cannot fail.
+//!
+//! An expansion is the struct, a static schema that describes the program to the engine, and one
+//! small function for each variant; `join` shows one. Everything but the struct is in an anonymous
+//! constant, so it adds no name to the user's scope.
 
 mod fold;
+mod functions;
+mod io;
+mod join;
 mod literal;
 mod operator;
+mod schema;
+mod structure;
 mod term;
 mod types;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::plan::Plan;
+use functions::Functions;
+use types::Types;
+
+/// The expansion of a planned program.
+pub fn emit(plan: &Plan) -> TokenStream {
+    let (header, types) = (&plan.program.header, Types::new(&plan.program));
+    let mut functions = Functions::new(plan, &types);
+    let schema = schema::schema(plan, &types, &mut functions);
+    let declaration = structure::declaration(plan, &types);
+    let implementations = structure::implementations(plan, &types, &functions);
+    let files = io::files(&plan.program, &types, &quote!(self.__datalog.codecs));
+    let facade = &header.facade;
+    quote! {
+        #declaration
+
+        #[allow(dead_code, unused_qualifications, clippy::all, clippy::pedantic, clippy::nursery)]
+        const _: () = {
+            use #facade::__private as __rt;
+            static __SCHEMA: __rt::Schema = #schema;
+            #implementations
+            #files
+        };
+    }
+}

@@ -26,8 +26,12 @@ impl Engine {
     /// The steps that a variant takes from this many scanned rows.
     fn cost(&self, variant: &Variant, scanned: f64) -> f64 {
         let (mut steps, mut prefixes) = (scanned, scanned);
-        for &index in variant.loops {
-            prefixes *= self.fan_out(index);
+        for &(index, is_keyed) in variant.loops {
+            prefixes *= if is_keyed {
+                self.fan_out(index)
+            } else {
+                self.rows(index)
+            };
             steps += prefixes;
         }
         let missing = variant.indexes().filter(|&it| !self.indexes[it].is_built);

@@ -105,7 +105,12 @@ impl Room {
     }
 
     /// Adds to the set that is being gathered here.
-    pub fn gather(&mut self, set: &Set<'_>) {
+    pub fn gather(&mut self, value: u32) {
+        self.union.add_values(&[value]);
+    }
+
+    /// Adds all of `set` to it.
+    pub fn gather_all(&mut self, set: &Set<'_>) {
         self.union.add(set);
     }
 

@@ -8,7 +8,7 @@ use super::fire::Context;
 use super::stratum::Fixpoint;
 use super::{Change, Engine};
 use crate::program::Parts;
-use crate::schema::{Constant, StratumInfo, Variant};
+use crate::schema::{StratumInfo, Variant};
 use crate::store::{Renumbering, Store};
 use crate::{Error, Options, StratumReport};
 
@@ -71,11 +71,7 @@ impl<'a, 'b> Session<'a, 'b> {
         };
         engine.renumberings = samples.into_iter().map(decide).collect();
 
-        let resolve = |constant: &Constant| {
-            let (mut word, domain) = match *constant {
-                Constant::Word(word, domain) => (word, domain),
-                Constant::Symbol(text, domain) => (self.context.rules.symbol(text), domain),
-            };
+        let resolve = |&(mut word, domain): &(u32, Option<usize>)| {
             if let Some(renumbering) = domain.and_then(|it| engine.renumberings[it].as_ref()) {
                 renumbering.assign([&mut word].into_iter());
             }

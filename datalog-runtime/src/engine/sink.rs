@@ -114,6 +114,13 @@ impl<'a> Sink<'a> {
         Ok(values)
     }
 
+    /// The rows of a list, to loop over.
+    #[inline]
+    pub fn rows<'s, const N: usize>(&mut self, words: &'s [u32]) -> Result<&'s [[u32; N]], Fault> {
+        self.tick(words.len())?;
+        Ok(words.as_chunks().0)
+    }
+
     /// Derives one row.
     pub fn put(&mut self, key: &[u32], value: u32) -> Outcome {
         if self.is_local {

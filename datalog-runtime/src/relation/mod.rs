@@ -103,12 +103,21 @@ impl<T: Row> Relation<T> {
     }
 }
 
-/// A relation of the rows in `store`, whose words `codecs` gave.
-pub fn relation<T: Row>(store: Store, codecs: T::Codecs) -> Relation<T> {
-    Relation { store, codecs }
+impl<T: Row> Relation<T> {
+    /// A relation of the rows in `store`, whose words `codecs` gave.
+    pub(crate) fn of(store: Store, codecs: T::Codecs) -> Self {
+        Self { store, codecs }
+    }
+}
+
+/// An empty relation that keeps `set_column` as sets.
+#[inline(never)]
+pub fn relation<T: Row>(set_column: usize, codecs: T::Codecs) -> Relation<T> {
+    Relation::of(Store::new(T::ARITY, set_column), codecs)
 }
 
 /// A relation's store, in the words of `codecs`. Users may have put any relation in a field.
+#[inline(never)]
 pub fn adopt<T: Row>(relation: &mut Relation<T>, codecs: T::Codecs) -> &mut Store {
     if !T::agree(&relation.codecs, &codecs) {
         let (ours, mut words) = (&relation.codecs, Words::default());
@@ -162,14 +171,14 @@ impl<'a, T: Row> IntoIterator for &'a Relation<T> {
 
 impl<T: Row> Clone for Relation<T> {
     fn clone(&self) -> Self {
-        relation(self.store.clone(), self.codecs.clone())
+        Self::of(self.store.clone(), self.codecs.clone())
     }
 }
 
 /// For column types that are `Eq + Hash`, so not for floats.
 impl<T: Standalone> Default for Relation<T> {
     fn default() -> Self {
-        relation(Store::new(T::ARITY, Self::WIDTH - 1), T::codecs())
+        relation(Self::WIDTH - 1, T::codecs())
     }
 }
 

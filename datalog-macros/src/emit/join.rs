@@ -1,0 +1,306 @@
+//! A variant's steps as nested loops.
+//!
+//! For `path(x, z) :- path(x, y), edge(y, z).`, less the underscores that keep names apart:
+//!
+//! ```text
+//! fn join0(codecs: &Codecs, frame: &Frame, scan: &mut Scan, out: &mut Sink, scratch: &mut Scratch) -> Outcome {
+//!     let [t0] = frame.tables();
+//!     let [r0] = scratch.rooms();
+//!     while let Some((&[v0], v3)) = scan.next_group() {
+//!         for &v2 in out.values(v3, r0)? {
+//!             let v4 = t0.get_one(v2);
+//!             if !v4.is_empty() {
+//!                 out.gather_all(&[v0], &v4)?;
+//!             }
+//!         }
+//!     }
+//!     Ok(())
+//! }
+//! ```
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use syn::Lifetime;
+
+use super::term::{Terms, local};
+use crate::plan::{Computation, Local, Step, Test, Values, Variant, Word};
+use crate::program::{Aggregate, Literal, Term, TermKind};
+
+/// The steps that a call of users' code counts for, since nothing is known of its cost.
+const USER_CODE: usize = 32;
+
+/// The body of one variant's function.
+pub struct Body<'a> {
+    terms: Terms<'a>,
+    variant: &'a Variant,
+    /// The function that combines the head's merged column, if it has one.
+    combine: Option<Ident>,
+    rooms: usize,
+    labels: usize,
+}
+
+/// What the last of some steps reports to.
+#[derive(Clone, Copy)]
+enum End<'a> {
+    Head,
+    Room(&'a Ident),
+    Label(&'a Lifetime),
+    Aggregate(&'a Aggregate),
+}
+
+impl<'a> Body<'a> {
+    /// The statements of the function, and its result.
+    pub fn of(terms: Terms<'a>, variant: &'a Variant, combine: Option<Ident>) -> TokenStream {
+        let mut body = Self {
+            terms,
+            variant,
+            combine,
+            rooms: 0,
+            labels: 0,
+        };
+        let steps = body.steps(&variant.steps, End::Head);
+        let inputs = [
+            ("__t", variant.tables.len(), quote!(__frame.tables())),
+            ("__c", variant.constants.len(), quote!(__frame.constants())),
+            ("__r", body.rooms, quote!(__scratch.rooms())),
+        ];
+        let inputs = inputs
+            .into_iter()
+            .filter(|it| it.1 > 0)
+            .map(|(prefix, count, source)| {
+                let names = (0..count).map(|it| format_ident!("{prefix}{it}"));
+                quote!(let [#(#names),*] = #source;)
+            });
+        quote!(#(#inputs)* #steps __rt::DONE)
+    }
+
+    fn steps(&mut self, steps: &[Step], end: End<'_>) -> TokenStream {
+        steps
+            .iter()
+            .rfold(TokenStream::new(), |rest, step| self.step(step, end, rest))
+    }
+
+    fn room(&mut self) -> Ident {
+        self.rooms += 1;
+        format_ident!("__r{}", self.rooms - 1)
+    }
+
+    fn step(&mut self, step: &Step, end: End<'_>, rest: TokenStream) -> TokenStream {
+        match step {
+            Step::Scan { table, key, set } => {
+                let (key, set) = (locals(key), local(*set));
+                let groups = quote!(while let ::core::option::Option::Some((&[#key], #set)) = __scan.next_group());
+                match table.map(self::table) {
+                    Some(table) => {
+                        quote!(let mut __scan = #table.scan(); #groups { __out.tick(1)?; #rest })
+                    }
+                    None => quote!(#groups { #rest }),
+                }
+            }
+            Step::Each { value, set } => {
+                let (value, set, room) = (local(*value), local(*set), self.room());
+                quote!(for &#value in __out.values(#set, #room)? { #rest })
+            }
+            Step::List {
+                table: list,
+                recent,
+                key,
+                row,
+            } => {
+                let (list, key, row) = (table(*list), words(key), locals(row));
+                let list = match recent.map(table) {
+                    Some(recent) => quote!(#list.list_before(#recent, #key)),
+                    None => quote!(#list.list(#key)),
+                };
+                quote!(for &[#row] in __out.rows(#list)? { #rest })
+            }
+            Step::Lookup {
+                set,
+                table: source,
+                key,
+            } => {
+                let (set, source) = (local(*set), table(*source));
+                let (method, key) = match key[..] {
+                    [key] => (quote!(get_one), word(key)),
+                    _ => (quote!(get), words(key)),
+                };
+                quote!(let #set = #source.#method(#key); #rest)
+            }
+            Step::Leap {
+                set,
+                within,
+                without,
+            } => {
+                let (set, room, within, without) =
+                    (local(*set), self.room(), locals(within), locals(without));
+                quote!(let #set = #room.leap(&[#within], &[#without]); #rest)
+            }
+            Step::Gather { set, steps } => {
+                let (set, room) = (local(*set), self.room());
+                let steps = self.steps(steps, End::Room(&room));
+                quote!({ #steps } let #set = #room.gathered(); #rest)
+            }
+            Step::Require(test, wanted) => {
+                let test = self.test(test, *wanted);
+                quote!(if #test { #rest })
+            }
+            Step::Compute(computation) => self.compute(computation, rest),
+            Step::Yield(_) | Step::Found | Step::Accumulate { .. } | Step::Derive { .. } => {
+                self.last(step, end)
+            }
+        }
+    }
+
+    fn test(&mut self, test: &Test, wanted: bool) -> TokenStream {
+        let (holds, condition) = match test {
+            Test::Occupied(set) => (
+                false,
+                [local(*set).into_token_stream(), quote!(.is_empty())],
+            ),
+            Test::TableOccupied(it) => {
+                (false, [table(*it).into_token_stream(), quote!(.is_empty())])
+            }
+            Test::Member(value, set) => {
+                let value = word(*value);
+                (
+                    true,
+                    [local(*set).into_token_stream(), quote!(.contains(#value))],
+                )
+            }
+            Test::Same(left, right) => {
+                let (left, right) = (word(*left), word(*right));
+                return if wanted {
+                    quote!(#left == #right)
+                } else {
+                    quote!(#left != #right)
+                };
+            }
+            Test::Exists(steps) => {
+                self.labels += 1;
+                let label = Lifetime::new(&format!("'__exists{}", self.labels), Span::call_site());
+                let steps = self.steps(steps, End::Label(&label));
+                (
+                    true,
+                    [quote!((#label: { #steps false })), TokenStream::new()],
+                )
+            }
+        };
+        let not = (holds != wanted).then(|| quote!(!));
+        quote!(#not #(#condition)*)
+    }
+
+    fn last(&self, step: &Step, end: End<'_>) -> TokenStream {
+        match (step, end) {
+            (Step::Yield(values), End::Room(room)) => {
+                let method = match values {
+                    Values::One(_) => quote!(gather),
+                    Values::All(_) => quote!(gather_all),
+                };
+                let values = self::values(*values);
+                quote!(#room.#method(#values);)
+            }
+            (Step::Found, End::Label(label)) => quote!(break #label true;),
+            (Step::Accumulate { set, .. }, End::Aggregate(aggregate)) => match set.map(local) {
+                Some(set) => self.terms.count(aggregate, quote!(#set.len())),
+                None => {
+                    let (tick, step) = (tick_for_code(&aggregate.term), self.terms.step(aggregate));
+                    quote!(#tick #step)
+                }
+            },
+            (
+                Step::Derive {
+                    key,
+                    values,
+                    is_clustered,
+                },
+                End::Head,
+            ) => self.derive(words(key), *values, *is_clustered),
+            _ => unreachable!("steps end as the step around them expects"),
+        }
+    }
+
+    fn derive(&self, key: TokenStream, values: Values, is_clustered: bool) -> TokenStream {
+        let value = self::values(values);
+        match (&self.combine, values, is_clustered) {
+            (Some(combine), ..) => {
+                quote!(__out.offer(#key, #value, |__a, __b| Self::#combine(__codecs, __a, __b))?;)
+            }
+            (None, Values::One(_), false) => quote!(__out.put(#key, #value)?;),
+            (None, Values::One(_), true) => quote!(__out.gather(#key, #value)?;),
+            (None, Values::All(_), false) => quote!(__out.put_all(#key, #value)?;),
+            (None, Values::All(_), true) => quote!(__out.gather_all(#key, #value)?;),
+        }
+    }
+
+    fn compute(&mut self, computation: &Computation, rest: TokenStream) -> TokenStream {
+        let literal = &self.variant.literals[computation.literal];
+        let is_bound = |variable| !computation.binds.contains(&variable);
+        let Literal::Aggregate(aggregate) = literal else {
+            let (tick, statements) = (
+                tick_for_code(literal.terms()),
+                self.terms.literal(literal, &is_bound, rest),
+            );
+            return quote!(#tick #statements);
+        };
+        let (start, finish) = (self.terms.start(aggregate), self.terms.finish(aggregate));
+        let steps = self.steps(&computation.steps, End::Aggregate(aggregate));
+        let mut result = quote!({ #start { #steps } #finish });
+        if computation.remembers {
+            let (room, group) = (self.room(), locals(&aggregate.group));
+            result = quote! {
+                match #room.recall(__frame, &[#group]) {
+                    ::core::option::Option::Some(__known) => __known,
+                    ::core::option::Option::None => #room.remember(__frame, &[#group], #result),
+                }
+            };
+        }
+        let bound = self.terms.bind(
+            aggregate.result,
+            quote!(__result),
+            is_bound(aggregate.result),
+            rest,
+        );
+        quote!(let __result = #result; if let ::core::option::Option::Some(__result) = __result { #bound })
+    }
+}
+
+fn tick_for_code<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Option<TokenStream> {
+    let mut has_code = false;
+    for term in terms {
+        term.walk(&mut |term| {
+            has_code |= matches!(term.kind, TermKind::Call(..) | TermKind::Rust(..))
+        });
+    }
+    has_code.then(|| quote!(__out.tick(#USER_CODE)?;))
+}
+
+fn table(position: usize) -> Ident {
+    format_ident!("__t{position}")
+}
+
+fn word(word: Word) -> TokenStream {
+    match word {
+        Word::Local(it) => local(it).into_token_stream(),
+        Word::Constant(position) => format_ident!("__c{position}").into_token_stream(),
+    }
+}
+
+fn values(values: Values) -> TokenStream {
+    match values {
+        Values::One(value) => word(value),
+        Values::All(set) => {
+            let set = local(set);
+            quote!(&#set)
+        }
+    }
+}
+
+fn words(words: &[Word]) -> TokenStream {
+    let words = words.iter().copied().map(word);
+    quote!(&[#(#words),*])
+}
+
+fn locals(locals: &[Local]) -> TokenStream {
+    let locals = locals.iter().copied().map(local);
+    quote!(#(#locals),*)
+}

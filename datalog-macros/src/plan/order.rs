@@ -1,0 +1,137 @@
+//! Which variable to bind next.
+
+use std::cmp::Reverse;
+
+use super::Local;
+use super::body::{Goals, Planner};
+use crate::program::Literal;
+
+/// The position of each literal in the order that says what a fallible one must wait for: as
+/// written, but each literal after those that bind its inputs.
+pub(super) fn ranks(body: &[Literal], mut is_bound: Vec<bool>) -> Vec<usize> {
+    let mut ranks = vec![usize::MAX; body.len()];
+    for rank in 0..body.len() {
+        let is_next =
+            |&at: &usize| ranks[at] == usize::MAX && body[at].is_ready(&|it| is_bound[it]);
+        let next = (0..body.len()).find(is_next).expect("the rule is safe");
+        ranks[next] = rank;
+        body[next]
+            .variables()
+            .into_iter()
+            .for_each(|it| is_bound[it] = true);
+    }
+    ranks
+}
+
+/// What a part of the body contributes to the head. Parts are joined in this order.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// It only has to hold.
+    #[default]
+    Filter,
+    Key,
+    Set,
+}
+
+/// Unbound variables that literals connect, and that nothing connects to the others.
+#[derive(Clone, Copy, Default)]
+struct Part {
+    role: Role,
+    /// When its latest neighbour was bound; `None` if reaching it takes a cross product.
+    anchor: Option<usize>,
+    /// Whether something in it waits for other literals, and may then bind variables.
+    is_waiting: bool,
+}
+
+impl Planner<'_> {
+    /// The best variable that an atom can propose, with the position of that atom.
+    pub(super) fn next_variable(&self, goals: &Goals<'_>) -> (Local, usize) {
+        let (part_of, parts) = self.parts(goals);
+        let positive = || {
+            goals
+                .atoms
+                .iter()
+                .enumerate()
+                .filter(|(_, atom)| !atom.is_negated && !atom.is_recheck)
+        };
+        let candidates =
+            positive().flat_map(|(at, atom)| self.unbound(atom).map(move |it| (it, at)));
+        let merit = |&(variable, at): &(Local, usize)| {
+            let (part, proposer) = (parts[part_of[variable]], &goals.atoms[at]);
+            let holders = || {
+                positive()
+                    .filter(|(_, atom)| atom.mentions(variable))
+                    .map(|it| it.1)
+            };
+            let anchor = self.anchor(proposer);
+            let is_last = |atom: &&_| self.unbound(atom).count() == 1;
+            (
+                // A part is finished before the next is begun, so that its loops can be folded.
+                (
+                    !(part.is_waiting && part.anchor.is_none()),
+                    Reverse(part.role),
+                    part.anchor,
+                    Reverse(part_of[variable]),
+                ),
+                anchor.is_some()
+                    || !part.is_waiting && part.anchor.is_none() && proposer.has_constant(),
+                anchor.is_some() && goals.set_variable != Some(variable),
+                holders().filter(|atom| self.anchor(atom).is_some()).count(),
+                proposer.is_scanned,
+                holders().filter(is_last).count() * usize::from(anchor.is_some()),
+                goals.outputs.contains(&variable) && anchor.is_some(),
+                anchor,
+                Reverse((proposer.rank, variable)),
+            )
+        };
+        candidates.max_by_key(merit).expect("the rule is safe")
+    }
+
+    /// The part of each unbound variable, named by one of its variables, and what is known of each part.
+    fn parts(&self, goals: &Goals<'_>) -> (Vec<Local>, Vec<Part>) {
+        let unbound = |variables: &[Local]| {
+            variables
+                .iter()
+                .copied()
+                .filter(|&it| !self.is_bound(it))
+                .collect::<Vec<_>>()
+        };
+        let atoms = goals.atoms.iter().map(|atom| {
+            let anchor = if atom.is_negated {
+                None
+            } else {
+                self.anchor(atom)
+            };
+            (self.unbound(atom).collect(), anchor, false)
+        });
+        let others = goals
+            .others
+            .iter()
+            .map(|it| (unbound(&it.variables), None, it.can_fail));
+        let links: Vec<(Vec<Local>, _, _)> = atoms.chain(others).collect();
+        let mut part_of: Vec<_> = (0..self.rule.variables.len()).collect();
+        for (variables, ..) in &links {
+            let joined: Vec<_> = variables.iter().map(|&it| part_of[it]).collect();
+            for part in part_of.iter_mut().filter(|part| joined.contains(part)) {
+                *part = joined[0];
+            }
+        }
+        let mut parts = vec![Part::default(); part_of.len()];
+        for (variables, anchor, can_fail) in &links {
+            if let Some(&first) = variables.first() {
+                let part = &mut parts[part_of[first]];
+                (part.anchor, part.is_waiting) =
+                    (part.anchor.max(*anchor), part.is_waiting | can_fail);
+            }
+        }
+        for &output in &goals.outputs {
+            let role = if goals.last_output == Some(output) {
+                Role::Set
+            } else {
+                Role::Key
+            };
+            parts[part_of[output]].role = role.max(parts[part_of[output]].role);
+        }
+        (part_of, parts)
+    }
+}

@@ -1,0 +1,203 @@
+//! Bringing a program to the narrower form that the rest of the planner assumes.
+//!
+//! - An input that has rules or a policy is two relations: what was given, and what follows.
+//! - Every relation has a column: one without any gets one that is always 0.
+//! - No positive atom repeats a variable, and no atom has a constant that needs code to encode.
+//! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it.
+
+use super::catalog::is_poolable;
+use crate::program::{
+    Argument, Atom, Column, Comparison, Constant, Literal, Operator, Policy, Program, Relation,
+    RelationId, Rule, Term, TermKind, Type, Variable,
+};
+
+/// A public field of the generated struct.
+pub struct Field {
+    /// The relation as it was declared.
+    pub declared: Relation,
+    /// The relation that users fill, if it is an input.
+    pub given: Option<RelationId>,
+    /// The relation that rules fill.
+    pub derived: Option<RelationId>,
+}
+
+/// Rewrites a program, keeping the numbers of its relations and rules.
+pub(super) fn prepare(mut program: Program) -> (Program, Vec<Field>) {
+    let fields = split_inputs(&mut program);
+    for relation in program
+        .relations
+        .iter_mut()
+        .filter(|it| it.columns.is_empty())
+    {
+        relation.columns.push(Column {
+            name: String::new(),
+            ty: Type::Unsigned,
+        });
+    }
+    for rule in &mut program.rules {
+        let mut body = std::mem::take(&mut rule.body);
+        let counts_rows = body.iter().any(|it| it.applies(Operator::AutoIncrement));
+        let mut rewriter = Rewriter {
+            relations: &program.relations,
+            variables: &mut rule.variables,
+            span: rule.origin.span,
+        };
+        body = rewriter.body(body, false);
+        rewriter.atom(&mut rule.head, false, &mut body);
+        rule.body = body;
+        if !counts_rows {
+            erase_singletons(rule);
+        }
+    }
+    (program, fields)
+}
+
+fn split_inputs(program: &mut Program) -> Vec<Field> {
+    let mut has_rules = vec![false; program.relations.len()];
+    program
+        .rules
+        .iter()
+        .for_each(|rule| has_rules[rule.head.relation] = true);
+    let mut fields = Vec::new();
+    for (id, has_rules) in has_rules.into_iter().enumerate() {
+        if program.relations[id].field.is_none() {
+            continue;
+        }
+        let declared = program.relations[id].clone();
+        let (given, derived) = if declared.inputs.is_empty() {
+            (None, Some(id))
+        } else if has_rules || declared.policy != Policy::Set {
+            let given = program.relations.len();
+            program.rules.push(copy_rule(&declared, given, id));
+            program.relations.push(Relation {
+                field: None,
+                policy: Policy::Set,
+                size_limit: None,
+                ..declared.clone()
+            });
+            (Some(given), Some(id))
+        } else {
+            (Some(id), None)
+        };
+        fields.push(Field {
+            declared,
+            given,
+            derived,
+        });
+    }
+    fields
+}
+
+fn copy_rule(declared: &Relation, from: RelationId, to: RelationId) -> Rule {
+    let atom = |relation| Atom {
+        relation,
+        arguments: (0..declared.columns.len())
+            .map(Argument::Variable)
+            .collect(),
+    };
+    let variable = |column: &Column| Variable {
+        name: Some(column.name.clone()),
+        ty: column.ty,
+    };
+    Rule {
+        head: atom(to),
+        body: vec![Literal::Atom(atom(from))],
+        variables: declared.columns.iter().map(variable).collect(),
+        retracts: false,
+        text: format!(".input {}", declared.name),
+        origin: declared.origin.clone(),
+    }
+}
+
+struct Rewriter<'a> {
+    relations: &'a [Relation],
+    variables: &'a mut Vec<Variable>,
+    span: proc_macro2::Span,
+}
+
+impl Rewriter<'_> {
+    fn body(&mut self, literals: Vec<Literal>, is_aggregated: bool) -> Vec<Literal> {
+        let mut body = Vec::with_capacity(literals.len());
+        for mut literal in literals {
+            match &mut literal {
+                Literal::Atom(atom) => {
+                    if is_aggregated {
+                        self.name_wildcards(atom);
+                    }
+                    self.atom(atom, true, &mut body);
+                }
+                Literal::Negated(atom) => self.atom(atom, false, &mut body),
+                Literal::Aggregate(it) => it.body = self.body(std::mem::take(&mut it.body), true),
+                _ => {}
+            }
+            body.push(literal);
+        }
+        body
+    }
+
+    fn name_wildcards(&mut self, atom: &mut Atom) {
+        for (argument, column) in atom
+            .arguments
+            .iter_mut()
+            .zip(&self.relations[atom.relation].columns)
+        {
+            if *argument == Argument::Wildcard {
+                *argument = Argument::Variable(self.fresh(column.ty));
+            }
+        }
+    }
+
+    /// Replaces awkward arguments by fresh variables, whose equations it adds to `body`.
+    fn atom(&mut self, atom: &mut Atom, is_positive: bool, body: &mut Vec<Literal>) {
+        if atom.arguments.is_empty() {
+            atom.arguments
+                .push(Argument::Constant(Constant::Integer(0)));
+        }
+        for (at, column) in self.relations[atom.relation].columns.iter().enumerate() {
+            let (before, argument) = (&atom.arguments[..at], &atom.arguments[at]);
+            let value = match argument {
+                Argument::Variable(it) if is_positive && before.contains(argument) => {
+                    TermKind::Variable(*it)
+                }
+                Argument::Constant(it) if !is_poolable(column.ty, it) => {
+                    TermKind::Constant(it.clone())
+                }
+                _ => continue,
+            };
+            let fresh = self.fresh(column.ty);
+            let term = |kind| Term {
+                kind,
+                ty: column.ty,
+                span: self.span,
+            };
+            body.push(Literal::Compare(
+                term(TermKind::Variable(fresh)),
+                Comparison::Equal,
+                term(value),
+            ));
+            atom.arguments[at] = Argument::Variable(fresh);
+        }
+    }
+
+    fn fresh(&mut self, ty: Type) -> usize {
+        self.variables.push(Variable { name: None, ty });
+        self.variables.len() - 1
+    }
+}
+
+fn erase_singletons(rule: &mut Rule) {
+    let mut uses = vec![0; rule.variables.len()];
+    let mentions = rule.body.iter().flat_map(Literal::variables);
+    mentions
+        .chain(rule.head.variables())
+        .for_each(|variable| uses[variable] += 1);
+    for literal in &mut rule.body {
+        if let Literal::Atom(atom) = literal {
+            let is_single = |it: &&mut Argument| it.variable().is_some_and(|it| uses[it] == 1);
+            atom.arguments
+                .iter_mut()
+                .filter(is_single)
+                .for_each(|it| *it = Argument::Wildcard);
+        }
+    }
+}

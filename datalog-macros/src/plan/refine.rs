@@ -1,0 +1,174 @@
+//! Making a list of steps do less: folding loops whose variables die, moving work out of loops,
+//! and ending on a set instead of a loop over it.
+
+use super::{Local, Step, Test, Values, Word};
+
+/// Improves `steps`. With `keeps_duplicates`, the last step must still be reached once for each
+/// binding of all variables. With `takes_sets`, it can take a set at once.
+pub(super) fn refine(
+    steps: Vec<Step>,
+    keeps_duplicates: bool,
+    takes_sets: bool,
+    fresh: &mut dyn FnMut() -> Local,
+) -> Vec<Step> {
+    let steps = if keeps_duplicates {
+        steps
+    } else {
+        fold(steps, 0, fresh)
+    };
+    let mut steps = hoist(steps);
+    if takes_sets {
+        end_on_set(&mut steps);
+    }
+    mark_clustered(&mut steps);
+    steps
+}
+
+/// Folds each run of loops, from position `from` on, that passes on no variable or only one.
+fn fold(mut steps: Vec<Step>, from: usize, fresh: &mut dyn FnMut() -> Local) -> Vec<Step> {
+    let mut start = from;
+    while start < steps.len() {
+        let Some((end, survivor)) = foldable(&steps, start) else {
+            start += 1;
+            continue;
+        };
+        let mut inner: Vec<_> = steps.drain(start..end).collect();
+        inner.push(survivor.map_or(Step::Found, |it| Step::Yield(Values::One(Word::Local(it)))));
+        let inner = hoist(fold(inner, 1, fresh));
+        let folded = match survivor {
+            Some(value) => gather(inner, value, fresh()),
+            // The set of a loop is never empty.
+            None if matches!(inner[..], [Step::Each { .. }, Step::Found]) => Vec::new(),
+            None => vec![Step::Require(Test::Exists(inner), true)],
+        };
+        steps.splice(start..start, folded);
+    }
+    steps
+}
+
+fn gather(mut steps: Vec<Step>, value: Local, set: Local) -> Vec<Step> {
+    end_on_set(&mut steps);
+    vec![
+        Step::Gather { set, steps },
+        Step::Require(Test::Occupied(set), true),
+        Step::Each { value, set },
+    ]
+}
+
+/// The end of the shortest run of steps from the loop at `start` that is worth folding, and the
+/// variable that survives it, if any.
+fn foldable(steps: &[Step], start: usize) -> Option<(usize, Option<Local>)> {
+    if !steps[start].is_loop() || matches!(steps[start], Step::Scan { table: None, .. }) {
+        return None;
+    }
+    let uses: Vec<_> = steps.iter().map(Step::uses).collect();
+    let (mut defined, mut sets) = (Vec::new(), Vec::new());
+    for end in start + 1..steps.len() {
+        match &steps[end - 1] {
+            Step::Compute(it) if it.is_pinned || it.is_loop => return None,
+            Step::Scan { set, .. }
+            | Step::Lookup { set, .. }
+            | Step::Leap { set, .. }
+            | Step::Gather { set, .. } => sets.push(*set),
+            _ => {}
+        }
+        defined.extend(steps[end - 1].defines());
+        let alive: Vec<_> = defined
+            .iter()
+            .filter(|it| uses[end..].iter().any(|uses| uses.contains(it)))
+            .collect();
+        match alive[..] {
+            [] => return Some((end, None)),
+            [&value]
+                if !sets.contains(&value)
+                    && !steps[start].defines().contains(&value)
+                    && repays(steps, start, end) =>
+            {
+                return Some((end, Some(value)));
+            }
+            _ => {}
+        }
+    }
+    None
+}
+
+/// Whether gathering the survivor of `start..end` saves work. The head gathers by itself, so it does
+/// only if more loops follow or the gathering can leave a loop.
+fn repays(steps: &[Step], start: usize, end: usize) -> bool {
+    let is_costly = |step: &Step| {
+        step.is_loop() || matches!(step, Step::Compute(it) if it.is_pinned || !it.steps.is_empty())
+    };
+    let needs: Vec<_> = steps[start..end].iter().flat_map(Step::uses).collect();
+    steps[end..].iter().any(is_costly) || earliest(&steps[..start], &needs) < start
+}
+
+/// Where a step that reads `needs` can go: before the outermost loop that it does not depend on.
+fn earliest(steps: &[Step], needs: &[Local]) -> usize {
+    let after = steps.iter().rposition(|step| {
+        matches!(step, Step::Scan { table: None, .. })
+            || step.defines().iter().any(|it| needs.contains(it))
+    });
+    let from = after.map_or(0, |position| position + 1);
+    (from..steps.len())
+        .find(|&it| steps[it].is_loop())
+        .unwrap_or(steps.len())
+}
+
+/// Moves each step that cannot fail out of the loops that it does not depend on.
+fn hoist(steps: Vec<Step>) -> Vec<Step> {
+    let mut placed = Vec::with_capacity(steps.len());
+    for step in steps {
+        let is_movable = matches!(
+            step,
+            Step::Lookup { .. } | Step::Leap { .. } | Step::Gather { .. } | Step::Require(..)
+        );
+        let position = if is_movable {
+            earliest(&placed, &step.uses())
+        } else {
+            placed.len()
+        };
+        placed.insert(position, step);
+    }
+    placed
+}
+
+/// Replaces a last loop that only hands on its values by handing on its set.
+fn end_on_set(steps: &mut Vec<Step>) {
+    let [.., Step::Each { value, set }, last] = &mut steps[..] else {
+        return;
+    };
+    let (one, all) = (Values::One(Word::Local(*value)), Values::All(*set));
+    match last {
+        Step::Derive { key, values, .. }
+            if *values == one && !key.contains(&Word::Local(*value)) =>
+        {
+            *values = all
+        }
+        Step::Yield(values) if *values == one => *values = all,
+        Step::Accumulate { set: counted, .. } => *counted = Some(*set),
+        _ => return,
+    }
+    steps.remove(steps.len() - 2);
+}
+
+/// Notes whether a loop runs inside the last step that changes the head's key.
+fn mark_clustered(steps: &mut [Step]) {
+    if let [
+        before @ ..,
+        Step::Derive {
+            key, is_clustered, ..
+        },
+    ] = steps
+    {
+        let changes_key = |step: &Step| {
+            step.defines()
+                .into_iter()
+                .any(|it| key.contains(&Word::Local(it)))
+        };
+        let inside = before
+            .iter()
+            .rposition(changes_key)
+            .map_or(0, |position| position + 1);
+        *is_clustered = before[inside..].iter().any(Step::is_loop);
+    }
+}

@@ -1,0 +1,183 @@
+//! A plan for one variant: a list of steps, in which a loop encloses all that follows it and a
+//! failed test goes on to that loop's next turn.
+
+use super::IndexId;
+use crate::program::Literal;
+
+/// A rule variable, or a word or set that the planner named after them.
+pub type Local = usize;
+
+/// One way to evaluate a rule.
+pub struct Variant {
+    /// The position in the body of the atom that it scans, and the index whose shape those rows have.
+    pub scan: Option<(usize, IndexId)>,
+    pub steps: Vec<Step>,
+    /// What steps refer to by position. A table is an index, and whether only its recent rows count.
+    pub tables: Vec<(IndexId, bool)>,
+    pub constants: Vec<usize>,
+    pub literals: Vec<Literal>,
+    /// The indexes that propose values after the scan, and whether each does so under a key.
+    pub loops: Vec<(IndexId, bool)>,
+}
+
+/// A word that a step reads.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Word {
+    Local(Local),
+    /// A position in [`Variant::constants`].
+    Constant(usize),
+}
+
+/// What a step hands on: one word, or all of a set at once.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Values {
+    One(Word),
+    All(Local),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Step {
+    /// Loops over the groups of a table or, without one, over those that the engine hands in.
+    Scan {
+        table: Option<usize>,
+        key: Vec<Local>,
+        set: Local,
+    },
+    /// Loops over a set.
+    Each { value: Local, set: Local },
+    /// Loops over a list, without the rows that `recent` has.
+    List {
+        table: usize,
+        recent: Option<usize>,
+        key: Vec<Word>,
+        row: Vec<Local>,
+    },
+    /// Finds the set under a key.
+    Lookup {
+        set: Local,
+        table: usize,
+        key: Vec<Word>,
+    },
+    /// Intersects and subtracts sets.
+    Leap {
+        set: Local,
+        within: Vec<Local>,
+        without: Vec<Local>,
+    },
+    /// Collects what `steps` yield.
+    Gather { set: Local, steps: Vec<Step> },
+    /// Goes on only if the test comes out as wanted.
+    Require(Test, bool),
+    /// Evaluates a literal that is no atom; an aggregate runs `steps` for its body.
+    Compute(Computation),
+    /// Ends a `Gather`.
+    Yield(Values),
+    /// Ends an existence test.
+    Found,
+    /// Ends an aggregate's body, whose term reads `uses`. With a set, it counts that set's values.
+    Accumulate {
+        uses: Vec<Local>,
+        set: Option<Local>,
+    },
+    /// Ends the rule. If `is_clustered`, successive rows tend to share their key.
+    Derive {
+        key: Vec<Word>,
+        values: Values,
+        is_clustered: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    Occupied(Local),
+    TableOccupied(usize),
+    Member(Word, Local),
+    Same(Word, Word),
+    /// Whether these steps reach their end at least once.
+    Exists(Vec<Step>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Computation {
+    /// A position in [`Variant::literals`].
+    pub literal: usize,
+    pub uses: Vec<Local>,
+    /// Its variables that were not yet bound.
+    pub binds: Vec<Local>,
+    pub is_loop: bool,
+    /// Whether it must stay where it is: it can fail, or it binds a Rust value that has no word.
+    pub is_pinned: bool,
+    pub steps: Vec<Step>,
+    /// Whether an aggregate meets the same group again and again, so should remember its results.
+    pub remembers: bool,
+}
+
+impl Word {
+    pub(super) fn local(&self) -> Option<Local> {
+        match *self {
+            Self::Local(local) => Some(local),
+            Self::Constant(_) => None,
+        }
+    }
+}
+
+impl Values {
+    fn local(&self) -> Option<Local> {
+        match self {
+            Self::One(word) => word.local(),
+            Self::All(set) => Some(*set),
+        }
+    }
+}
+
+impl Step {
+    /// Whether what follows may run more than once.
+    pub fn is_loop(&self) -> bool {
+        match self {
+            Self::Scan { .. } | Self::Each { .. } | Self::List { .. } => true,
+            Self::Compute(computation) => computation.is_loop,
+            _ => false,
+        }
+    }
+
+    /// The locals that it gives to later steps.
+    pub(super) fn defines(&self) -> Vec<Local> {
+        match self {
+            Self::Scan { key, set, .. } => key.iter().chain([set]).copied().collect(),
+            Self::List { row: locals, .. } | Self::Compute(Computation { binds: locals, .. }) => {
+                locals.clone()
+            }
+            Self::Each { value: local, .. }
+            | Self::Lookup { set: local, .. }
+            | Self::Leap { set: local, .. }
+            | Self::Gather { set: local, .. } => vec![*local],
+            _ => Vec::new(),
+        }
+    }
+
+    /// The locals that it reads, those that its own inner steps define included.
+    pub(super) fn uses(&self) -> Vec<Local> {
+        let words = |words: &[Word]| words.iter().filter_map(Word::local).collect::<Vec<_>>();
+        match self {
+            Self::Scan { .. } | Self::Found | Self::Require(Test::TableOccupied(_), _) => {
+                Vec::new()
+            }
+            Self::Each { set, .. } | Self::Require(Test::Occupied(set), _) => vec![*set],
+            Self::List { key, .. } | Self::Lookup { key, .. } => words(key),
+            Self::Leap {
+                within, without, ..
+            } => [&within[..], without].concat(),
+            Self::Gather { steps, .. } | Self::Require(Test::Exists(steps), _) => {
+                steps.iter().flat_map(Self::uses).collect()
+            }
+            Self::Require(Test::Member(word, set), _) => words(&[*word, Word::Local(*set)]),
+            Self::Require(Test::Same(left, right), _) => words(&[*left, *right]),
+            Self::Compute(computation) => computation.uses.clone(),
+            Self::Yield(values) => values.local().into_iter().collect(),
+            Self::Accumulate { uses, set } => uses.iter().chain(set).copied().collect(),
+            Self::Derive { key, values, .. } => {
+                words(key).into_iter().chain(values.local()).collect()
+            }
+        }
+    }
+}
