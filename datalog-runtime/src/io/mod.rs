@@ -10,6 +10,8 @@ mod json;
 mod lines;
 mod port;
 mod read;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use std::io::{Read, Write};

@@ -27,9 +27,9 @@ use load::Load;
 
 /// The rows of one file.
 #[derive(Default)]
-struct Loaded {
+pub(super) struct Loaded {
     /// Flat rows, in the order of the file.
-    chunks: Vec<Vec<u32>>,
+    pub(super) chunks: Vec<Vec<u32>>,
     warnings: Vec<Warning>,
 }
 
@@ -146,7 +146,7 @@ fn namesake(missing: &Path) -> Option<String> {
 }
 
 /// Reads a stream, on several threads if it is large. `path` is for messages.
-fn read_shared(
+pub(super) fn read_shared(
     source: &mut (dyn Read + Send),
     path: &Path,
     port: &Port,
