@@ -107,7 +107,7 @@ impl Aliases {
             quote! {
                 #[allow(dead_code, clippy::all, clippy::pedantic)]
                 const _: () = {
-                    #[diagnostic::on_unimplemented(message = #message, label = "two types meet here")]
+                    #[diagnostic::on_unimplemented(message = #message, label = "they meet here")]
                     trait __OneType {}
                     #[diagnostic::do_not_recommend]
                     impl<T> __OneType for ::core::marker::PhantomData<(T, T)> {}

@@ -92,6 +92,11 @@ impl Inference {
         })
     }
 
+    /// The slot that stands for all those of the same type as `slot`.
+    pub fn root(&self, slot: Slot) -> Slot {
+        self.sets.find(slot)
+    }
+
     pub fn knowledge(&self, slot: Slot) -> &Knowledge {
         &self.knowledge[self.sets.find(slot)]
     }

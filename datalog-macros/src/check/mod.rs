@@ -1,11 +1,15 @@
 //! Names, types, safety and stratification: from lowered syntax to the checked program.
 
 mod aliases;
+mod compound;
+mod definitions;
 mod directive;
 mod fields;
 mod infer;
 mod lints;
 mod needs;
+mod qualifiers;
+mod records;
 mod relations;
 mod rule;
 mod safety;

@@ -1,8 +1,10 @@
 //! What constants and operators demand of a type, and the type they give when nothing else does.
 
-use super::infer::{Inference, Knowledge, Meeting, Slot};
+use std::rc::Rc;
+
+use super::infer::{Inference, Knowledge, Slot};
 use super::types::Types;
-use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::program::{Constant, Type};
 
 /// A demand on a slot's type. An operator's holds its name.
@@ -14,8 +16,8 @@ pub enum Need {
     Integer(&'static str),
     Float(&'static str),
     Ordered(&'static str),
-    /// `[…]`, with the slot of each field that is not `_`.
-    Record(Vec<Option<(Slot, Place)>>),
+    /// `[…]`, with the slot of each field.
+    Record(Vec<(Slot, Place)>),
     /// The argument of `as`, with the type that it is cast to.
     Cast(Type),
     /// The argument of `to_number` and its like.
@@ -139,8 +141,8 @@ impl Inference {
     /// Settles every slot, and reports each need that its type does not meet.
     pub fn solve(&mut self, types: &mut Types, report: &mut Diagnostics) {
         let needs = std::mem::take(&mut self.needs);
-        self.solve_records(&needs, types, report);
-        let what = std::rc::Rc::<str>::from("by default");
+        let anonymous = self.solve_records(&needs, types, report);
+        let what = Rc::<str>::from("by default");
         for round in 0..3 {
             for (slot, need, place) in &needs {
                 let is_open = match self.knowledge(*slot) {
@@ -157,6 +159,7 @@ impl Inference {
                 }
             }
         }
+        self.declare_records(anonymous, types, report);
         for (slot, need, place) in &needs {
             if let Some(error) = self.unmet(*slot, need, *place, types) {
                 report.error(error);
@@ -182,10 +185,7 @@ impl Inference {
                     false => error.note(format!("it is `{}`", types.describe(ty)), *source),
                 })
             }
-            (
-                Knowledge::Nothing | Knowledge::Rust,
-                Need::Record(_) | Need::Constant(Constant::Nil),
-            ) => {
+            (Knowledge::Nothing | Knowledge::Rust, Need::Constant(Constant::Nil)) => {
                 let error = Diagnostic::new(place, "nothing says which type this record has");
                 Some(error.help("name its type with `as(…, Type)`"))
             }
@@ -195,75 +195,5 @@ impl Inference {
             }
             _ => None,
         }
-    }
-
-    /// Gives the fields of each `[…]` their types, which may tell the types of further records.
-    fn solve_records(
-        &mut self,
-        needs: &[(Slot, Need, Place)],
-        types: &mut Types,
-        report: &mut Diagnostics,
-    ) {
-        let records = needs.iter().filter_map(|(slot, need, place)| match need {
-            Need::Record(fields) => Some((*slot, &fields[..], *place)),
-            _ => None,
-        });
-        let (mut open, mut before): (Vec<_>, _) = (records.collect(), usize::MAX);
-        while open.len() < before {
-            before = open.len();
-            // An outer record follows those inside it, and a chain may run in either direction.
-            open.reverse();
-            open.retain(|&(slot, fields, place)| {
-                !self.solve_record(slot, fields, place, types, report)
-            });
-        }
-    }
-
-    /// False if the record's type is not known yet.
-    fn solve_record(
-        &mut self,
-        slot: Slot,
-        fields: &[Option<(Slot, Place)>],
-        place: Place,
-        types: &mut Types,
-        report: &mut Diagnostics,
-    ) -> bool {
-        let mut positions = match *self.knowledge(slot) {
-            Knowledge::Nothing | Knowledge::Rust => return false,
-            Knowledge::Type(Type::Record(family), ..) => {
-                (types.families[family].record).map(|it| (family, types.fields[it].clone()))
-            }
-            _ => None,
-        };
-        if let Some((family, expected)) = positions.take_if(|it| it.1.len() != fields.len()) {
-            let (name, expected) = (
-                &types.families[family].name,
-                plural(expected.len(), "field"),
-            );
-            let message = format!("the record `{name}` has {expected}, not {}", fields.len());
-            report.error(Diagnostic::new(place, message));
-        }
-        for (index, field) in fields.iter().enumerate() {
-            let Some((field, place)) = *field else {
-                continue;
-            };
-            let Some((_, positions)) = &positions else {
-                self.learn(field, Knowledge::Broken);
-                continue;
-            };
-            let expected = self.slot_at(&positions[index], place);
-            self.subtypes.add(field, &positions[index], false, place);
-            self.unify(
-                field,
-                expected,
-                Meeting {
-                    place,
-                    variable: "",
-                    types,
-                    report,
-                },
-            );
-        }
-        true
     }
 }

@@ -86,10 +86,14 @@ fn unstratifiable(
     );
     Diagnostic::new(read.place, message).help(match read.is_extremum {
         true => format!(
-            "to keep the best value during recursion, drop the aggregate and declare `{}` with `merge min(column)` or `merge max(column)`",
+            "to keep the best value during recursion, drop the aggregate and declare `{}` \
+             with `merge min(column)` or `merge max(column)`",
             name(read.relation)
         ),
-        false => format!("`{}` must be complete before this rule runs, so break the cycle", name(read.relation)),
+        false => format!(
+            "`{}` must be complete before this rule runs, so break the cycle",
+            name(read.relation)
+        ),
     })
 }
 

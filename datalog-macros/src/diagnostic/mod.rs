@@ -25,6 +25,7 @@ pub enum Lint {
     EmptyRelation,
     OldSyntax,
     IgnoredPragma,
+    Difference,
 }
 
 /// All that is wrong with a program.

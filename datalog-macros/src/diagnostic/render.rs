@@ -41,6 +41,7 @@ impl Lint {
             Self::UnusedRelation => ("unused_relation", "dead_code"),
             Self::EmptyRelation => ("empty_relation", "dead_code"),
             Self::OldSyntax => ("old_syntax", "deprecated"),
+            Self::Difference => ("differs_from_souffle", "deprecated"),
             Self::IgnoredPragma => ("ignored_pragma", "unused_attributes"),
         }
     }

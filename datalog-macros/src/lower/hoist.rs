@@ -34,6 +34,14 @@ fn is_defined(term: &Term) -> bool {
     )
 }
 
+/// Whether both are `[…]` of one length, so that they can be equated field by field.
+fn have_one_shape(a: &Term, b: &Term) -> bool {
+    matches!(
+        (&a.kind, &b.kind),
+        (TermKind::Record(None), TermKind::Record(None))
+    ) && a.arguments.len() == b.arguments.len()
+}
+
 fn hides_wildcard(term: &Term) -> bool {
     matches!(term.kind, TermKind::Record(_))
         && (term.arguments.iter()).any(|field| field.is_wildcard() || hides_wildcard(field))
@@ -56,6 +64,13 @@ impl<'a, 'b> Hoister<'a, 'b> {
             }
             Literal::Atom(atom) | Literal::Negated(atom) | Literal::Typed(atom) => {
                 self.arguments(&mut atom.arguments, Position::Pattern);
+            }
+            Literal::Compare(left, Comparison::Equal, right) if have_one_shape(left, right) => {
+                let pairs = left.arguments.drain(..).zip(right.arguments.drain(..));
+                for (left, right) in pairs.filter(|(a, b)| !a.is_wildcard() && !b.is_wildcard()) {
+                    self.literal(Literal::Compare(left, Comparison::Equal, right));
+                }
+                return;
             }
             Literal::Compare(left, Comparison::Equal, right) => {
                 if is_defined(left) {
@@ -115,11 +130,7 @@ impl<'a, 'b> Hoister<'a, 'b> {
     /// Leaves a variable.
     fn name(&mut self, term: &mut Term, position: Position) {
         self.operand(term, position);
-        if term.name().is_none() {
-            let variable = self.lowering.fresh(term.place);
-            let value = std::mem::replace(term, variable.clone());
-            (self.body).push(Literal::Compare(variable, Comparison::Equal, value));
-        }
+        self.body.extend(self.lowering.name(term));
     }
 
     /// Leaves a term that computes one value from variables.

@@ -219,13 +219,12 @@ impl Inliner<'_, '_> {
         }
         let as_test = negated || folded && rules.len() > 1;
         let (mut before, mut atom) = (Vec::new(), atom.clone());
-        for argument in atom.arguments.iter_mut().filter(|it| it.name().is_none()) {
-            if !(negated && argument.is_wildcard()) {
-                let value = std::mem::replace(argument, self.lowering.fresh(place));
-                if !value.is_wildcard() {
-                    before.push(Literal::Compare(argument.clone(), Comparison::Equal, value));
-                }
-            }
+        for argument in atom
+            .arguments
+            .iter_mut()
+            .filter(|it| !(negated && it.is_wildcard()))
+        {
+            before.extend(self.lowering.name(argument));
         }
         let instances = self.instances(&atom)?;
         before.push(Literal::Typed(atom));

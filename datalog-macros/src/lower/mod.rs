@@ -23,6 +23,7 @@ mod textbook;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::program::Comparison;
 use crate::syntax::Visit;
 use crate::syntax::ast::{Items, Literal, Rule, Term};
 pub use classes::classes;
@@ -78,6 +79,15 @@ impl Lowering<'_> {
 
     fn fresh(&mut self, place: Place) -> Term {
         Term::variable(self.suffix().into(), place)
+    }
+
+    /// Makes `term` a variable, and returns the equation that says what it was, if one is needed.
+    fn name(&mut self, term: &mut Term) -> Option<Literal> {
+        if term.name().is_some() {
+            return None;
+        }
+        let value = std::mem::replace(term, self.fresh(term.place));
+        (!value.is_wildcard()).then(|| Literal::Compare(term.clone(), Comparison::Equal, value))
     }
 
     /// Renames the variables for which `select` holds apart from all others.

@@ -7,10 +7,12 @@
 //! - *local*, like every name that is not shared, if it depends on the aggregate's own result or
 //!   is the folded term itself, as `x` is in `x = min x : { a(x) }`.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::Lowering;
 use super::flow::{self, Names, Step};
+use crate::diagnostic::{Diagnostic, Lint, Place};
 use crate::program::{Comparison, Fold};
 use crate::syntax::ast::{Aggregate, Literal, Rule, Term, TermKind};
 use crate::syntax::{Node, Role, Visit};
@@ -157,6 +159,16 @@ impl Scope<'_> {
                 kind.insert(name.clone());
             }
         }
+        // A file may have been written for Soufflé.
+        if term.place.site.is_some() {
+            let groups_term = folded
+                .names(true)
+                .iter()
+                .any(|it| group.contains(it) && inside.contains(it));
+            if let Some(warning) = difference(&aggregate.fold, body, groups_term, term.place) {
+                lowering.report.warn(Lint::Difference, warning);
+            }
+        }
         let mut copy = Vec::new();
         if !witnesses.is_empty() {
             copy = lowering.copy(body, term.place)?;
@@ -193,4 +205,32 @@ fn bound_inside(
     let folded = folded.first().and_then(Term::name);
     let helps = |name: &&Rc<str>| outside.contains(*name) && folded != Some(name);
     flow::closure(&steps, shared.iter().filter(helps).cloned().collect())
+}
+
+/// How Soufflé would read this aggregate differently, if it would.
+fn difference(
+    fold: &Fold,
+    body: &[Literal],
+    groups_term: bool,
+    place: Place,
+) -> Option<Diagnostic> {
+    if groups_term {
+        let message = "Soufflé makes each variable of a folded term local, but here one \
+            is bound outside and forms the group";
+        let help = "rename it inside the aggregate, or compute the term in the body: `v = …`";
+        return Some(Diagnostic::new(place, message).help(help));
+    }
+    let atoms = body.iter().filter_map(|it| match it {
+        Literal::Atom(atom) => Some(&atom.arguments),
+        _ => None,
+    });
+    let mut arguments = atoms.clone().flatten();
+    let names: Vec<_> = arguments.clone().filter_map(Term::name).collect();
+    let repeats = names.iter().collect::<HashSet<_>>().len() < names.len();
+    let is_join = atoms.count() > 1 || repeats || body.iter().any(is_aggregate);
+    let differs =
+        matches!(fold, Fold::Sum | Fold::Mean) && is_join && arguments.any(Term::is_wildcard);
+    let message = "Soufflé folds matches that differ only in `_` once, but here each counts";
+    let help = "name the `_` to count each match, or project it away in a relation of its own";
+    differs.then(|| Diagnostic::new(place, message).help(help))
 }

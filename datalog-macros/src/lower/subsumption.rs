@@ -3,8 +3,7 @@
 use super::Lowering;
 use crate::diagnostic::Diagnostic;
 use crate::program::Comparison;
-use crate::syntax::Visit;
-use crate::syntax::ast::{Literal, Rule, TermKind};
+use crate::syntax::ast::{Literal, Rule};
 
 /// False if the rule is wrong, and must be left out.
 pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
@@ -21,20 +20,23 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
         (lowering.report).error(Diagnostic::new(other.place, message).help(help));
         return false;
     }
-    // The two rows are compared, so every part of them needs a name.
-    for atom in [&mut rule.head, &mut dominant] {
-        atom.terms(&mut |term| {
-            if term.is_wildcard() {
-                term.kind = TermKind::Variable(lowering.suffix().into());
-            }
-        });
+    // The two rows are compared, so each of their columns needs a name.
+    let mut equations = Vec::new();
+    for argument in rule
+        .head
+        .arguments
+        .iter_mut()
+        .chain(&mut dominant.arguments)
+    {
+        equations.extend(lowering.name(argument));
     }
     let differences = (rule.head.arguments.iter().zip(&dominant.arguments))
-        .filter(|(a, b)| a.name().is_none() || a.name() != b.name())
+        .filter(|(a, b)| a.name() != b.name())
         .map(|(a, b)| vec![Literal::Compare(a.clone(), Comparison::NotEqual, b.clone())]);
     let differ = Literal::Any(differences.collect());
     let rows = [Literal::Atom(rule.head.clone()), Literal::Atom(dominant)];
-    rule.body.splice(..0, rows.into_iter().chain([differ]));
+    rule.body
+        .splice(..0, rows.into_iter().chain(equations).chain([differ]));
     rule.retracts = true;
     true
 }

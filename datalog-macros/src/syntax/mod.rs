@@ -5,6 +5,7 @@
 pub mod ast;
 mod header;
 mod lex;
+mod methods;
 mod parse;
 mod visit;
 

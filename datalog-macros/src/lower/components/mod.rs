@@ -26,6 +26,7 @@ struct Instantiator<'a, 'b> {
     report: &'b mut Diagnostics,
     /// The components being expanded, outermost first.
     open: Vec<&'a Component>,
+    used: HashSet<Rc<str>>,
     spent: usize,
 }
 
@@ -37,10 +38,27 @@ pub fn components(items: &mut Items, report: &mut Diagnostics) {
         program: &program,
         report,
         open: Vec::new(),
+        used: HashSet::new(),
         spent: 0,
     };
     for instance in std::mem::take(&mut items.instances) {
         instantiator.instantiate(&instance, None, &Bindings::new(), items);
+    }
+    // A component without an instance can still be wrong about its bases.
+    for component in program
+        .iter()
+        .filter(|it| it.signature.arguments.is_empty())
+    {
+        if !instantiator.used.contains(&component.signature.name.text) {
+            let (overridden, unused) = (&HashSet::new(), &mut Items::default());
+            instantiator.expand(
+                &component.signature,
+                None,
+                &Bindings::new(),
+                overridden,
+                unused,
+            );
+        }
     }
 }
 
@@ -108,6 +126,8 @@ impl<'a> Instantiator<'a, '_> {
         let Component { items, bases, .. } = scope.component;
         self.spend(scope.component, &used.name)?;
         self.open.push(scope.component);
+        self.used
+            .insert(scope.component.signature.name.text.clone());
         let mut replaced = overridden.clone();
         replaced.extend(items.overrides.iter().map(|it| it.text.clone()));
         let mut inherited = Items::default();
@@ -122,7 +142,13 @@ impl<'a> Instantiator<'a, '_> {
             .is_some()
         });
         if complete {
-            (items.overrides.iter()).for_each(|name| self.check_override(name, &inherited));
+            // As in Soufflé, any relation of a base that is a parameter can be overridden.
+            if !bases
+                .iter()
+                .any(|base| bindings.contains_key(&base.name.text))
+            {
+                (items.overrides.iter()).for_each(|name| self.check_override(name, &inherited));
+            }
             append(into, inherited);
             for instance in &items.instances {
                 self.instantiate(instance, Some(&scope), &bindings, into);
@@ -195,7 +221,9 @@ impl<'a> Instantiator<'a, '_> {
             return None;
         };
         let signature = &found.component.signature;
-        if signature.arguments.len() != used.arguments.len() {
+        // A component that is passed as an argument sees the parameters of the one it is used in.
+        let is_passed = used.arguments.is_empty() && bindings.contains_key(&used.name.text);
+        if signature.arguments.len() != used.arguments.len() && !is_passed {
             let (expected, given) = (
                 plural(signature.arguments.len(), "parameter"),
                 used.arguments.len(),

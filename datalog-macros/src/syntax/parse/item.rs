@@ -99,11 +99,16 @@ impl Parser<'_> {
         } else if DIRECTIVES.contains(&&*self.peek(0).text) && self.peek(1).kind == Kind::Word {
             let help = format!("write `.{}`", self.peek(0).text);
             return Err(Diagnostic::new(place, "a directive begins with a dot").help(help));
+        } else if self.peek(1).is("(") && self.peek(3).is(":") && !self.peek(2).is("count") {
+            self.report.doubt(&self.peek(0).text);
+            return Err(Diagnostic::new(place, "a declaration begins with `.decl`"));
         } else {
             return self.rule(items);
         };
         let place = self.next().place;
-        let misplaced = |what: &str| Err(Diagnostic::new(place, format!("`{keyword}` {what}")));
+        let dot = if keyword == "?-" { "" } else { "." };
+        let misplaced =
+            |what: &str| Err(Diagnostic::new(place, format!("`{dot}{keyword}` {what}")));
         match keyword {
             "?-" | "query" | "functor" | "pragma" if inner => {
                 return misplaced("cannot stand inside a component");

@@ -39,7 +39,7 @@ impl Parser<'_> {
         self.full_stop(if body.is_empty() { "`:-`" } else { "`,`" })?;
         let mut rule = self.plain_rule(heads[0].clone(), body, start);
         rule.dominant = dominant;
-        if self.is_directive(self.position) && self.peek(1).is("plan") {
+        if self.at(".") && self.peek(1).is("plan") {
             self.position += 2;
             rule.plans = self.separated(",", Self::plan)?;
         }
