@@ -17,19 +17,15 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::types::Types;
-use crate::program::{Column, Directive, Program, Relation, Type};
+use crate::plan::Plan;
+use crate::program::{Column, Directive, Relation, Type};
 
 /// Both implementations, which vanish if the runtime's `io` feature is off.
 ///
-/// `codecs` is the tuple of codecs, as a place in `self`. The relations that have a field are taken
-/// to be the program's stores, in order. `__rt` must be in scope.
-pub fn files(program: &Program, types: &Types, codecs: &TokenStream) -> TokenStream {
-    let side = |reads| Side {
-        program,
-        types,
-        reads,
-    };
-    let sized = stores(program).filter(|(_, relation)| relation.print_size);
+/// `codecs` is the tuple of codecs, as a place in `self`. `__rt` must be in scope.
+pub fn files(plan: &Plan, types: &Types, codecs: &TokenStream) -> TokenStream {
+    let side = |reads| Side { plan, types, reads };
+    let sized = stores(plan).filter(|(_, relation)| relation.print_size);
     let sizes = sized.map(|(store, Relation { name, .. })| quote!((#name, #store)));
     let sizes = quote! {
         const SIZES: &'static [(&'static ::core::primitive::str, ::core::primitive::usize)] =
@@ -40,14 +36,14 @@ pub fn files(program: &Program, types: &Types, codecs: &TokenStream) -> TokenStr
     quote!(__rt::with_io! { #reading #writing })
 }
 
-fn stores(program: &Program) -> impl Iterator<Item = (usize, &Relation)> {
-    let public = program.relations.iter().filter(|it| it.field.is_some());
-    public.enumerate()
+/// The public relations as they were declared, each with the position of its store.
+fn stores(plan: &Plan) -> impl Iterator<Item = (usize, &Relation)> {
+    plan.fields.iter().map(|field| &field.declared).enumerate()
 }
 
 /// The inputs, or the outputs.
 struct Side<'a> {
-    program: &'a Program,
+    plan: &'a Plan,
     types: &'a Types<'a>,
     reads: bool,
 }
@@ -61,7 +57,7 @@ impl Side<'_> {
     }
 
     fn relations(&self) -> impl Iterator<Item = (usize, &Relation)> {
-        stores(self.program).filter(|(_, relation)| !self.directives(relation).is_empty())
+        stores(self.plan).filter(|(_, relation)| !self.directives(relation).is_empty())
     }
 
     fn implement(&self, codecs: &TokenStream, items: &TokenStream) -> TokenStream {
@@ -73,7 +69,7 @@ impl Side<'_> {
                 quote!(fmt::Display),
             ),
         };
-        let header = &self.program.header;
+        let header = &self.plan.program.header;
         let (parameters, arguments, clause) = header.generics.split_for_impl();
         let (owner, given) = (&header.name, clause.iter().flat_map(|it| &it.predicates));
         let columns = self.relations().flat_map(|(_, relation)| &relation.columns);
@@ -107,7 +103,7 @@ impl Side<'_> {
     }
 
     fn field_names(&self) -> TokenStream {
-        let lists = self.program.constructors.iter().map(|constructor| {
+        let lists = self.plan.program.constructors.iter().map(|constructor| {
             let names = constructor.fields.iter().map(|field| &field.name);
             quote!(&[#(#names),*])
         });

@@ -29,7 +29,7 @@ pub fn emit(plan: &Plan) -> TokenStream {
     let schema = schema::schema(plan, &types, &mut functions);
     let declaration = structure::declaration(plan, &types);
     let implementations = structure::implementations(plan, &types, &functions);
-    let files = io::files(&plan.program, &types, &quote!(self.__datalog.codecs));
+    let files = io::files(plan, &types, &quote!(self.__datalog.codecs));
     let facade = &header.facade;
     quote! {
         #declaration
