@@ -52,8 +52,11 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
         let spaced = !joint;
         joint = matches!(&tree, TokenTree::Punct(it) if it.spacing() == Spacing::Joint);
         let first = tokens.pop_if(|last| {
-            let pair = || PAIRS.contains(&format!("{}{text}", last.text).as_str());
-            !spaced && pair() || kind == Kind::Word && last.is("?")
+            if kind != Kind::Sign || last.kind != Kind::Sign {
+                return kind == Kind::Word && last.is("?");
+            }
+            let pair = format!("{}{text}", last.text);
+            PAIRS.contains(&&*pair) && (!spaced || is_ours_alone(&pair, joint))
         });
         let mut token = match first {
             Some(first) => {
@@ -74,6 +77,12 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
         tokens.push(token);
     }
     tokens
+}
+
+/// Whether Rust has no such operator, in which case `macro_rules!` forgets that its signs touch.
+/// A `:` that touches what follows may begin a path instead.
+fn is_ours_alone(pair: &str, touches_next: bool) -> bool {
+    matches!(pair, ":-" | "?-") || pair == "<:" && !touches_next
 }
 
 /// Whether the dot of a float such as `1940.` is a full stop, given what follows it.
