@@ -182,6 +182,14 @@ impl Builder<'_> {
     fn call(&mut self, name: &str, arguments: &[ast::Term], place: Place) -> (Vec<Term>, Slot) {
         let checked: Vec<_> = arguments.iter().map(|it| self.term(it)).collect();
         let Some((parameters, result)) = self.schema.functors.get(name) else {
+            // A bare number takes the type of the function's parameter, as it would in Rust.
+            for (argument, checked) in arguments.iter().zip(&checked) {
+                if let ast::TermKind::Constant(Constant::Integer(_) | Constant::Float(_), None) =
+                    argument.kind
+                {
+                    self.inference.learn(slot_of(checked.ty), Knowledge::Rust);
+                }
+            }
             return (checked, self.inference.slot(Knowledge::Rust));
         };
         if parameters.len() == arguments.len() {
