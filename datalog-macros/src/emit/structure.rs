@@ -66,7 +66,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
     {
         let field = &declared.field;
         let codecs = declared.columns.iter().map(|column| types.codec(column.ty));
-        let codecs = quote!((#(#codecs.clone(),)*));
+        let codecs = quote!((#(::core::clone::Clone::clone(&#codecs),)*));
         let index = &plan.catalog.indexes[given.or(*derived).unwrap_or_default()][0];
         let set_column = index.columns[index.key];
         empty.push(quote!(#field: __rt::relation(#set_column, #codecs)));
