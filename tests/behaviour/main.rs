@@ -1,0 +1,39 @@
+//! What the language and the generated struct promise, each promise by a small example.
+
+/// Asserts that a relation holds exactly these rows.
+macro_rules! assert_rows {
+    ($relation:expr, [$($row:expr),* $(,)?]) => {{
+        let relation = &$relation;
+        $(assert!(relation.contains($row), "no {} in {relation:?}", stringify!($row));)*
+        let expected: &[&str] = &[$(stringify!($row)),*];
+        assert_eq!(relation.len(), expected.len(), "{relation:?} is not {expected:?}");
+    }};
+}
+
+/// Runs a program that has no inputs, and gives its struct.
+macro_rules! run {
+    ($($program:tt)*) => {{
+        datalog::datalog! { struct Program; $($program)* }
+        let mut program = Program::default();
+        program.run().unwrap();
+        program
+    }};
+}
+
+mod aggregates;
+mod arithmetic;
+mod cases;
+mod columns;
+mod limits;
+mod manners;
+mod merge;
+mod relation;
+mod rerun;
+mod rust;
+mod semi_naive;
+mod with_datafrog;
+
+/// Options for a run on this many threads.
+fn threads(count: usize) -> datalog::Options {
+    datalog::Options::new().threads(count)
+}
