@@ -7,6 +7,8 @@ mod lower;
 mod plan;
 mod program;
 mod syntax;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 

@@ -173,7 +173,13 @@ impl Inference {
         }
     }
 
-    fn unmet(&self, slot: Slot, need: &Need, place: Place, types: &Types) -> Option<Diagnostic> {
+    pub(super) fn unmet(
+        &self,
+        slot: Slot,
+        need: &Need,
+        place: Place,
+        types: &Types,
+    ) -> Option<Diagnostic> {
         match (self.knowledge(slot), need) {
             (Knowledge::Type(ty, what, source), _) => {
                 let ty = types.aliases.resolve(*ty);

@@ -71,14 +71,21 @@ impl Inference {
     }
 
     fn match_declared(&mut self, record: Record, types: &mut Types, report: &mut Diagnostics) {
-        let Knowledge::Type(Type::Record(family), ..) = *self.knowledge(record.slot) else {
-            return self.abandon(record);
+        let family = match *self.knowledge(record.slot) {
+            Knowledge::Type(Type::Record(family), ..) => Some(&types.families[family]),
+            _ => None,
         };
-        let Family {
+        let Some(Family {
             name,
             record: Some(constructor),
-        } = &types.families[family]
+        }) = family
         else {
+            // A field may have the record's own type, so abandoning it could hide the clash.
+            if let Some(error) =
+                self.unmet(record.slot, &Need::Record(Vec::new()), record.place, types)
+            {
+                report.error(error);
+            }
             return self.abandon(record);
         };
         let positions = types.fields[*constructor].clone();

@@ -94,8 +94,9 @@ impl Diagnostics {
     }
 
     fn is_new(&mut self, diagnostic: &Diagnostic) -> bool {
-        let key = (diagnostic.place.order, diagnostic.message.clone());
-        self.reported.insert(key)
+        // The quoted names differ between the instances of a component.
+        let wording = diagnostic.message.split('`').step_by(2).collect();
+        self.reported.insert((diagnostic.place.order, wording))
     }
 
     /// Reports the error of `result`, if any.
