@@ -10,5 +10,14 @@ pub use datalog_runtime::{
 #[cfg(feature = "io")]
 pub use datalog_runtime::{FileError, ReadFacts, Warning, WriteFacts};
 
+pub use datalog_runtime::inspect::Inspect;
+
+/// Proofs, traces, the answers to goals, and views of a program.
+pub mod inspect {
+    pub use datalog_runtime::inspect::{
+        Answers, Explanation, Fact, Failure, Node, Proof, Reason, Trace, Value, View, WhyNot,
+    };
+}
+
 #[doc(hidden)]
 pub use datalog_runtime::private as __private;

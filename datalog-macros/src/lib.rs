@@ -6,6 +6,7 @@ mod emit;
 mod lower;
 mod plan;
 mod program;
+mod rewrite;
 mod syntax;
 #[cfg(test)]
 mod tests;
@@ -19,7 +20,8 @@ use program::Program;
 #[proc_macro]
 pub fn datalog(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
     let (program, mut tokens) = front_end(input.into());
-    tokens.extend(program.map(plan::plan).as_ref().map(emit::emit));
+    let plan = program.map(rewrite::rewrite).map(plan::plan);
+    tokens.extend(plan.as_ref().map(emit::emit));
     tokens.into()
 }
 

@@ -7,12 +7,14 @@
 mod cli;
 mod engine;
 mod error;
+pub mod inspect;
 #[cfg(feature = "io")]
 mod io;
 mod ops;
 mod options;
 pub mod private;
 mod program;
+mod query;
 mod relation;
 mod report;
 mod schema;

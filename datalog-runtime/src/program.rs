@@ -37,7 +37,16 @@ pub struct Parts<'a, 'b> {
     pub rules: &'a dyn Rules,
 }
 
-impl Parts<'_, '_> {
+impl<'b> Parts<'_, 'b> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn reborrow(&mut self) -> Parts<'_, 'b> {
+        Parts {
+            engine: self.engine,
+            stores: self.stores,
+            rules: self.rules,
+        }
+    }
+
     /// Brings every public relation up to date.
     pub fn run(self, options: &Options) -> Result<Report, Error> {
         let start = Instant::now();

@@ -81,6 +81,19 @@ pub struct StratumInfo {
     pub resumable: bool,
     /// Whether it is one relation whose recursion is linear and carries the key through unchanged.
     pub carries_key: bool,
+    /// How its rules are brought to their fixpoint.
+    pub schedule: Schedule,
+}
+
+/// How a stratum's rules are brought to their fixpoint.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Schedule {
+    /// Each round starts from the rows that the last one added.
+    SemiNaive,
+    /// Each round starts from all rows.
+    Naive,
+    /// The rules are the steps of a query, most urgent first.
+    TopDown,
 }
 
 /// A rule.

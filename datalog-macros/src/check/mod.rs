@@ -63,6 +63,7 @@ pub fn program(
         queries: schema.queries,
         rust_types: Vec::new(),
         constructors: Vec::new(),
+        top_down: Vec::new(),
     };
     strata::check(&program, &notes, report);
     settle::settle(&mut program, &notes, &inference, &types, report);

@@ -4,6 +4,8 @@
 //! small function for each variant; `join` shows one. Everything but the struct is in an anonymous
 //! constant, so it adds no name to the user's scope.
 
+mod ask;
+mod description;
 mod fold;
 mod functions;
 mod io;
@@ -30,6 +32,7 @@ pub fn emit(plan: &Plan) -> TokenStream {
     let declaration = structure::declaration(plan, &types);
     let implementations = structure::implementations(plan, &types, &functions);
     let files = io::files(plan, &types, &quote!(self.__datalog.codecs));
+    let questions = ask::implementations(plan, &types);
     let facade = &header.facade;
     quote! {
         #declaration
@@ -39,6 +42,7 @@ pub fn emit(plan: &Plan) -> TokenStream {
             use #facade::__private as __rt;
             static __SCHEMA: __rt::Schema = #schema;
             #implementations
+            #questions
             #files
         };
     }

@@ -85,7 +85,8 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, functions: &mut Functions<'a>) 
         .expect("the schema is made of numbers and escaped strings")
 }
 
-fn slice<T>(items: impl IntoIterator<Item = T>, write: impl FnMut(T) -> String) -> String {
+/// The text of a slice expression.
+pub fn slice<T>(items: impl IntoIterator<Item = T>, write: impl FnMut(T) -> String) -> String {
     format!(
         "&[{}]",
         items.into_iter().map(write).collect::<Vec<_>>().join(", ")
@@ -163,10 +164,11 @@ impl<'a> Writer<'a, '_> {
             rules,
             resumable,
             carries_key,
+            schedule,
         } = stratum;
         format!(
             "__rt::StratumInfo {{ relations: &{relations:?}, reads: &{reads:?}, depends: &{depends:?}, rules: {},
-                resumable: {resumable}, carries_key: {carries_key} }}",
+                resumable: {resumable}, carries_key: {carries_key}, schedule: __rt::Schedule::{schedule:?} }}",
             slice(rules, |it| self.rule(it)),
         )
     }

@@ -33,9 +33,13 @@ impl<'p> Types<'p> {
             has_functors: false,
         };
         let columns = program.relations.iter().flat_map(|it| &it.columns);
-        let mut used: BTreeSet<_> = columns.map(|column| slot(column.ty)).collect();
+        let mut used: BTreeSet<_> = columns.map(|column| representative(column.ty)).collect();
         for rule in &program.rules {
-            used.extend(rule.variables.iter().map(|variable| slot(variable.ty)));
+            used.extend(
+                rule.variables
+                    .iter()
+                    .map(|variable| representative(variable.ty)),
+            );
             types.note_arguments(&rule.head.arguments);
             for literal in &rule.body {
                 literal.walk(&mut |literal| types.note(literal, &mut used));
@@ -58,7 +62,7 @@ impl<'p> Types<'p> {
         for term in literal.terms() {
             term.walk(&mut |term| {
                 if !is_inline(term.ty) {
-                    used.insert(slot(term.ty));
+                    used.insert(representative(term.ty));
                 }
                 match &term.kind {
                     TermKind::Constant(constant) => self.note_constant(constant),
@@ -169,10 +173,20 @@ impl<'p> Types<'p> {
         self.program.constructors[constructor].fields[field].ty
     }
 
+    /// The type of each codec.
+    pub fn slots(&self) -> &[Type] {
+        &self.slots
+    }
+
+    /// The position of the type's codec.
+    pub fn slot(&self, ty: Type) -> usize {
+        let position = self.slots.iter().position(|&it| it == representative(ty));
+        position.expect("every type in use has a codec")
+    }
+
     /// The type's codec, as a place in `__codecs`.
     pub fn codec(&self, ty: Type) -> TokenStream {
-        let position = self.slots.iter().position(|&it| it == slot(ty));
-        let position = Index::from(position.expect("every type in use has a codec"));
+        let position = Index::from(self.slot(ty));
         quote!(__codecs.#position)
     }
 
@@ -297,7 +311,7 @@ pub fn is_inline(ty: Type) -> bool {
     }
 }
 
-fn slot(ty: Type) -> Type {
+fn representative(ty: Type) -> Type {
     match ty {
         Type::Record(_) => Type::Record(0),
         _ => ty,

@@ -1,6 +1,6 @@
 //! The shape of a program's recursion, and which column each recursive relation keeps as sets.
 
-use super::{is_plain, positive_atoms};
+use super::positive_atoms;
 use crate::program::{Atom, Literal, Policy, Program, RelationId, Rule};
 
 /// What the planner knows about strata.
@@ -12,6 +12,8 @@ pub(super) struct Recursion {
     component: Vec<usize>,
     /// Whether it is derived from itself.
     pub(super) is_cyclic: Vec<bool>,
+    /// See [`Program::plain_relations`].
+    pub(super) is_plain: Vec<bool>,
     /// Whether a row of it can be superseded.
     pub(super) is_replacing: Vec<bool>,
     /// If its recursion carries all columns but one through unchanged, that one.
@@ -27,6 +29,7 @@ impl Recursion {
             rules: vec![Vec::new(); count],
             component: vec![0; count],
             is_cyclic: vec![false; count],
+            is_plain: program.plain_relations(),
             is_replacing: program
                 .relations
                 .iter()
@@ -60,7 +63,7 @@ impl Recursion {
     }
 
     fn moving_column(&self, program: &Program, relation: RelationId) -> Option<usize> {
-        if !self.is_cyclic[relation] || !is_plain(program, &self.rules, relation) {
+        if !self.is_cyclic[relation] || !self.is_plain[relation] {
             return None;
         }
         let mut moving = None;

@@ -28,12 +28,13 @@ mod text;
 use std::collections::BTreeSet;
 
 pub use catalog::{Catalog, Index, IndexId, Pooled};
-pub use prepare::Field;
 pub use step::*;
 
 use crate::program::{
-    Argument, Atom, Literal, Operator, Polarity, Policy, Program, RelationId, Rule,
+    Argument, Atom, Column, Literal, Operator, Polarity, Program, RelationId, Rule,
 };
+pub use crate::rewrite::Field;
+use crate::rewrite::{Entries, Rewritten};
 use layout::Recursion;
 
 /// A body with more atoms than this that are not recursive gets variants for only so many.
@@ -44,6 +45,7 @@ pub struct Plan {
     /// In the form that [`prepare`] gives it.
     pub program: Program,
     pub fields: Vec<Field>,
+    pub entries: Entries,
     pub catalog: Catalog,
     /// For each relation, its facts as flat rows of constants in the order of its first index.
     pub facts: Vec<Vec<usize>>,
@@ -61,6 +63,15 @@ pub struct Stratum {
     pub rules: Vec<PlannedRule>,
     pub resumable: bool,
     pub carries_key: bool,
+    pub schedule: Schedule,
+}
+
+/// How a stratum's rules are brought to their fixpoint.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Schedule {
+    SemiNaive,
+    Naive,
+    TopDown,
 }
 
 /// A rule that is no fact.
@@ -70,9 +81,19 @@ pub struct PlannedRule {
     pub variants: Vec<Variant>,
 }
 
-/// Plans a checked program.
-pub fn plan(program: Program) -> Plan {
-    let (program, fields) = prepare::prepare(program);
+impl Plan {
+    /// A relation's columns, without the one that [`prepare`] gives a relation that has none.
+    pub fn declared_columns(&self, relation: RelationId) -> &[Column] {
+        match &self.program.relations[relation].columns[..] {
+            [filler] if filler.name.is_empty() => &[],
+            columns => columns,
+        }
+    }
+}
+
+/// Plans a rewritten program.
+pub fn plan(rewritten: Rewritten) -> Plan {
+    let program = prepare::prepare(rewritten.program);
     let recursion = Recursion::of(&program);
     let set_columns = layout::set_columns(&program, &recursion);
     let mut catalog = Catalog::new(
@@ -107,14 +128,23 @@ pub fn plan(program: Program) -> Plan {
             }
         }
     }
-    let stratum = |relations: &Vec<_>| stratum(&program, &recursion, relations, &mut variants);
+    let stratum = |relations: &Vec<_>| {
+        stratum(
+            &program,
+            &rewritten.entries,
+            &recursion,
+            relations,
+            &mut variants,
+        )
+    };
     let strata = recursion.strata.iter().map(stratum).collect();
     let sequential = [Operator::Ordinal, Operator::AutoIncrement]
         .into_iter()
         .any(|operator| program.rules.iter().any(|rule| applies(rule, operator)));
     Plan {
         program,
-        fields,
+        fields: rewritten.fields,
+        entries: rewritten.entries,
         catalog,
         facts,
         strata,
@@ -157,6 +187,7 @@ fn scanned_atoms(rule: &Rule, recursion: &Recursion, recursive: bool) -> Vec<Opt
 
 fn stratum(
     program: &Program,
+    entries: &Entries,
     recursion: &Recursion,
     relations: &[RelationId],
     variants: &mut [Vec<Variant>],
@@ -182,26 +213,24 @@ fn stratum(
         rule,
         variants: std::mem::take(&mut variants[rule]),
     };
+    let is_plain = relations.iter().all(|&it| recursion.is_plain[it]);
+    let schedule = if program.top_down.iter().any(|it| it.contains(&relations[0])) {
+        Schedule::TopDown
+    } else if program.header.naive
+        && is_plain
+        && entries.is_derived.get(relations[0]) == Some(&true)
+    {
+        Schedule::Naive
+    } else {
+        Schedule::SemiNaive
+    };
     Stratum {
         relations: relations.to_vec(),
         reads: reads.into_iter().collect(),
         depends: depends.into_iter().collect(),
         rules: numbers.into_iter().map(planned).collect(),
-        resumable: relations
-            .iter()
-            .all(|&it| is_plain(program, &recursion.rules, it)),
+        resumable: is_plain && schedule == Schedule::SemiNaive,
+        schedule,
         carries_key: recursion.carried[relations[0]].is_some(),
     }
-}
-
-/// Whether a relation is just the least set closed under its rules, in whatever order they run.
-fn is_plain(program: &Program, rules: &[Vec<usize>], relation: RelationId) -> bool {
-    let is_orderly = |rule: &Rule| {
-        !rule.retracts && !applies(rule, Operator::Round) && !applies(rule, Operator::AutoIncrement)
-    };
-    program.relations[relation].policy == Policy::Set
-        && program.relations[relation].size_limit.is_none()
-        && rules[relation]
-            .iter()
-            .all(|&rule| is_orderly(&program.rules[rule]))
 }

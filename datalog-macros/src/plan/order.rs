@@ -4,21 +4,13 @@ use std::cmp::Reverse;
 
 use super::Local;
 use super::body::{Goals, Planner};
-use crate::program::Literal;
+use crate::program::{Literal, evaluation_order};
 
-/// The position of each literal in the order that says what a fallible one must wait for: as
-/// written, but each literal after those that bind its inputs.
-pub(super) fn ranks(body: &[Literal], mut is_bound: Vec<bool>) -> Vec<usize> {
-    let mut ranks = vec![usize::MAX; body.len()];
-    for rank in 0..body.len() {
-        let is_next =
-            |&at: &usize| ranks[at] == usize::MAX && body[at].is_ready(&|it| is_bound[it]);
-        let next = (0..body.len()).find(is_next).expect("the rule is safe");
-        ranks[next] = rank;
-        body[next]
-            .variables()
-            .into_iter()
-            .for_each(|it| is_bound[it] = true);
+/// The position of each literal in the [`evaluation_order`].
+pub(super) fn ranks(body: &[Literal], is_bound: Vec<bool>) -> Vec<usize> {
+    let mut ranks = vec![0; body.len()];
+    for (rank, position) in evaluation_order(body, is_bound).into_iter().enumerate() {
+        ranks[position] = rank;
     }
     ranks
 }

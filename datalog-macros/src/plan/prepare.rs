@@ -1,29 +1,17 @@
 //! Bringing a program to the narrower form that the rest of the planner assumes.
 //!
-//! - An input that has rules or a policy is two relations: what was given, and what follows.
 //! - Every relation has a column: one without any gets one that is always 0.
 //! - No positive atom repeats a variable, and no atom has a constant that needs code to encode.
 //! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it.
 
 use super::catalog::is_poolable;
 use crate::program::{
-    Argument, Atom, Column, Comparison, Constant, Literal, Operator, Policy, Program, Relation,
-    RelationId, Rule, Term, TermKind, Type, Variable,
+    Argument, Atom, Column, Comparison, Constant, Literal, Operator, Program, Relation, Rule, Term,
+    TermKind, Type, Variable,
 };
 
-/// A public field of the generated struct.
-pub struct Field {
-    /// The relation as it was declared.
-    pub declared: Relation,
-    /// The relation that users fill, if it is an input.
-    pub given: Option<RelationId>,
-    /// The relation that rules fill.
-    pub derived: Option<RelationId>,
-}
-
 /// Rewrites a program, keeping the numbers of its relations and rules.
-pub(super) fn prepare(mut program: Program) -> (Program, Vec<Field>) {
-    let fields = split_inputs(&mut program);
+pub(super) fn prepare(mut program: Program) -> Program {
     for relation in program
         .relations
         .iter_mut()
@@ -49,64 +37,7 @@ pub(super) fn prepare(mut program: Program) -> (Program, Vec<Field>) {
             erase_singletons(rule);
         }
     }
-    (program, fields)
-}
-
-fn split_inputs(program: &mut Program) -> Vec<Field> {
-    let mut has_rules = vec![false; program.relations.len()];
     program
-        .rules
-        .iter()
-        .for_each(|rule| has_rules[rule.head.relation] = true);
-    let mut fields = Vec::new();
-    for (id, has_rules) in has_rules.into_iter().enumerate() {
-        if program.relations[id].field.is_none() {
-            continue;
-        }
-        let declared = program.relations[id].clone();
-        let (given, derived) = if declared.inputs.is_empty() {
-            (None, Some(id))
-        } else if has_rules || declared.policy != Policy::Set {
-            let given = program.relations.len();
-            program.rules.push(copy_rule(&declared, given, id));
-            program.relations.push(Relation {
-                field: None,
-                policy: Policy::Set,
-                size_limit: None,
-                ..declared.clone()
-            });
-            (Some(given), Some(id))
-        } else {
-            (Some(id), None)
-        };
-        fields.push(Field {
-            declared,
-            given,
-            derived,
-        });
-    }
-    fields
-}
-
-fn copy_rule(declared: &Relation, from: RelationId, to: RelationId) -> Rule {
-    let atom = |relation| Atom {
-        relation,
-        arguments: (0..declared.columns.len())
-            .map(Argument::Variable)
-            .collect(),
-    };
-    let variable = |column: &Column| Variable {
-        name: Some(column.name.clone()),
-        ty: column.ty,
-    };
-    Rule {
-        head: atom(to),
-        body: vec![Literal::Atom(atom(from))],
-        variables: declared.columns.iter().map(variable).collect(),
-        retracts: false,
-        text: format!(".input {}", declared.name),
-        origin: declared.origin.clone(),
-    }
 }
 
 struct Rewriter<'a> {

@@ -2,12 +2,13 @@
 
 use std::fmt::{self, Write};
 
-use super::{Computation, IndexId, Local, Plan, Step, Test, Values, Variant, Word};
-use crate::program::{Comparison, Constant, Fold, Literal, Rule};
+use super::{Computation, IndexId, Local, Plan, Step, Stratum, Test, Values, Variant, Word};
+use crate::program::{Comparison, Fold, Literal, Rule};
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for stratum in &self.strata {
+        let serves_rules = |it: &&Stratum| it.relations[0] < self.entries.first_for_proofs;
+        for stratum in self.strata.iter().filter(serves_rules) {
             let names: Vec<_> = stratum
                 .relations
                 .iter()
@@ -214,16 +215,10 @@ impl Printer<'_> {
     fn word(&self, word: Word) -> String {
         match word {
             Word::Local(local) => self.local(local),
-            Word::Constant(position) => {
-                match &self.plan.catalog.constants[self.variant.constants[position]].value {
-                    Constant::Integer(value) => value.to_string(),
-                    Constant::Float(value) => value.to_string(),
-                    Constant::Bool(value) => value.to_string(),
-                    Constant::Char(value) => format!("{value:?}"),
-                    Constant::Symbol(value) => format!("{value:?}"),
-                    Constant::Nil => "nil".to_owned(),
-                }
-            }
+            Word::Constant(position) => self.plan.catalog.constants
+                [self.variant.constants[position]]
+                .value
+                .to_string(),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Which relations depend on which, and the strata that follow from it.
 
-use super::{Polarity, Program, RelationId};
+use super::{Polarity, Policy, Program, Relation, RelationId};
 
 impl Program {
     /// For each relation, those that its rules read, in order and without repeats.
@@ -22,8 +22,23 @@ impl Program {
     /// The groups of mutually recursive relations, each after all that it reads.
     pub fn strata(&self) -> Vec<Vec<RelationId>> {
         let targets = |read: Vec<(RelationId, _)>| read.into_iter().map(|edge| edge.0).collect();
-        let edges: Vec<_> = self.dependencies().into_iter().map(targets).collect();
+        let mut edges: Vec<Vec<_>> = self.dependencies().into_iter().map(targets).collect();
+        for group in &self.top_down {
+            let ring = group.iter().zip(group.iter().cycle().skip(1));
+            ring.for_each(|(&from, &to)| edges[from].push(to));
+        }
         components(&edges)
+    }
+
+    /// For each relation, whether it is just the least set closed under its rules, in whatever
+    /// order they run.
+    pub fn plain_relations(&self) -> Vec<bool> {
+        let keeps_all = |it: &Relation| it.policy == Policy::Set && it.size_limit.is_none();
+        let mut is_plain: Vec<_> = self.relations.iter().map(keeps_all).collect();
+        for rule in &self.rules {
+            is_plain[rule.head.relation] &= rule.is_orderly();
+        }
+        is_plain
     }
 }
 

@@ -37,6 +37,9 @@ pub struct Program {
     /// What [`Type::Rust`] refers to. Spellings that meet in a variable share one entry.
     pub rust_types: Vec<syn::Type>,
     pub constructors: Vec<Constructor>,
+    /// Groups of relations that are evaluated top-down, each as one stratum whatever negations it
+    /// holds. Only a rewrite adds any.
+    pub top_down: Vec<Vec<RelationId>>,
 }
 
 /// Where something was written.

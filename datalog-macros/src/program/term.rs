@@ -1,5 +1,7 @@
 //! Terms: what computes one value from bound variables.
 
+use std::fmt;
+
 use proc_macro2::{Ident, Span, TokenStream};
 
 use super::{Type, VariableId};
@@ -37,6 +39,20 @@ pub enum Constant {
     Symbol(String),
     /// The empty record.
     Nil,
+}
+
+/// As it is written in a rule.
+impl fmt::Display for Constant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Integer(value) => write!(f, "{value}"),
+            Self::Float(value) => write!(f, "{value:?}"),
+            Self::Bool(value) => write!(f, "{value}"),
+            Self::Char(value) => write!(f, "{value:?}"),
+            Self::Symbol(value) => write!(f, "{value:?}"),
+            Self::Nil => f.write_str("nil"),
+        }
+    }
 }
 
 /// Built-in functors and constraints.

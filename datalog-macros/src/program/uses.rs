@@ -1,7 +1,8 @@
 //! What the parts of a rule read, bind and risk.
 
 use super::{
-    Argument, Atom, Comparison, Fold, Literal, Operator, Term, TermKind, Type, VariableId,
+    Argument, Atom, Column, Comparison, Fold, Literal, Operator, Rule, Term, TermKind, Type,
+    VariableId,
 };
 
 /// How a body depends on a relation.
@@ -195,4 +196,40 @@ impl Literal {
         });
         found
     }
+}
+
+impl Rule {
+    /// Whether it only adds rows, and the same ones whenever it runs.
+    pub fn is_orderly(&self) -> bool {
+        let counts =
+            |it: &Literal| it.applies(Operator::Round) || it.applies(Operator::AutoIncrement);
+        !self.retracts && !self.body.iter().any(counts)
+    }
+
+    /// A column that holds one of its variables.
+    pub fn column(&self, variable: VariableId) -> Column {
+        let name = self.variables[variable].name.clone();
+        Column {
+            name: name.unwrap_or_else(|| format!("_{variable}")),
+            ty: self.variables[variable].ty,
+        }
+    }
+}
+
+/// The positions of a safe body's literals in the order that says what a fallible one must wait
+/// for: as written, but each literal after those that bind its inputs.
+pub fn evaluation_order(body: &[Literal], mut is_bound: Vec<bool>) -> Vec<usize> {
+    let mut waiting: Vec<_> = (0..body.len()).collect();
+    let next = |_| {
+        let ready = waiting
+            .iter()
+            .position(|&at| body[at].is_ready(&|it| is_bound[it]));
+        let next = waiting.remove(ready.expect("the rule is safe"));
+        body[next]
+            .variables()
+            .into_iter()
+            .for_each(|it| is_bound[it] = true);
+        next
+    };
+    (0..body.len()).map(next).collect()
 }

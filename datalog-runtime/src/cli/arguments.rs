@@ -5,9 +5,12 @@ use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
+use super::inspection::{self, Inspection};
 use crate::Options;
+use crate::inspect::Inspector;
 use crate::io::{Directive, Port};
 
 /// What the user asked for.
@@ -16,6 +19,7 @@ pub(super) struct Arguments {
     /// `None` to print every output.
     pub(super) output: Option<PathBuf>,
     pub(super) options: Options,
+    pub(super) inspection: Inspection,
     pub(super) profile: bool,
     pub(super) profile_json: Option<PathBuf>,
 }
@@ -24,23 +28,30 @@ impl Arguments {
     /// An error is wrong usage, or a request for help. `files` ends the help.
     pub(super) fn parse(
         words: impl Iterator<Item = OsString>,
-        name: &'static str,
+        inspector: &Inspector,
         files: String,
     ) -> Result<Self, clap::Error> {
-        let command = Command::new(name)
+        let name = inspector.schema.name;
+        let mut command = Command::new(name)
             .about(format!("Runs the Datalog program {name} on fact files"))
             .args_override_self(true)
             .args(flags())
+            .args(inspection::flags())
             .after_help(files);
-        Ok(Self::from_matches(command.try_get_matches_from(words)?))
+        let matches = command.try_get_matches_from_mut(words)?;
+        let inspection = Inspection::new(&matches, inspector);
+        let inspection =
+            inspection.map_err(|why| command.error(ErrorKind::ValueValidation, why))?;
+        Ok(Self::from_matches(matches, inspection))
     }
 
-    fn from_matches(mut matches: ArgMatches) -> Self {
+    fn from_matches(mut matches: ArgMatches, inspection: Inspection) -> Self {
         let mut path = |name| matches.remove_one::<PathBuf>(name);
         Self {
             facts: path("fact-dir").unwrap_or_default(),
             output: path("output-dir").filter(|it| it.as_os_str() != "-"),
             profile_json: path("profile-json"),
+            inspection,
             profile: matches.get_flag("profile"),
             options: Options {
                 threads: matches.remove_one("jobs").unwrap_or_default(),

@@ -34,7 +34,9 @@ impl Engine {
             };
             steps += prefixes;
         }
-        let missing = variant.indexes().filter(|&it| !self.indexes[it].is_built);
+        let missing = variant
+            .indexes()
+            .filter(|&it| !self.indexes[it].is_built && !self.indexes_repay);
         let indexing: f64 = missing.map(|index| INDEXING * self.rows(index)).sum();
         // One scanned row is one task, which threads cannot share.
         let serial = if scanned < 4.0 { 2.0 } else { 1.0 };

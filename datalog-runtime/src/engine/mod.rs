@@ -10,13 +10,18 @@ mod choose;
 mod fire;
 mod frame;
 mod limits;
+mod naive;
+mod questions;
+mod recording;
 mod session;
 mod sink;
 mod stratum;
+mod top_down;
 
 use std::sync::Arc;
 
 pub use frame::{Frame, Room, Scratch};
+pub(crate) use recording::Gain;
 pub use session::Session;
 pub use sink::Sink;
 
@@ -40,6 +45,9 @@ pub struct Engine {
     renumberings: Vec<Option<Arc<Renumbering>>>,
     /// What the first field was last stamped with; the others count on from it.
     stamp: Stamp,
+    /// Whether this session's joins will be made again and again, so that any index is worth building.
+    indexes_repay: bool,
+    recording: Option<recording::Recording>,
 }
 
 #[derive(Clone)]
@@ -78,6 +86,8 @@ impl Engine {
             constants: Vec::new(),
             renumberings: Vec::new(),
             stamp: None,
+            indexes_repay: false,
+            recording: None,
         }
     }
 

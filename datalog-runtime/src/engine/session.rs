@@ -1,14 +1,14 @@
 //! One use of an engine: borrowing the public tables, and deciding which strata a change reaches.
 
-use std::mem::take;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::fire::Context;
+use super::naive::Lockstep;
 use super::stratum::Fixpoint;
 use super::{Change, Engine};
 use crate::program::Parts;
-use crate::schema::{StratumInfo, Variant};
+use crate::schema::{Schedule, StratumInfo, Variant};
 use crate::store::{Renumbering, Store};
 use crate::{Error, Options, StratumReport};
 
@@ -30,6 +30,7 @@ impl<'a, 'b> Session<'a, 'b> {
             stores,
             rules,
         } = parts;
+        engine.indexes_repay = false;
         let context = Context::new(rules, options, engine.schema.sequential);
         let mut session = Self {
             engine,
@@ -118,36 +119,21 @@ impl<'a, 'b> Session<'a, 'b> {
         }
     }
 
-    /// Makes these the only rows of a private relation that no rule derives.
-    pub fn seed(&mut self, relation: usize, rows: Vec<u32>) {
-        let engine = &mut *self.engine;
-        engine.indexes[relation].stable = engine
-            .layout(relation)
-            .build(vec![rows], &self.context.threads);
-        engine.discard_other_indexes(relation);
-        engine.changes[relation] = Change::Replaced;
-    }
-
-    /// Moves out the rows of a private relation.
-    pub fn take(&mut self, relation: usize) -> Store {
-        let table = take(&mut self.engine.indexes[relation].stable);
-        self.engine.discard(relation);
-        self.engine.invalidate(relation);
-        Store::holding(table, self.engine.layout(relation), None)
-    }
-
     /// Brings `targets` up to date, with all that they are derived from.
     pub fn evaluate(&mut self, targets: &[usize]) -> Result<Vec<StratumReport>, Error> {
         let schema = self.engine.schema;
         let needed = self.engine.needed(targets);
-        let last_uses = self
-            .context
-            .options
-            .once
-            .then(|| self.engine.last_uses(&needed));
+        let is_in_order = || {
+            schema
+                .strata
+                .iter()
+                .all(|it| it.schedule != Schedule::Naive)
+        };
+        let frees = self.context.options.once && is_in_order();
+        let last_uses = frees.then(|| self.engine.last_uses(&needed));
         // Should a stratum fail, it and all after it stay invalid.
         let were_valid = std::mem::replace(&mut self.engine.valid, vec![false; needed.len()]);
-        let mut reports = Vec::new();
+        let (mut reports, mut naive) = (Vec::new(), Lockstep::default());
         for (number, stratum) in schema.strata.iter().enumerate() {
             let engine = &mut *self.engine;
             let reach = if were_valid[number] {
@@ -166,6 +152,13 @@ impl<'a, 'b> Session<'a, 'b> {
                 if !needed[number] {
                     continue;
                 }
+                if naive.holds_up(stratum, engine) {
+                    reports.extend(naive.run(engine, &self.context)?);
+                }
+                if stratum.schedule == Schedule::Naive {
+                    naive.add(number);
+                    continue;
+                }
                 reports.push(Fixpoint::new(engine, &self.context, number, resumed).run()?);
             }
             engine.valid[number] = true;
@@ -173,6 +166,7 @@ impl<'a, 'b> Session<'a, 'b> {
                 engine.discard(index);
             }
         }
+        reports.extend(naive.run(self.engine, &self.context)?);
         self.engine.changes.fill(Change::None);
         Ok(reports)
     }
@@ -213,7 +207,7 @@ impl Drop for Session<'_, '_> {
 
 /// What changes below mean for a stratum.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Reach {
+pub(super) enum Reach {
     Nothing,
     Resume,
     Recompute,
@@ -226,13 +220,13 @@ impl Engine {
             .is_none_or(|it| self.valid[it])
     }
 
-    fn invalidate(&mut self, relation: usize) {
+    pub(super) fn invalidate(&mut self, relation: usize) {
         if let Some(stratum) = self.schema.relations[relation].stratum {
             self.valid[stratum] = false;
         }
     }
 
-    fn reach(&self, stratum: &StratumInfo) -> Reach {
+    pub(super) fn reach(&self, stratum: &StratumInfo) -> Reach {
         let reach = |relation: usize, is_monotone: bool| match self.changes[relation] {
             Change::None => Reach::Nothing,
             Change::Grown(_) if is_monotone => Reach::Resume,
@@ -244,7 +238,7 @@ impl Engine {
     }
 
     /// For each stratum, whether `targets` are derived from it.
-    fn needed(&self, targets: &[usize]) -> Vec<bool> {
+    pub(super) fn needed(&self, targets: &[usize]) -> Vec<bool> {
         let mut needed = vec![false; self.schema.strata.len()];
         let strata_of = |relations: &[usize], needed: &mut [bool]| {
             let strata = relations

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::admit::Gate;
 use super::fire::Context;
 use super::{Change, Engine};
-use crate::schema::{Policy, RuleInfo, StratumInfo, Variant};
+use crate::schema::{Policy, RuleInfo, Schedule, StratumInfo, Variant};
 use crate::table::Table;
 use crate::{Error, RuleReport, StratumReport};
 
@@ -72,25 +72,10 @@ impl<'a> Fixpoint<'a> {
     pub(super) fn run(mut self) -> Result<StratumReport, Error> {
         let start = Instant::now();
         self.context.limits.enter(self.number);
-        if self.report.resumed {
-            self.resume()?
-        } else {
-            self.begin()?
-        }
-        let recursive = self.recursive_variants();
-        self.open_own_indexes(&recursive);
-        loop {
-            self.report.rounds += 1;
-            self.context.limits.set_round(self.report.rounds);
-            if self.stratum.carries_key {
-                self.run_keys_apart(&recursive)?;
-            }
-            self.commit(!recursive.is_empty());
-            self.fire_recent(&recursive, true)?;
-            if self.has_ended() {
-                break;
-            }
-            self.fire_recent(&recursive, false)?;
+        self.engine.record_fixpoint();
+        match self.stratum.schedule {
+            Schedule::TopDown => self.run_top_down()?,
+            _ => self.run_rounds()?,
         }
         for &relation in self.stratum.relations {
             self.engine.forget_recent(relation);
@@ -102,6 +87,30 @@ impl<'a> Fixpoint<'a> {
         self.context.forget();
         self.report.time = start.elapsed();
         Ok(self.report)
+    }
+
+    fn run_rounds(&mut self) -> Result<(), Error> {
+        if self.report.resumed {
+            self.resume()?
+        } else {
+            self.begin()?
+        }
+        let recursive = self.recursive_variants();
+        self.open_own_indexes(&recursive);
+        loop {
+            self.report.rounds += 1;
+            self.context.limits.set_round(self.report.rounds);
+            if self.stratum.carries_key && self.engine.recording.is_none() {
+                self.run_keys_apart(&recursive)?;
+            }
+            self.commit(!recursive.is_empty());
+            self.fire_recent(&recursive, true)?;
+            if self.has_ended() {
+                break;
+            }
+            self.fire_recent(&recursive, false)?;
+        }
+        Ok(())
     }
 
     pub(super) fn is_own(&self, relation: usize) -> bool {
@@ -143,7 +152,13 @@ impl<'a> Fixpoint<'a> {
     }
 
     /// The first round from nothing: the facts, and the rules that are not recursive.
-    fn begin(&mut self) -> Result<(), Error> {
+    pub(super) fn begin(&mut self) -> Result<(), Error> {
+        self.clear();
+        self.fire_all()
+    }
+
+    /// Empties the stratum's relations, and makes their facts pending.
+    pub(super) fn clear(&mut self) {
         for (&relation, pending) in self.stratum.relations.iter().zip(&mut self.pending) {
             self.engine.discard(relation);
             self.engine.discard_other_indexes(relation);
@@ -155,6 +170,10 @@ impl<'a> Fixpoint<'a> {
                 .chunks_exact(pending.shape().width())
                 .for_each(|row| _ = pending.insert(row));
         }
+    }
+
+    /// Applies every rule to all rows.
+    pub(super) fn fire_all(&mut self) -> Result<(), Error> {
         for (number, rule) in self.stratum.rules.iter().enumerate() {
             self.fire(number, self.engine.cheapest(rule).0, Source::All)?;
         }
@@ -239,6 +258,7 @@ impl<'a> Fixpoint<'a> {
             let mut rows = replace(pending, take(&mut index.recent));
             let is_stored = gate.admit(&mut rows, &mut index.stable, self.context);
             engine.spread(relation, &rows, threads);
+            engine.record(self.report.rounds, relation, &rows);
             if self.report.resumed && !rows.is_empty() {
                 match &mut engine.changes[relation] {
                     Change::Grown(changes) => changes.absorb(&mut rows, threads),

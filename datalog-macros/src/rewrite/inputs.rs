@@ -1,0 +1,89 @@
+//! An input that also has rules or a policy becomes two relations: what was given, and what follows.
+
+use super::draft::private_relation;
+use crate::program::{
+    Argument, Atom, Column, Literal, Policy, Program, Relation, RelationId, Rule, Variable,
+};
+
+/// A public field of the generated struct.
+pub struct Field {
+    /// The relation as it was declared.
+    pub declared: Relation,
+    /// The relation that users fill, if it is an input.
+    pub given: Option<RelationId>,
+    /// The relation that rules fill.
+    pub derived: Option<RelationId>,
+}
+
+impl Field {
+    /// The relation whose rows users read.
+    pub fn visible(&self) -> RelationId {
+        self.derived
+            .or(self.given)
+            .expect("a field is given or derived")
+    }
+}
+
+pub(super) fn split(program: &mut Program) -> Vec<Field> {
+    let mut has_rules = vec![false; program.relations.len()];
+    for rule in &program.rules {
+        has_rules[rule.head.relation] = true;
+    }
+    let mut fields = Vec::new();
+    for (id, has_rules) in has_rules.into_iter().enumerate() {
+        if program.relations[id].field.is_none() {
+            continue;
+        }
+        let declared = program.relations[id].clone();
+        let (given, derived) = if declared.inputs.is_empty() {
+            (None, Some(id))
+        } else if has_rules || declared.policy != Policy::Set {
+            let (given, name) = (program.relations.len(), &declared.name);
+            let relation = private_relation(
+                format!("given_{name}"),
+                declared.columns.clone(),
+                &declared.origin,
+            );
+            program.relations.push(relation);
+            program
+                .rules
+                .push(copy_rule(&declared, given, id, format!(".input {name}")));
+            (Some(given), Some(id))
+        } else {
+            (Some(id), None)
+        };
+        fields.push(Field {
+            declared,
+            given,
+            derived,
+        });
+    }
+    fields
+}
+
+/// `to(columns) :- from(columns).`
+pub(super) fn copy_rule(
+    declared: &Relation,
+    from: RelationId,
+    to: RelationId,
+    text: String,
+) -> Rule {
+    let atom = |relation| Atom {
+        relation,
+        arguments: (0..declared.columns.len())
+            .map(Argument::Variable)
+            .collect(),
+    };
+    let variable = |column: &Column| Variable {
+        name: Some(column.name.clone()),
+        ty: column.ty,
+    };
+    Rule {
+        head: atom(to),
+        body: vec![Literal::Atom(atom(from))],
+        variables: declared.columns.iter().map(variable).collect(),
+        retracts: false,
+        text,
+        origin: declared.origin.clone(),
+    }
+}

@@ -1,0 +1,240 @@
+//! The rules behind explanations. None of them takes part in a run.
+//!
+//! Each derived relation gets a *goal* relation, which the runtime seeds with the rows that it wants
+//! explained. Each rule gets a relation of its *instances* that derive a goal from rows that hold,
+//! and a chain of relations with the bindings that get past each of its literals: where a row has no
+//! instance, the first empty link tells which literal is to blame.
+//!
+//! ```text
+//! path(x, z) :- path(x, y), edge(y, z).
+//!
+//! instance(x, y, z) :- goal_path(x, z), path(x, y), edge(y, z).
+//! before_1(x, z)    :- goal_path(x, z).
+//! before_2(x, y, z) :- before_1(x, z), path(x, y).
+//! ```
+
+use super::draft::is_storable;
+use super::passing::{in_evaluation_order, mark, order};
+use super::print::Template;
+use super::survey::reached;
+use super::{Draft, Survey};
+use crate::program::{
+    Argument, Atom, Column, Literal, Policy, Program, RelationId, Rule, Variable, VariableId,
+};
+
+/// How the rows of one relation are explained.
+pub struct Provable {
+    pub relation: RelationId,
+    pub goals: RelationId,
+    /// Whether every row has a derivation from rows that still hold.
+    pub is_plain: bool,
+    pub derivations: Vec<Derivation>,
+}
+
+/// How the rows that one rule derives are explained.
+pub struct Derivation {
+    pub text: String,
+    pub location: String,
+    /// Whether the rule only copies facts or input rows.
+    pub is_given: bool,
+    pub instances: Bindings,
+    /// The column of `instances` for each column of the head.
+    pub head: Vec<usize>,
+    /// In written order.
+    pub premises: Vec<Premise>,
+    /// Each literal, after the bindings that reach it.
+    pub checks: Vec<(Bindings, Template)>,
+}
+
+/// A relation whose first columns are a rule's named variables.
+pub struct Bindings {
+    pub relation: RelationId,
+    pub names: Vec<String>,
+}
+
+/// One literal of an instance.
+pub enum Premise {
+    /// A relation, and the instance's column for each of its own.
+    Fact(RelationId, Vec<usize>),
+    Absent(Template),
+    Constraint(Template),
+    Aggregate(Template),
+}
+
+/// Adds the rules, if the program is to be explained.
+pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
+    if !program.header.explain {
+        return Vec::new();
+    }
+    let is_result = reached(
+        &survey.program.dependencies(),
+        survey.public.iter().copied(),
+    );
+    let relations = (0..is_result.len()).filter(|&it| is_result[it] && survey.is_derived[it]);
+    let mut prover = Prover {
+        survey,
+        draft: Draft::to(program),
+    };
+    let provable = relations.map(|it| prover.relation(it)).collect();
+    prover.draft.apply(program);
+    provable
+}
+
+struct Prover<'a> {
+    survey: &'a Survey<'a>,
+    draft: Draft,
+}
+
+impl Prover<'_> {
+    fn relation(&mut self, relation: RelationId) -> Provable {
+        let declared = &self.survey.program.relations[relation];
+        let name = format!("goal_{}", declared.name);
+        let goals = self
+            .draft
+            .relation(name, declared.columns.clone(), &declared.origin);
+        let mut rules = self.draft.rules_of(self.survey, relation);
+        // A member and its representative are not what any rule derived.
+        rules.retain(|rule| rule.is_orderly() && declared.policy != Policy::Classes);
+        let derive = |rule: std::borrow::Cow<Rule>| self.derivation(rule.into_owned(), goals);
+        let derivations = rules.into_iter().map(derive).collect();
+        Provable {
+            relation,
+            goals,
+            is_plain: self.survey.is_plain[relation],
+            derivations,
+        }
+    }
+
+    fn derivation(&mut self, mut rule: Rule, goals: RelationId) -> Derivation {
+        let goal = Atom {
+            relation: goals,
+            ..rule.head.clone()
+        };
+        let is_given = self.survey.copies_given_rows(&rule);
+        let checks = if is_given {
+            Vec::new()
+        } else {
+            self.checks(&rule, &goal)
+        };
+        self.name_wildcards(&mut rule);
+        let variables = stored(
+            &rule,
+            rule.body.iter().flat_map(Literal::variables).collect(),
+        );
+        let mut columns: Vec<_> = variables.iter().map(|&it| rule.column(it)).collect();
+        let mut arguments: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
+        // Each constant of an atom gets a column too, so that the runtime needs no other source.
+        let mut locate = |atom: &Atom| -> Vec<usize> {
+            let declared = self.columns(atom.relation);
+            let locate = |(argument, column): (&Argument, &Column)| {
+                let known = variables
+                    .iter()
+                    .position(|&it| argument.variable() == Some(it));
+                known.unwrap_or_else(|| {
+                    columns.push(column.clone());
+                    arguments.push(argument.clone());
+                    arguments.len() - 1
+                })
+            };
+            atom.arguments.iter().zip(declared).map(locate).collect()
+        };
+        let head = locate(&rule.head);
+        let template =
+            |literal: &Literal| Template::of(literal, self.survey.program, &rule, &variables);
+        let premise = |literal: &Literal| match literal {
+            Literal::Atom(atom) => Premise::Fact(atom.relation, locate(atom)),
+            Literal::Negated(_) => Premise::Absent(template(literal)),
+            Literal::Aggregate(_) => Premise::Aggregate(template(literal)),
+            _ => Premise::Constraint(template(literal)),
+        };
+        let premises = rule.body.iter().map(premise).collect();
+
+        let relation = self
+            .draft
+            .relation("instance".to_owned(), columns, &rule.origin);
+        let body = [vec![Literal::Atom(goal)], in_evaluation_order(&rule)].concat();
+        self.draft.rule(
+            &rule,
+            Atom {
+                relation,
+                arguments,
+            },
+            body,
+        );
+        Derivation {
+            instances: Bindings::of(relation, &rule, &variables),
+            text: rule.text,
+            location: rule.origin.location,
+            is_given,
+            head,
+            premises,
+            checks,
+        }
+    }
+
+    fn checks(&mut self, rule: &Rule, goal: &Atom) -> Vec<(Bindings, Template)> {
+        let trusted = vec![false; rule.variables.len()];
+        let (mut bound, mut prefix) = (trusted.clone(), vec![Literal::Atom(goal.clone())]);
+        mark(&mut bound, goal.variables());
+        let mut checks = Vec::new();
+        for literal in order(&rule.body, &trusted, &bound.clone()) {
+            let known: Vec<_> = (0..bound.len()).filter(|&it| bound[it]).collect();
+            let variables = stored(rule, known.clone());
+            let link = self
+                .draft
+                .store("before".to_owned(), rule, &variables, prefix.clone());
+            let template = Template::of(literal, self.survey.program, rule, &variables);
+            checks.push((Bindings::of(link.relation, rule, &variables), template));
+            if variables.len() == known.len() {
+                prefix = vec![Literal::Atom(link)];
+            }
+            prefix.push(literal.clone());
+            mark(&mut bound, literal.variables());
+        }
+        checks
+    }
+
+    /// A premise is a whole row, so an instance must say what each wildcard stood for.
+    fn name_wildcards(&self, rule: &mut Rule) {
+        for literal in &mut rule.body {
+            let Literal::Atom(atom) = literal else {
+                continue;
+            };
+            let arguments = atom.arguments.iter_mut().zip(self.columns(atom.relation));
+            for (argument, column) in arguments.filter(|it| *it.0 == Argument::Wildcard) {
+                *argument = Argument::Variable(rule.variables.len());
+                rule.variables.push(Variable {
+                    name: None,
+                    ty: column.ty,
+                });
+            }
+        }
+    }
+
+    fn columns(&self, relation: RelationId) -> &[Column] {
+        match relation.checked_sub(self.draft.numbers().start) {
+            Some(own) => &self.draft.relations[own].columns,
+            None => &self.survey.program.relations[relation].columns,
+        }
+    }
+}
+
+/// Those of the variables that can be columns, each once and the named ones first.
+fn stored(rule: &Rule, mut variables: Vec<VariableId>) -> Vec<VariableId> {
+    variables.retain(|&it| is_storable(rule, it));
+    variables.sort_unstable_by_key(|&it| (rule.variables[it].name.is_none(), it));
+    variables.dedup();
+    variables
+}
+
+impl Bindings {
+    fn of(relation: RelationId, rule: &Rule, variables: &[VariableId]) -> Self {
+        let names = variables
+            .iter()
+            .map_while(|&it| rule.variables[it].name.clone());
+        Self {
+            relation,
+            names: names.collect(),
+        }
+    }
+}
