@@ -9,7 +9,7 @@ pub(super) struct Recursion {
     pub(super) strata: Vec<Vec<RelationId>>,
     /// The rest is by relation. The rules of which it is the head.
     pub(super) rules: Vec<Vec<usize>>,
-    component: Vec<usize>,
+    pub(super) component: Vec<usize>,
     /// Whether it is derived from itself.
     pub(super) is_cyclic: Vec<bool>,
     /// See [`Program::plain_relations`].

@@ -2,9 +2,11 @@
 //!
 //! - Every relation has a column: one without any gets one that is always 0.
 //! - No positive atom repeats a variable, and no atom has a constant that needs code to encode.
-//! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it.
+//! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it,
+//!   or its atom may meet a row that the recursion has replaced.
 
 use super::catalog::is_poolable;
+use super::layout::Recursion;
 use crate::program::{
     Argument, Atom, Column, Comparison, Constant, Literal, Operator, Program, Relation, Rule, Term,
     TermKind, Type, Variable,
@@ -37,7 +39,28 @@ pub(super) fn prepare(mut program: Program) -> Program {
             erase_singletons(rule);
         }
     }
+    name_stale_columns(&mut program);
     program
+}
+
+/// Only the primary index drops a replaced row at once, and asking it takes the whole row.
+fn name_stale_columns(program: &mut Program) {
+    let recursion = Recursion::of(program);
+    for rule in &mut program.rules {
+        let mut rewriter = Rewriter {
+            relations: &program.relations,
+            variables: &mut rule.variables,
+            span: rule.origin.span,
+        };
+        for literal in &mut rule.body {
+            if let Literal::Atom(atom) = literal
+                && recursion.is_replacing[atom.relation]
+                && recursion.component[atom.relation] == recursion.component[rule.head.relation]
+            {
+                rewriter.name_wildcards(atom);
+            }
+        }
+    }
 }
 
 struct Rewriter<'a> {
