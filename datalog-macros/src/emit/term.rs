@@ -4,7 +4,7 @@
 //! the value itself. Every expression here may be an operand as it stands, and may use `?` on a
 //! `Fault`.
 
-use proc_macro2::{Delimiter, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::types::{Types, is_inline, located};
@@ -27,6 +27,10 @@ impl Terms<'_> {
     pub fn value(&self, term: &Term) -> TokenStream {
         match &term.kind {
             TermKind::Variable(variable) => self.types.decode(term.ty, local(*variable)),
+            // Only rustc can tell whether a constant suits a user's type.
+            TermKind::Constant(constant) if matches!(term.ty, Type::Rust(_) | Type::Inferred) => {
+                relocate(self.types.constant(term.ty, constant), term.span)
+            }
             TermKind::Constant(constant) => self.types.constant(term.ty, constant),
             TermKind::Apply(operator, arguments) => self.apply(*operator, arguments, term),
             TermKind::Call(..) | TermKind::Path(_) | TermKind::Rust(..) => {
@@ -44,7 +48,9 @@ impl Terms<'_> {
         match &term.kind {
             _ if term.ty == Type::Inferred => self.value(term),
             TermKind::Variable(variable) => local(*variable).into_token_stream(),
-            TermKind::Constant(constant) => self.types.constant_word(term.ty, constant),
+            TermKind::Constant(constant) if !matches!(term.ty, Type::Rust(_)) => {
+                self.types.constant_word(term.ty, constant)
+            }
             _ if term.ty == Type::Symbol => {
                 let text = self.text(term);
                 quote!(__codecs.0.encode_str(#text))
@@ -74,7 +80,12 @@ impl Terms<'_> {
         let code = match &term.kind {
             TermKind::Path(path) => path.clone(),
             TermKind::Call(path, arguments) => {
-                let arguments = arguments.iter().map(|argument| self.value(argument));
+                let arguments = arguments.iter().map(|argument| match argument.kind {
+                    TermKind::Variable(_) | TermKind::Constant(_) => {
+                        relocate(self.value(argument), argument.span)
+                    }
+                    _ => self.value(argument),
+                });
                 quote_spanned!(span=> #path(#(#arguments),*))
             }
             TermKind::Rust(block, named) => {
@@ -187,6 +198,19 @@ pub fn order(ty: Type, span: proc_macro2::Span) -> TokenStream {
         Type::Inferred => quote_spanned!(span=> __rt::partial_order),
         _ => quote_spanned!(span=> ::core::cmp::Ord::cmp),
     }
+}
+
+/// The tokens, with errors reported at `span` and names resolved as before.
+fn relocate(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
+    let moved = tokens.into_iter().map(|mut tree| {
+        let place = tree.span().located_at(span);
+        if let TokenTree::Group(group) = &tree {
+            tree = Group::new(group.delimiter(), relocate(group.stream(), span)).into();
+        }
+        tree.set_span(place);
+        tree
+    });
+    moved.collect()
 }
 
 /// Whether code's value is that of a call to `into`. Any text will do for a symbol, but such a call
