@@ -23,6 +23,8 @@ struct Parser<'a> {
     depth: usize,
     textbook: bool,
     goals: usize,
+    /// The position of the colon of the aggregate that began last.
+    taken_colon: usize,
     report: &'a mut Diagnostics,
 }
 
@@ -34,6 +36,7 @@ pub fn items(tokens: &[Token], textbook: bool, report: &mut Diagnostics) -> Item
         depth: 0,
         textbook,
         goals: 0,
+        taken_colon: 0,
         report,
     };
     parser.items(tokens.len() - 1, false)

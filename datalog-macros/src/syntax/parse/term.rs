@@ -139,8 +139,10 @@ impl Parser<'_> {
             "mean" => Some(Fold::Mean),
             _ => None,
         };
-        if let Some(fold) = fold.filter(|_| self.at_aggregate()) {
-            return self.aggregate(fold, token.place);
+        if let Some(fold) = fold
+            && let Some(colon) = self.fold_colon()
+        {
+            return self.aggregate(fold, colon, token.place);
         } else if self.at("(") {
             return self.function(token);
         }
@@ -218,8 +220,8 @@ impl Parser<'_> {
         }
         let (name, path) = self.path()?;
         let arguments_first = self.at("(") && !self.token(self.after(self.position)).is(":");
-        if !arguments_first && self.at_aggregate() {
-            return self.aggregate(Fold::Function(path), name.place);
+        if let Some(colon) = self.fold_colon().filter(|_| !arguments_first) {
+            return self.aggregate(Fold::Function(path), colon, name.place);
         }
         let arguments = self.list(PARENTHESES, Self::term)?;
         Ok(Term::new(
@@ -229,8 +231,9 @@ impl Parser<'_> {
         ))
     }
 
-    /// Whether a term and a colon come next, which make the word before them a fold.
-    fn at_aggregate(&self) -> bool {
+    /// The position of the colon, if a term and a colon come next and so make the word before
+    /// them a fold. In `sum count : { … }` the colon is taken, and `count` is a variable.
+    fn fold_colon(&self) -> Option<usize> {
         let mut position = self.position;
         if self.at("(") {
             let (mut inside, end) = (position + 1, self.after(position));
@@ -238,7 +241,7 @@ impl Parser<'_> {
                 inside = self.after(inside);
             }
             if inside < end {
-                return false;
+                return None;
             }
         }
         let in_term = |token| starts_term(token) || binary(token).is_some();
@@ -247,10 +250,13 @@ impl Parser<'_> {
             position = self.after(position);
             continues = in_term(self.token(position));
         }
-        self.token(position).is(":")
+        let is_inner = self.token(self.after(position + 1)).is(":");
+        (self.token(position).is(":") && (position != self.taken_colon || is_inner))
+            .then_some(position)
     }
 
-    fn aggregate(&mut self, fold: Fold, place: Place) -> Result<Term> {
+    fn aggregate(&mut self, fold: Fold, colon: usize, place: Place) -> Result<Term> {
+        self.taken_colon = colon;
         let term = match fold {
             Fold::Count => Vec::new(),
             _ => vec![self.term()?],

@@ -1,0 +1,38 @@
+//! The parts of the language that come from Soufflé and from textbooks.
+
+/// Runs a program that has no inputs, and gives its struct.
+macro_rules! run {
+    ($($program:tt)*) => {{
+        datalog::datalog! { struct Program; $($program)* }
+        let mut program = Program::default();
+        program.run().unwrap();
+        program
+    }};
+}
+
+mod components;
+mod files;
+mod functors;
+mod qualifiers;
+mod records;
+mod syntax;
+mod textbook;
+
+use datalog::{Relation, Row, Symbol};
+
+/// The sorted values of a relation with one column.
+fn values<T: Ord>(relation: &Relation<(T,)>) -> Vec<T>
+where
+    (T,): Row,
+{
+    relation
+        .to_sorted_vec()
+        .into_iter()
+        .map(|row| row.0)
+        .collect()
+}
+
+/// The sorted texts of a relation with one column of symbols.
+fn texts(relation: &Relation<(Symbol,)>) -> Vec<String> {
+    values(relation).iter().map(ToString::to_string).collect()
+}
