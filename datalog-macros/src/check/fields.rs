@@ -8,10 +8,8 @@ use crate::diagnostic::Diagnostic;
 use crate::program::Relation;
 use crate::syntax::ast::Name;
 
-/// The methods that the generated struct has, or may have.
-const METHODS: [&str; 8] = [
-    "default", "run", "run_with", "explain", "trace", "show", "load", "save",
-];
+/// The methods of the generated struct that a query would clash with or hide.
+const METHODS: [&str; 5] = ["default", "run", "run_with", "trace", "show"];
 /// What not even a raw identifier can be, and the struct's own field.
 const UNUSABLE: [&str; 6] = ["self", "Self", "super", "crate", "_", "__datalog"];
 

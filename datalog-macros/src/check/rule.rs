@@ -10,8 +10,8 @@ use super::settle::{pending, slot_of};
 use super::types::{Position, Types};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
 use crate::program::{
-    Argument, Atom, Comparison, Constant, Literal, Pattern, Polarity, Policy, RelationId, Rule,
-    Type, Variable, VariableId,
+    self, Argument, Atom, Comparison, Constant, Literal, Pattern, Polarity, Policy, RelationId,
+    Rule, Term, Type, Variable, VariableId,
 };
 use crate::syntax::ast::{self, TermKind};
 
@@ -53,6 +53,8 @@ pub struct Builder<'a> {
     pub(super) counter: Option<Place>,
     variables: Vec<Variable>,
     names: HashMap<Rc<str>, VariableId>,
+    /// Those that must come before the literal being built.
+    equations: Vec<Literal>,
     pub(super) reads: Vec<Read>,
 }
 
@@ -71,6 +73,7 @@ impl<'a> Builder<'a> {
             counter: None,
             variables: Vec::new(),
             names: HashMap::new(),
+            equations: Vec::new(),
             reads: Vec::new(),
         }
     }
@@ -78,8 +81,9 @@ impl<'a> Builder<'a> {
     /// `None` if its head is wrong. A wrong literal is left out.
     pub fn rule(&mut self, rule: &ast::Rule) -> Option<(Rule, Notes)> {
         self.names.clear();
-        let body = self.body(&rule.body);
+        let mut body = self.body(&rule.body);
         let head = self.atom(&rule.head, Flow::Into);
+        body.append(&mut self.equations);
         let variables = std::mem::take(&mut self.variables);
         let place = rule.head.relation.place;
         let notes = Notes {
@@ -152,6 +156,18 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// A constant as a variable and an equation, whose term tells rustc where it was written.
+    fn placed(&mut self, constant: &ast::Term) -> (Argument, Option<Slot>) {
+        let value = self.term(constant);
+        let (variable, ty) = (self.variables.len(), value.ty);
+        self.variables.push(Variable { name: None, ty });
+        let kind = program::TermKind::Variable(variable);
+        let target = Term { kind, ..value };
+        self.equations
+            .push(Literal::Compare(target, Comparison::Equal, value));
+        (Argument::Variable(variable), Some(slot_of(ty)))
+    }
+
     /// Keeps the arguments of something that is wrong from causing further errors.
     pub(super) fn abandon(&mut self, arguments: &[ast::Term]) {
         for term in arguments {
@@ -193,7 +209,12 @@ impl<'a> Builder<'a> {
         };
         let columns = atom.arguments.iter().zip(&schema.signatures[relation].1);
         let arguments = columns.map(|(term, expected)| {
-            let (argument, slot) = self.argument(term);
+            let (argument, slot) = match (&term.kind, expected) {
+                (TermKind::Constant(..), Expected::Declared(it)) if it.is_rust() => {
+                    self.placed(term)
+                }
+                _ => self.argument(term),
+            };
             match (slot, expected) {
                 (Some(slot), Expected::Declared(position)) => self.put(term, slot, position, flow),
                 (Some(slot), Expected::Inferred(column)) => self.unify(term, slot, *column),
@@ -225,7 +246,12 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn body(&mut self, body: &[ast::Literal]) -> Vec<Literal> {
-        body.iter().filter_map(|it| self.literal(it)).collect()
+        let mut checked = Vec::with_capacity(body.len());
+        for literal in body {
+            let literal = self.literal(literal);
+            checked.extend(self.equations.drain(..).chain(literal));
+        }
+        checked
     }
 
     fn literal(&mut self, literal: &ast::Literal) -> Option<Literal> {

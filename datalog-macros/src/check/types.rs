@@ -69,6 +69,19 @@ impl Declared {
     }
 }
 
+impl Position {
+    /// Whether its type is one of the user's own.
+    pub fn is_rust(&self) -> bool {
+        matches!(
+            self.declared,
+            Some(Declared {
+                ty: Type::Rust(_),
+                ..
+            })
+        )
+    }
+}
+
 impl Types {
     /// The type of a column, a parameter or a cast; `None` after an error.
     pub fn resolve(&mut self, written: &TypeName, report: &mut Diagnostics) -> Option<Declared> {

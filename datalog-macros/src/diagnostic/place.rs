@@ -89,8 +89,7 @@ impl Sources {
         let visible = line.unwrap_or_default().chars().skip(skipped);
         let blanked = visible.map(|it| if it.is_control() { ' ' } else { it });
         let shown: String = blanked.take(2 * REACH).collect();
-        let (number, width) = (site.line.to_string(), site.column - skipped);
-        let margin = " ".repeat(number.len());
-        format!("{number} | {shown}\n{margin} | {:>width$}", "^")
+        let width = site.column - skipped;
+        format!("    {shown}\n    {:>width$}", "^")
     }
 }

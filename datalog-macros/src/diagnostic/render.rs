@@ -16,7 +16,7 @@ impl Diagnostic {
         let mut text = self.message.clone();
         if let Some(site) = self.place.site {
             let (location, excerpt) = (sources.locate(self.place), sources.excerpt(site));
-            let _ = write!(text, "\n--> {location}\n{excerpt}");
+            let _ = write!(text, "\nat {location}\n{excerpt}");
         }
         if let Some((what, place)) = &self.note {
             let _ = write!(text, "\nnote: {what} at {}", sources.locate(*place));
@@ -66,7 +66,7 @@ impl Diagnostics {
     /// first error, which rustc prints only once.
     pub fn broken_type(&self) -> syn::Type {
         let first = self.errors().first().map(|it| it.to_error(&self.sources));
-        syn::Type::Verbatim(first.unwrap_or_default())
+        syn::Type::Verbatim(quote!([(); #first]))
     }
 
     /// The errors; or, if there are none, the warnings that no lint in `allowed` silences.

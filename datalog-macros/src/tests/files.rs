@@ -17,7 +17,7 @@ fn an_error_shows_its_file_and_line() {
     ];
     assert_only(
         &file_errors(&files),
-        "c.dl:4:3\n4 |   a(TWICE(1)).\n  |   ^",
+        "c.dl:4:3\n      a(TWICE(1)).\n      ^",
         inner,
     );
 }

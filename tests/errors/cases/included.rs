@@ -1,0 +1,6 @@
+datalog::datalog! {
+    struct Program;
+    .include "broken.dl"
+}
+
+fn main() {}
