@@ -138,6 +138,32 @@ macro_rules! under {
                 assert_eq!(goals[1].to_string(), "?- path(\"d\", \"a\").\nfalse\n");
             }
 
+            #[test]
+            fn magic_asks_for_a_merged_relation_by_its_key() {
+                datalog! {
+                    #[datalog(demand = $demand)]
+                    struct Costs;
+                    .decl edge(a: u8, b: u8, cost: u8)
+                    edge(0, 1, 9). edge(0, 2, 1). edge(2, 1, 1). edge(7, 0, 1).
+                    .decl cost(a: u8, b: u8, cost: u8) merge min(cost)
+                    cost(x, y, c) :- edge(x, y, c).
+                    cost(x, z, c + d) :- cost(x, y, c), edge(y, z, d).
+                    .decl hop(a: u8, b: u8)
+                    hop(x, x) :- edge(x, _, _).
+                    hop(x, z) :- hop(x, y), cost(y, z, 9).
+                    .query costs(x) -> (y, c) :- cost(x, y, c).
+                    .query exactly(x, c) -> (y) :- cost(x, y, c).
+                    .query hops(x) -> (y) :- hop(x, y).
+                }
+                let mut costs = Costs::default();
+                let (answers, trace) = costs.trace(|it| it.costs(0).unwrap());
+                assert_eq!(answers.to_sorted_vec(), [(1, 2), (2, 1)]);
+                assert_eq!(trace.to_string().contains("(7, "), $demand == "qsq");
+                // The cost 9 is superseded, so no later stratum may see it.
+                assert!(costs.exactly(0, 9).unwrap().is_empty());
+                assert_eq!(costs.hops(0).unwrap().to_sorted_vec(), [(0,)]);
+            }
+
             datalog! {
                 #[datalog(demand = $demand)]
                 struct Sums;

@@ -5,7 +5,7 @@
 //! ways than its readers ask, and never whole.
 
 use super::demand::Demand;
-use super::goal::{Binding, Goal};
+use super::goal::Goal;
 use super::rectify::unify;
 use super::{Draft, Survey};
 use crate::program::{Argument, Atom, Literal, Program, RelationId, Rule};
@@ -110,11 +110,7 @@ fn push_into(
 
 fn choose(mut exact: Goal, others: &[Goal], is_entry: bool) -> Option<Goal> {
     // The copy keeps every column, so that it can stand in for its relation as it is.
-    let repeats = exact
-        .columns
-        .iter_mut()
-        .filter(|it| matches!(it, Binding::Repeats(_)));
-    repeats.for_each(|it| *it = Binding::Free);
+    exact.forget_repeats();
     let known = others.iter().find(|it| it.covers(&exact)).cloned();
     let has_room = others.len() < if is_entry { MOST_GOALS } else { 1 };
     known.or((has_room && !exact.is_free()).then_some(exact))

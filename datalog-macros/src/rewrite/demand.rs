@@ -85,13 +85,17 @@ impl<'a> Demand<'a> {
         let declared = &self.survey.program.relations[goal.relation];
         let (name, origin) = (goal.name(&declared.name), &declared.origin);
         let input = format!("{}_{name}", self.prefix);
+        let input = self
+            .draft
+            .relation(input, goal.inputs(&declared.columns), origin);
+        let answers = self
+            .draft
+            .relation(name.clone(), goal.outputs(&declared.columns), origin);
+        let added = self.draft.relations.last_mut().expect("it was just added");
+        added.policy = declared.policy.clone();
         self.goals.push(Adorned {
-            input: self
-                .draft
-                .relation(input, goal.inputs(&declared.columns), origin),
-            answers: self
-                .draft
-                .relation(name.clone(), goal.outputs(&declared.columns), origin),
+            input,
+            answers,
             goal,
             name,
             rules: Vec::new(),

@@ -62,6 +62,15 @@ impl Goal {
         self.columns.iter().all(|&it| it == Binding::Free)
     }
 
+    /// Makes it keep every column.
+    pub(super) fn forget_repeats(&mut self) {
+        let repeats = self
+            .columns
+            .iter_mut()
+            .filter(|it| matches!(it, Binding::Repeats(_)));
+        repeats.for_each(|it| *it = Binding::Free);
+    }
+
     /// Whether it can answer wherever `other` could.
     pub(super) fn covers(&self, other: &Self) -> bool {
         let mut pairs = self.columns.iter().zip(&other.columns);

@@ -11,7 +11,9 @@ use super::demand::{Adorned, Demand};
 use super::goal::{Binding, Goal};
 use super::survey::reached;
 use super::{Draft, Survey};
-use crate::program::{Demand as Strategy, Polarity, Program, Query, RelationId, components};
+use crate::program::{
+    Demand as Strategy, Polarity, Policy, Program, Query, RelationId, components,
+};
 
 /// A relation with more goals than this is derived whole, which bounds the code for one query.
 const MOST_GOALS: usize = 8;
@@ -35,6 +37,7 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> (Vec<Vec<Route>>, V
     }
     let asker = Asker {
         survey,
+        is_top_down: program.header.demand == Strategy::Qsq,
         dependencies: program.dependencies(),
     };
     let is_result = reached(&asker.dependencies, survey.public.iter().copied());
@@ -51,8 +54,17 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> (Vec<Vec<Route>>, V
 
 struct Asker<'a> {
     survey: &'a Survey<'a>,
+    is_top_down: bool,
     /// Those of the rules that derive whole relations.
     dependencies: Vec<Vec<(RelationId, Polarity)>>,
+}
+
+/// The relations that one draft reads whole instead of asking for them.
+#[derive(Default)]
+struct Unasked {
+    /// Those that cannot be asked for. It grows from draft to draft.
+    whole: Vec<RelationId>,
+    reused: Vec<RelationId>,
 }
 
 impl Asker<'_> {
@@ -63,50 +75,87 @@ impl Asker<'_> {
         is_ready: &[bool],
         program: &mut Program,
     ) -> (Route, Vec<Adorned>) {
-        let is_top_down = program.header.demand == Strategy::Qsq;
+        let mut unasked = Unasked::default();
         // What is derived whole anyway is not worth asking for, so each find calls for a new draft.
-        let mut whole = Vec::new();
-        let (mut draft, goals, reuses) = loop {
-            let is_whole = reached(&self.dependencies, whole.iter().copied());
-            let (known, mut reuses) = (whole.len(), Vec::new());
-            let mut choose = |exact: Goal, others: &[Goal], caller: Option<&Goal>| {
-                let relation = exact.relation;
-                let goal = refine(exact, caller, is_top_down);
-                if is_ready[relation] {
-                    reuses.push(relation);
-                } else if is_whole[relation] {
-                } else if !self.survey.is_plain[relation]
-                    || others.len() >= MOST_GOALS && !others.contains(&goal)
-                {
-                    whole.push(relation);
-                } else {
-                    return Some(goal);
-                }
-                None
-            };
-            let prefix = if is_top_down { "input" } else { "magic" };
-            let mut demand = Demand::new(self.survey, Draft::to(program), prefix, &mut choose);
-            demand.goal(self.root(query));
-            demand.expand();
-            let Demand { draft, goals, .. } = demand;
-            if !is_top_down {
-                whole.extend(unstratified(&draft, &goals));
-            }
-            if whole.len() == known {
-                break (draft, goals, reuses);
+        let (mut draft, goals) = loop {
+            let known = unasked.whole.len();
+            let drafted = self.draft(query, is_ready, program, &mut unasked);
+            if unasked.whole.len() == known {
+                break drafted;
             }
         };
-        if is_top_down && goals.len() > 1 {
+        if self.is_top_down && goals.len() > 1 {
             program.top_down.push(self.schedule(&mut draft, &goals));
         }
         let route = Route {
             seed: goals[0].input,
             answers: goals[0].answers,
             relations: draft.numbers(),
-            reuses,
+            reuses: unasked.reused,
         };
         draft.apply(program);
         (route, goals)
+    }
+
+    fn draft(
+        &self,
+        query: &Query,
+        is_ready: &[bool],
+        program: &Program,
+        unasked: &mut Unasked,
+    ) -> (Draft, Vec<Adorned>) {
+        let is_whole = reached(&self.dependencies, unasked.whole.iter().copied());
+        unasked.reused.clear();
+        let mut choose = |exact: Goal, others: &[Goal], caller: Option<&Goal>| {
+            let relation = exact.relation;
+            if is_ready[relation] || is_whole[relation] {
+                unasked
+                    .reused
+                    .extend(is_ready[relation].then_some(relation));
+                return None;
+            }
+            let has_room = |goal: &Goal| others.len() < MOST_GOALS || others.contains(goal);
+            let goal = self.refine(exact, caller?).filter(has_room);
+            unasked.whole.extend(goal.is_none().then_some(relation));
+            goal
+        };
+        let prefix = if self.is_top_down { "input" } else { "magic" };
+        let mut demand = Demand::new(self.survey, Draft::to(program), prefix, &mut choose);
+        demand.goal(self.root(query));
+        demand.expand();
+        let Demand { draft, goals, .. } = demand;
+        if !self.is_top_down {
+            unasked.whole.extend(unstratified(&draft, &goals));
+        }
+        (draft, goals)
+    }
+
+    /// The goal to use for a subgoal of `caller` that `exact` fits, if it can be asked for at all.
+    ///
+    /// A merged relation can, by its key, as long as each key goes through the same values in the
+    /// same rounds as in a full run: its rules must ask for nothing but the same goal.
+    fn refine(&self, mut exact: Goal, caller: &Goal) -> Option<Goal> {
+        let is_recursive = caller.relation == exact.relation;
+        let is_merging = self.survey.merged_column(caller.relation).is_some();
+        if let Some(merged) = self
+            .survey
+            .merged_column(exact.relation)
+            .filter(|_| !self.is_top_down)
+        {
+            exact.columns[merged] = Binding::Free;
+            exact.forget_repeats();
+        } else if !self.survey.is_plain[exact.relation] {
+            return None;
+        }
+        if is_merging {
+            (is_recursive && caller.covers(&exact)).then(|| caller.clone())
+        } else if is_recursive && caller.is_free() {
+            Some(caller.clone())
+        } else if self.is_top_down {
+            Some(Goal { depth: 0, ..exact })
+        } else {
+            Some(exact)
+        }
     }
 
     fn root(&self, query: &Query) -> Goal {
@@ -137,16 +186,8 @@ impl Asker<'_> {
     }
 }
 
-/// The goal to use for a subgoal of `caller` that `exact` fits.
-fn refine(exact: Goal, caller: Option<&Goal>, is_top_down: bool) -> Goal {
-    match caller {
-        Some(caller) if caller.relation == exact.relation && caller.is_free() => caller.clone(),
-        _ if is_top_down => Goal { depth: 0, ..exact },
-        _ => exact,
-    }
-}
-
-/// The relations whose answers depend on their own negation or aggregation.
+/// The relations whose answers depend on their own negation or aggregation, or are merged and
+/// share their recursion with another.
 fn unstratified(draft: &Draft, goals: &[Adorned]) -> Vec<RelationId> {
     let first = draft.numbers().start;
     let (mut edges, mut strict) = (vec![Vec::new(); draft.relations.len()], Vec::new());
@@ -163,6 +204,9 @@ fn unstratified(draft: &Draft, goals: &[Adorned]) -> Vec<RelationId> {
     }
     let mut component = vec![0; edges.len()];
     for (number, members) in components(&edges).into_iter().enumerate() {
+        let is_merged =
+            |&&it: &&usize| members.len() > 1 && draft.relations[it].policy != Policy::Set;
+        strict.extend(members.iter().filter(is_merged).map(|&it| (it, it)));
         members.into_iter().for_each(|it| component[it] = number);
     }
     strict.retain(|&(head, read)| component[head] == component[read]);

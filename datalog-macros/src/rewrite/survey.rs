@@ -1,7 +1,7 @@
 //! What every pass needs to know about the rules as written.
 
 use super::Field;
-use crate::program::{Literal, Polarity, Program, RelationId, Rule};
+use crate::program::{Literal, Polarity, Policy, Program, RelationId, Rule};
 
 /// A program, with its rules by head and its strata.
 pub(super) struct Survey<'p> {
@@ -51,6 +51,17 @@ impl<'p> Survey<'p> {
             }
         }
         survey
+    }
+
+    /// The merged column of a relation that is alone in its stratum, and special in no other way.
+    pub(super) fn merged_column(&self, relation: RelationId) -> Option<usize> {
+        let declared = &self.program.relations[relation];
+        let Policy::Merge { column, .. } = declared.policy else {
+            return None;
+        };
+        let is_alone = self.strata[self.stratum[relation]].len() == 1;
+        let is_orderly = self.rules[relation].iter().all(|rule| rule.is_orderly());
+        (is_alone && is_orderly && declared.size_limit.is_none()).then_some(column)
     }
 
     /// Whether a rule is one that a pass added to bring in facts or input rows.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::value::order;
 use super::{Fact, Inspector};
-use crate::engine::Engine;
+use crate::engine::{Engine, Gain};
 
 /// What [`Inspect::trace`](super::Inspect::trace) recorded.
 ///
@@ -42,7 +42,7 @@ impl Inspector<'_> {
     pub(crate) fn trace(&self, engine: &mut Engine) -> Trace {
         let mut gains = engine.stop_recording();
         gains.retain(|it| self.description.given.binary_search(&it.relation).is_err());
-        let round = |gains: &[crate::engine::Gain]| {
+        let round = |gains: &[Gain]| {
             let mut facts = Vec::new();
             for gain in gains {
                 facts.extend(gain.rows.iter().map(|row| self.fact(gain.relation, row)));

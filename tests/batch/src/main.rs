@@ -33,8 +33,22 @@ datalog::datalog! {
     natural(n + 1) :- natural(n).
 }
 
+datalog::datalog! {
+    #[datalog(explain)]
+    struct Explained;
+    .decl edge(from: number, to: number)
+    .input edge
+    .decl path(from: number, to: number)
+    .output path
+
+    path(x, y) :- edge(x, y).
+    path(x, z) :- path(x, y), edge(y, z).
+    ?- path(2, y).
+}
+
 fn main() -> ExitCode {
     match std::env::var("PROGRAM").as_deref() {
+        Ok("explained") => datalog::main::<Explained>(),
         Ok("filter") => datalog::main::<Filter>(),
         Ok("runaway") => datalog::main::<Runaway>(),
         _ => datalog::main::<Paths>(),

@@ -240,3 +240,47 @@ fn the_profile_adds_up_and_is_the_same_as_json() {
         assert!(cells.iter().all(|cell| line.contains(cell)), "{line}");
     }
 }
+
+const ANSWER: &str = "?- path(2, y).\ny = 3\n";
+
+#[test]
+fn it_prints_a_trace_and_the_answers_to_goals() {
+    let shell = Shell::with_chain(2);
+    assert_eq!(shell.quietly("PROGRAM=explained $batch"), ANSWER);
+    let traced = shell.quietly("PROGRAM=explained $batch --trace");
+    assert!(traced.contains("round 2: 1 new\n  path(1, 3)\nround 3: nothing new\n"));
+    assert!(traced.ends_with(ANSWER));
+}
+
+#[test]
+fn it_explains_rows() {
+    let shell = Shell::with_chain(2);
+    let both = "PROGRAM=explained $batch --explain 'path(1, 3)' --explain 'path(3, 1)'";
+    let text = shell.quietly(both);
+    assert!(text.contains("└─ edge(2, 3)  [given]\npath(3, 1) does not hold\n"));
+    assert!(
+        shell
+            .quietly(&format!("{both} --dot"))
+            .contains("digraph proof {")
+    );
+    assert_eq!(shell.quietly("cat path.csv"), "1\t2\n1\t3\n2\t3\n");
+}
+
+#[test]
+fn it_says_why_it_cannot_explain() {
+    let shell = Shell::with_chain(2);
+    shell.assert_fails("$batch --explain 'path(1, 3)'", 2, "#[datalog(explain)]");
+    let ask = |row| format!("PROGRAM=explained $batch --explain '{row}'");
+    shell.assert_fails(&ask("pth(1, 3)"), 2, "edge, path");
+    shell.assert_fails(&ask("path(1)"), 2, "has 2 columns");
+    shell.assert_fails(&ask("path(1, 3"), 2, "not closed");
+    shell.assert_fails(&ask("path(1, x)"), 1, "column 2");
+}
+
+#[test]
+fn it_shows_a_view_without_reading_anything() {
+    let shell = Shell::with_chain(2);
+    let shown = shell.quietly("$batch -F nowhere --show dependencies");
+    assert!(shown.starts_with("digraph dependencies {"));
+    shell.assert_fails("$batch --show everything", 2, "goals, rules, plans");
+}
