@@ -129,6 +129,8 @@ pub struct Variant {
     pub loops: &'static [(usize, bool)],
     /// Whether its innermost variable is handled a set at a time.
     pub by_sets: bool,
+    /// Whether one firing derives each head key at most once.
+    pub has_distinct_keys: bool,
 }
 
 /// A public field. An input that also has rules is two relations.

@@ -1,20 +1,22 @@
 //! A variant's steps as nested loops.
 //!
-//! For `path(x, z) :- path(x, y), edge(y, z).`, less the underscores that keep names apart:
+//! For `flows(v, q) :- flows(v, p), next(p, q), !killed(v, q).`, less the underscores that keep
+//! names apart:
 //!
 //! ```text
-//! fn join0(codecs: &Codecs, frame: &Frame, scan: &mut Scan, out: &mut Sink, scratch: &mut Scratch) -> Outcome {
-//!     let [t0] = frame.tables();
-//!     let [r0] = scratch.rooms();
-//!     while let Some((&[v0], v3)) = scan.next_group() {
-//!         for &v2 in out.values(v3, r0)? {
-//!             let v4 = t0.get_one(v2);
-//!             if !v4.is_empty() {
-//!                 out.gather_all(&[v0], &v4)?;
+//! let [t0, t1] = frame.tables();
+//! let [r0, r1] = scratch.rooms();
+//! while let Some((&[v0], v3)) = scan.next_group() {
+//!     let v4 = t0.get_one(v0);
+//!     for &v2 in out.values(v3, r1)? {
+//!         let v5 = t1.get_one(v2);
+//!         if !v5.is_empty() {
+//!             let v6 = r0.leap(&[v5], &[v4]);
+//!             if !v6.is_empty() {
+//!                 out.gather_all(&[v0], &v6)?;
 //!             }
 //!         }
 //!     }
-//!     Ok(())
 //! }
 //! ```
 
@@ -192,12 +194,12 @@ impl<'a> Body<'a> {
     fn last(&self, step: &Step, end: End<'_>) -> TokenStream {
         match (step, end) {
             (Step::Yield(values), End::Room(room)) => {
-                let method = match values {
-                    Values::One(_) => quote!(gather),
-                    Values::All(_) => quote!(gather_all),
-                };
-                let values = self::values(*values);
-                quote!(#room.#method(#values);)
+                let argument = self::values(*values);
+                match values {
+                    Values::One(_) => quote!(#room.gather(#argument);),
+                    Values::All(_) => quote!(#room.gather_all(#argument);),
+                    Values::Images { .. } => quote!(__out.gather_images_in(#room, #argument)?;),
+                }
             }
             (Step::Found, End::Label(label)) => quote!(break #label true;),
             (Step::Accumulate { set, .. }, End::Aggregate(aggregate)) => match set.map(local) {
@@ -227,6 +229,7 @@ impl<'a> Body<'a> {
             }
             (None, Values::One(_), false) => quote!(__out.put(#key, #value)?;),
             (None, Values::One(_), true) => quote!(__out.gather(#key, #value)?;),
+            (None, Values::Images { .. }, _) => quote!(__out.gather_images(#key, #value)?;),
             (None, Values::All(_), false) => quote!(__out.put_all(#key, #value)?;),
             (None, Values::All(_), true) => quote!(__out.gather_all(#key, #value)?;),
         }
@@ -291,6 +294,13 @@ fn values(values: Values) -> TokenStream {
         Values::All(set) => {
             let set = local(set);
             quote!(&#set)
+        }
+        Values::Images {
+            table: source,
+            keys,
+        } => {
+            let (source, keys) = (table(source), local(keys));
+            quote!(#source, &#keys)
         }
     }
 }

@@ -188,7 +188,8 @@ impl<'a> Writer<'a, '_> {
 
     fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> String {
         format!(
-            "__rt::Variant {{ join: {}, scan: {:?}, tables: {}, constants: &{:?}, loops: {}, by_sets: {} }}",
+            "__rt::Variant {{ join: {}, scan: {:?}, tables: {}, constants: &{:?}, loops: {}, by_sets: {},
+                has_distinct_keys: {} }}",
             self.functions.join(rule, variant),
             variant.scan.map(|(_, index)| self.index(index)),
             slice(&variant.tables, |&(it, is_recent)| (2 * self.index(it)
@@ -199,13 +200,8 @@ impl<'a> Writer<'a, '_> {
                 "({}, {is_keyed})",
                 self.index(it)
             )),
-            matches!(
-                variant.steps.last(),
-                Some(Step::Derive {
-                    values: Values::All(_),
-                    ..
-                })
-            ),
+            !matches!(variant.steps.last(), Some(Step::Derive { values: Values::One(_), .. })),
+            variant.has_distinct_keys,
         )
     }
 }

@@ -313,6 +313,9 @@ impl Planner<'_> {
             self.table(index, false),
             atom.is_old.then(|| self.table(index, true)),
         );
+        // A list repeats a row if it leaves out a column, or if the row was retracted and came back.
+        self.variant.has_distinct_keys &=
+            !atom.may_be_stale && atom.arguments.iter().all(Option::is_some);
         self.bind(&row);
         self.looped.extend(&row);
         self.variant.loops.push((index, true));

@@ -2,7 +2,7 @@
 
 use super::layout::{Recursion, is_only_joined};
 use super::order::ranks;
-use super::refine::refine;
+use super::refine::{has_distinct_keys, refine};
 use super::{Catalog, Computation, IndexId, Local, Step, Values, Variant, Word, applies};
 use crate::program::{
     Aggregate, Argument, Atom, Fold, Literal, Operator, Policy, Program, RelationId, Rule, Term,
@@ -32,9 +32,11 @@ pub(super) fn variant(
             constants: Vec::new(),
             literals: Vec::new(),
             loops: Vec::new(),
+            has_distinct_keys: true,
         },
     };
     let steps = planner.rule(scanned);
+    planner.variant.has_distinct_keys &= has_distinct_keys(&steps);
     Variant {
         steps,
         ..planner.variant

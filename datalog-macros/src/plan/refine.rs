@@ -149,6 +149,52 @@ fn end_on_set(steps: &mut Vec<Step>) {
         _ => return,
     }
     steps.remove(steps.len() - 2);
+    end_on_images(steps);
+}
+
+/// Replaces a last loop that only looks up sets and hands them on by one call for all of them.
+fn end_on_images(steps: &mut Vec<Step>) {
+    let [
+        ..,
+        Step::Each { value, set: keys },
+        Step::Lookup { set, table, key },
+        Step::Require(Test::Occupied(tested), true),
+        last,
+    ] = &mut steps[..]
+    else {
+        return;
+    };
+    let values = match last {
+        Step::Derive { key, values, .. } if !key.contains(&Word::Local(*value)) => values,
+        Step::Yield(values) => values,
+        _ => return,
+    };
+    if *key == [Word::Local(*value)] && tested == set && *values == Values::All(*set) {
+        *values = Values::Images {
+            table: *table,
+            keys: *keys,
+        };
+        steps.drain(steps.len() - 4..steps.len() - 1);
+    }
+}
+
+/// Whether no two turns of the loops derive the same head key, given that none of their lists
+/// repeats a row.
+pub(super) fn has_distinct_keys(steps: &[Step]) -> bool {
+    let [before @ .., Step::Derive { key, .. }] = steps else {
+        return false;
+    };
+    let is_determined = |local: Local| {
+        let pins = |step: &Step| matches!(step, Step::Require(Test::Same(it, _), true) if *it == Word::Local(local));
+        key.contains(&Word::Local(local)) || before.iter().any(pins)
+    };
+    before.iter().all(|step| match step {
+        Step::Scan { key: locals, .. } | Step::List { row: locals, .. } => {
+            locals.iter().copied().all(is_determined)
+        }
+        Step::Each { value, .. } => is_determined(*value),
+        _ => !step.is_loop(),
+    })
 }
 
 /// Notes whether a loop runs inside the last step that changes the head's key.

@@ -18,6 +18,8 @@ pub struct Variant {
     pub literals: Vec<Literal>,
     /// The indexes that propose values after the scan, and whether each does so under a key.
     pub loops: Vec<(IndexId, bool)>,
+    /// Whether one pass derives each head key at most once.
+    pub has_distinct_keys: bool,
 }
 
 /// A word that a step reads.
@@ -33,6 +35,11 @@ pub enum Word {
 pub enum Values {
     One(Word),
     All(Local),
+    /// The union of the sets that a table has under the values of a set.
+    Images {
+        table: usize,
+        keys: Local,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -125,7 +132,7 @@ impl Values {
     fn local(&self) -> Option<Local> {
         match self {
             Self::One(word) => word.local(),
-            Self::All(set) => Some(*set),
+            Self::All(set) | Self::Images { keys: set, .. } => Some(*set),
         }
     }
 }

@@ -234,6 +234,7 @@ impl Printer<'_> {
         match values {
             Values::One(word) => self.word(word),
             Values::All(set) => format!("S{set}"),
+            Values::Images { table, keys } => format!("{}[each of S{keys}]", self.table(table)),
         }
     }
 }

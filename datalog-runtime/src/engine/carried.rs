@@ -79,6 +79,7 @@ impl Fixpoint<'_> {
             known,
             &mut closure,
             0,
+            true,
             &|scan, out, scratch| apart.run(scan, out, scratch),
         );
         let totals = into_inner(apart.totals);

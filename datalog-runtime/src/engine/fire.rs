@@ -43,16 +43,29 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Does every task, into `pending`. A failure is left in the limits.
+    /// Does every task, into `pending`. A failure is left in the limits. With
+    /// `has_distinct_keys`, the work derives each key once for each group that it is given.
     pub(super) fn share(
         &self,
         mut tasks: Tasks<'_>,
         known: &Table,
         pending: &mut Table,
         round: u64,
+        has_distinct_keys: bool,
         work: &Work<'_>,
     ) {
-        self.with_sink(known, Target::Own(pending), round, |out, scratch| {
+        // Such keys need not be looked for, which saves hashing them until somebody reads by key.
+        let are_keys_new = has_distinct_keys
+            && pending.shape().key > 1
+            && pending.groups() == 0
+            && !tasks.cuts_sets()
+            && !self.limits.counts_facts();
+        let target = if are_keys_new {
+            Target::Fresh(pending)
+        } else {
+            Target::Own(pending)
+        };
+        self.with_sink(known, target, round, |out, scratch| {
             while out.steps() < LONG || self.threads.count() == 1 {
                 let Some(mut scan) = tasks.next() else { break };
                 out.tick(scan.entries())?;
@@ -70,7 +83,7 @@ impl<'a> Context<'a> {
         self.threads.broadcast(&|| {
             self.with_sink(
                 known,
-                Target::Shared(shared.writer()),
+                Target::Shared(shared.writer(are_keys_new)),
                 round,
                 |out, scratch| {
                     std::iter::from_fn(|| lock(&tasks).next()).try_for_each(|mut scan| {
@@ -163,6 +176,7 @@ impl Fixpoint<'_> {
             known,
             pending,
             self.report.rounds,
+            variant.has_distinct_keys,
             join,
         );
         if let Some(error) = context.limits.failure() {

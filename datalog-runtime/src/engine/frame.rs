@@ -87,7 +87,7 @@ impl Scratch {
 #[derive(Default)]
 pub struct Room {
     pub(super) buffer: Buffer,
-    union: Union,
+    pub(super) union: Union,
     memos: Vec<Memo>,
 }
 

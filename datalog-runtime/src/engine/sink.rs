@@ -30,6 +30,8 @@ pub struct Sink<'a> {
 /// The pending table.
 pub(super) enum Target<'a> {
     Own(&'a mut Table),
+    /// One that is given each key at most once.
+    Fresh(&'a mut Table),
     Shared(Writer<'a>),
 }
 
@@ -44,6 +46,8 @@ pub(super) struct Pad {
     pub(super) frontier: Vec<u32>,
     pub(super) fresh: Vec<u32>,
     rooms: [Buffer; 2],
+    keys: Vec<u32>,
+    images: Vec<u32>,
 }
 
 impl Target<'_> {
@@ -52,6 +56,7 @@ impl Target<'_> {
         match self {
             _ if set.is_empty() => 0,
             Self::Own(table) => table.add(key, set),
+            Self::Fresh(table) => table.push(key, set),
             Self::Shared(writer) => writer.add(key, set),
         }
     }
@@ -161,6 +166,28 @@ impl<'a> Sink<'a> {
         self.tick(set.weight())
     }
 
+    /// Like [`gather_all`](Self::gather_all), for the set that `table` has under each of `keys`.
+    pub fn gather_images(&mut self, key: &[u32], table: &Table, keys: &Set<'_>) -> Outcome {
+        self.turn_to(key);
+        let mut room = take(&mut self.pad.keys);
+        for keys in keys.values(&mut room).chunks(FUEL as usize) {
+            let steps = table.add_images(keys, &mut self.pad.gathered, &mut self.pad.images);
+            self.tick(steps)?;
+        }
+        self.pad.keys = room;
+        Ok(())
+    }
+
+    /// Gathers in `room` the set that `table` has under each of `keys`.
+    pub fn gather_images_in(&mut self, room: &mut Room, table: &Table, keys: &Set<'_>) -> Outcome {
+        let steps = table.add_images(
+            keys.values(&mut self.pad.keys),
+            &mut room.union,
+            &mut self.pad.images,
+        );
+        self.tick(steps)
+    }
+
     /// Derives a row of a merged relation, unless combining it with the stored one changes nothing.
     #[inline]
     pub fn offer(
@@ -265,6 +292,7 @@ fn pass_on(
         known.get(key)
     } {
         Set::Array([]) => target.add(key, &set),
+        known if set.is_plainly_within(&known) => 0,
         known => target.add(key, &leap(&[set], &[known], room)),
     }
 }

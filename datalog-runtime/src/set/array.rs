@@ -80,6 +80,20 @@ pub(crate) fn merge(left: &[u32], right: &[u32], out: &mut Vec<u32>) {
     out.extend_from_slice(&right[j..]);
 }
 
+/// Sorts by Batcher's network, which takes no branch.
+#[inline(always)]
+pub(crate) fn sort_short(values: &mut [u32; 8]) {
+    let mut order = |low: usize, high: usize| {
+        (values[low], values[high]) =
+            (values[low].min(values[high]), values[low].max(values[high]));
+    };
+    macro_rules! order {
+        ($($low:literal $high:literal),*) => { $(order($low, $high);)* };
+    }
+    order!(0 1, 2 3, 4 5, 6 7, 0 2, 1 3, 4 6, 5 7, 1 2, 5 6);
+    order!(0 4, 1 5, 2 6, 3 7, 2 4, 3 5, 1 2, 3 4, 5 6);
+}
+
 /// Sorts `values`, and returns the front of it that holds each once.
 #[inline]
 pub(crate) fn sort_distinct(values: &mut [u32]) -> &[u32] {

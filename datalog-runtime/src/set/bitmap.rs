@@ -65,6 +65,21 @@ impl<'a> Bitmap<'a> {
         block.is_some_and(|bits| bits & bit(value) != 0)
     }
 
+    /// Whether its span, and every value in it, is within `other`'s.
+    #[inline]
+    pub(crate) fn is_within(&self, other: &Bitmap<'_>) -> bool {
+        let theirs = self
+            .first
+            .checked_sub(other.first)
+            .and_then(|from| other.blocks.get(from..from + self.blocks.len()));
+        theirs.is_some_and(|theirs| {
+            self.blocks
+                .iter()
+                .zip(theirs)
+                .all(|(ours, theirs)| ours & !theirs == 0)
+        })
+    }
+
     pub(crate) fn len(&self) -> usize {
         count(self.blocks)
     }

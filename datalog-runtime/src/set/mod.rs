@@ -13,7 +13,7 @@ mod union;
 
 use std::collections::BTreeSet;
 
-pub(crate) use array::{merge, sort_distinct};
+pub(crate) use array::{merge, sort_distinct, sort_short};
 pub use bitmap::Bitmap;
 pub(crate) use bitmap::{bit, block_of, push_bits};
 pub use leap::leap;
@@ -68,6 +68,18 @@ impl<'a> Set<'a> {
             Self::Array(values) => array::contains(values, value),
             Self::Bitmap(bitmap) => bitmap.contains(value),
             Self::Tree(tree) => tree.contains(&value),
+        }
+    }
+
+    /// Whether it is quick to see that `other` has all its values.
+    #[inline]
+    pub(crate) fn is_plainly_within(&self, other: &Set<'_>) -> bool {
+        match (self, other) {
+            (Self::Array(values), Set::Bitmap(other)) => {
+                values.iter().all(|&it| other.contains(it))
+            }
+            (Self::Bitmap(bitmap), Set::Bitmap(other)) => bitmap.is_within(other),
+            _ => false,
         }
     }
 

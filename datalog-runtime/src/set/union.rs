@@ -105,8 +105,7 @@ impl Union {
 
     /// Empties it into `room`.
     pub(crate) fn take<'a>(&mut self, room: &'a mut Buffer) -> Set<'a> {
-        let (span, used) = (self.span(), self.touches + self.swept.len());
-        if span.end <= self.near.len() && span.len() <= 8 * used {
+        if let Some(span) = self.dense_span() {
             room.blocks.clear();
             room.blocks.extend_from_slice(&self.near[span.clone()]);
             self.near[span.clone()].fill(0);
@@ -123,6 +122,11 @@ impl Union {
     /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.
     #[inline]
     pub(crate) fn take_unseen(&mut self, seen: &mut Self, fresh: &mut Vec<u32>) {
+        if self.touches + self.swept.len() > 8
+            && let Some(span) = self.dense_span()
+        {
+            return self.sweep_unseen(span, seen, fresh);
+        }
         self.list_swept();
         if self.touches > 1 {
             self.touched[..self.touches].sort_unstable();
@@ -132,6 +136,22 @@ impl Union {
             seen.add_blocks([(number, unseen)].into_iter());
             push_bits(number, unseen, fresh);
         });
+    }
+
+    fn sweep_unseen(&mut self, span: Range<usize>, seen: &mut Self, fresh: &mut Vec<u32>) {
+        let blocks = &mut self.near[span.clone()];
+        bitmap::and(blocks, seen.near.get(span.start..).unwrap_or_default(), !0);
+        let unseen = Bitmap::trimmed(span.start, blocks);
+        seen.add(&unseen);
+        unseen.append_to(fresh);
+        blocks.fill(0);
+        (self.touches, self.swept) = (0, 0..0);
+    }
+
+    /// The blocks in use, if they are so close that a pass over all costs less than sorting them.
+    fn dense_span(&self) -> Option<Range<usize>> {
+        let (span, used) = (self.span(), self.touches + self.swept.len());
+        (span.end <= self.near.len() && span.len() <= 8 * used).then_some(span)
     }
 
     #[inline]

@@ -60,15 +60,16 @@ impl Layout {
     /// The table of these declared rows.
     pub(crate) fn build(&self, mut chunks: Vec<Vec<u32>>, threads: &Threads) -> Table {
         chunks.iter_mut().for_each(|chunk| self.renumber(chunk));
-        let mut columns: Vec<_> = (0..self.width).collect();
-        columns[self.set_column..].rotate_left(1);
-        Table::from_rows(
-            Shape::set(self.width),
-            chunks,
-            self.width,
-            &columns,
-            threads,
-        )
+        if self.set_column + 1 < self.width {
+            threads
+                .if_worth(chunks.len() > 1)
+                .each(chunks.iter_mut(), |chunk| {
+                    for row in chunk.chunks_exact_mut(self.width) {
+                        (self.set_column + 1..self.width).for_each(|at| row.swap(at - 1, at));
+                    }
+                });
+        }
+        Table::from_rows(Shape::set(self.width), chunks, threads)
     }
 
     /// The declared rows of a table.

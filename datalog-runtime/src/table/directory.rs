@@ -3,6 +3,8 @@
 //! Dense one-word keys index an array of slots directly. Other keys are stored beside their slots in
 //! order of arrival, behind an open-addressed table of entry numbers.
 
+use std::sync::OnceLock;
+
 use super::heap::Slot;
 
 /// Keys go to shards in runs of `1 << RUN`, which keeps neighbours together.
@@ -49,7 +51,8 @@ pub(super) struct Directory {
     /// Each entry is a key (unless direct) and then a slot.
     entries: Vec<u32>,
     /// An entry's number plus one in the low bits, and part of its hash in the rest; or zero.
-    buckets: Vec<u32>,
+    /// Entries that are only ever pushed and scanned never get any.
+    buckets: OnceLock<Vec<u32>>,
     /// The entries that were handed out for writing.
     groups: usize,
 }
@@ -62,7 +65,7 @@ impl Directory {
             bits,
             is_direct: width == 0,
             entries: Vec::new(),
-            buckets: Vec::new(),
+            buckets: OnceLock::new(),
             groups: 0,
         }
     }
@@ -140,13 +143,14 @@ impl Directory {
     fn search(&self, key: &[u32], hash: u64) -> Result<usize, usize> {
         let stride = key.len() + 2;
         let is_it = |number: usize| same(key, &self.entries[number * stride..][..key.len()]);
-        if self.buckets.is_empty() {
+        if self.groups <= FEW && self.buckets.get().is_none() {
             return (0..self.groups).find(|&number| is_it(number)).ok_or(0);
         }
-        let mask = self.buckets.len() - 1;
+        let buckets = self.buckets.get_or_init(|| self.new_buckets());
+        let mask = buckets.len() - 1;
         let mut at = hash as usize & mask;
         loop {
-            let bucket = self.buckets[at];
+            let bucket = buckets[at];
             if bucket == 0 {
                 return Err(at);
             }
@@ -183,39 +187,55 @@ impl Directory {
     #[inline(always)]
     pub(super) fn claim_hashed(&mut self, key: &[u32]) -> usize {
         if self.is_full() {
-            self.rehash();
+            self.buckets = self.new_buckets().into();
         }
         let hash = hash(key);
-        self.search(key, hash).unwrap_or_else(|at| {
-            self.entries.extend(key.iter().copied().chain([0, 0]));
-            self.groups += 1;
-            if let Some(mask) = self.buckets.len().checked_sub(1) {
-                self.buckets[at] = fingerprint(hash, mask) | self.groups as u32;
-            }
-            self.groups - 1
-        })
+        let at = match self.search(key, hash) {
+            Ok(number) => return number,
+            Err(at) => at,
+        };
+        self.append(key);
+        if let Some(buckets) = self.buckets.get_mut() {
+            buckets[at] = fingerprint(hash, buckets.len() - 1) | self.groups as u32;
+        }
+        self.groups - 1
+    }
+
+    /// A vacant slot for a key that a hashed directory is known to lack.
+    #[inline(always)]
+    pub(super) fn push(&mut self, key: &[u32]) -> &mut Slot {
+        self.buckets.take();
+        self.append(key);
+        self.slot_mut(self.groups - 1)
+    }
+
+    #[inline(always)]
+    fn append(&mut self, key: &[u32]) {
+        self.entries.extend_from_slice(key);
+        self.entries.extend_from_slice(&[0, 0]);
+        self.groups += 1;
     }
 
     #[inline(always)]
     fn is_full(&self) -> bool {
-        self.groups >= FEW.max(self.buckets.len() / 4 * 3)
+        self.groups >= self.buckets.get().map_or(FEW, |it| it.len() / 4 * 3)
     }
 
     #[cold]
-    fn rehash(&mut self) {
+    fn new_buckets(&self) -> Vec<u32> {
         // Small tables grow faster, since they cost more in rehashing than in memory.
         let size = (self.groups * if self.groups < 2048 { 4 } else { 2 }).next_power_of_two();
         assert!(size <= 1 << 31, "a shard of over 2^30 groups");
-        self.buckets = vec![0; size];
-        let mask = size - 1;
+        let (mut buckets, mask) = (vec![0; size], size - 1);
         for (number, entry) in (1..).zip(self.entries.chunks_exact(self.width + 2)) {
             let hash = hash(&entry[..self.width]);
             let mut at = hash as usize & mask;
-            while self.buckets[at] != 0 {
+            while buckets[at] != 0 {
                 at = (at + 1) & mask;
             }
-            self.buckets[at] = fingerprint(hash, mask) | number;
+            buckets[at] = fingerprint(hash, mask) | number;
         }
+        buckets
     }
 
     /// Makes an empty directory direct, with this many slots.
@@ -238,7 +258,7 @@ impl Directory {
             return false;
         };
         let entries = std::mem::take(&mut self.entries);
-        self.buckets = Vec::new();
+        self.buckets.take();
         self.make_direct(last + 1);
         for &[key, tag, at] in entries.as_chunks().0 {
             *self.slot_mut(self.position(&[key])) = [tag, at];
@@ -269,7 +289,7 @@ impl Directory {
     pub(super) fn clear(&mut self) {
         self.is_direct = self.width == 0;
         self.entries.clear();
-        self.buckets.clear();
+        self.buckets.take();
         self.groups = 0;
     }
 }

@@ -1,9 +1,10 @@
 //! Where a shard keeps its groups' sets: two arenas, so that no small set is an allocation.
 
 use std::collections::BTreeSet;
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::set::{Bitmap, Set, bit, block_of, merge};
+use crate::set::{Bitmap, Set, bit, block_of, merge, sort_distinct, sort_short};
 
 /// A group's set, as two words: its kind and length, and then its one value or its position.
 pub(super) type Slot = [u32; 2];
@@ -23,9 +24,12 @@ const TREE: u32 = 4 << 29;
 /// Shifting an array longer than this for each new value costs more than a tree.
 const LONG: usize = 4096;
 
+/// Sets of up to this many values are moved and sorted without a branch on their length.
+pub(super) const SHORT: usize = 8;
+
 /// Whether a bitmap is worth it: it then takes at most twice the room of an array.
 fn is_dense(values: usize, blocks: usize) -> bool {
-    values >= 4 && blocks < values
+    (values >= 4) & (blocks < values)
 }
 
 fn word(number: usize) -> u32 {
@@ -77,6 +81,53 @@ impl Heap {
         }
     }
 
+    /// A short array's values, followed by any others, and its length.
+    #[inline(always)]
+    pub(super) fn get_short(&self, &[tag, at]: &Slot) -> Option<([u32; SHORT], usize)> {
+        let length = (tag & LENGTH) as usize;
+        if tag >= BITMAP || length > SHORT {
+            return None;
+        }
+        let start = select_unpredictable(tag <= SINGLE, 0, at as usize);
+        let mut values = match self.values.get(start..start + SHORT) {
+            Some(values) => *values.first_chunk()?,
+            None if tag <= SINGLE => [0; SHORT],
+            None => return None,
+        };
+        values[0] = select_unpredictable(tag <= SINGLE, at, values[0]);
+        Some((values, length))
+    }
+
+    /// Fills a vacant slot with the first `length` of `values`, in any order, and counts them.
+    #[inline]
+    pub(super) fn store_short(
+        &mut self,
+        slot: &mut Slot,
+        values: &[u32; SHORT],
+        length: usize,
+    ) -> usize {
+        let mut values =
+            std::array::from_fn(|at| select_unpredictable(at < length, values[at], u32::MAX));
+        sort_short(&mut values);
+        let repeats = (1..SHORT).fold(false, |found, at| {
+            found | (at < length) & (values[at - 1] == values[at])
+        });
+        let blocks = block_of(values[length.saturating_sub(1)]) - block_of(values[0]) + 1;
+        if repeats | is_dense(length, blocks) {
+            return self.store(slot, &Set::Array(sort_distinct(&mut values[..length])));
+        }
+        let (at, is_inline) = (self.values.len(), length <= 1);
+        self.values.extend_from_slice(&values);
+        self.values
+            .truncate(at + select_unpredictable(is_inline, 0, length));
+        *slot = select_unpredictable(
+            is_inline,
+            [length as u32, values[0]],
+            [EXACT | length as u32, word(at)],
+        );
+        length
+    }
+
     /// Adds a set that is not empty, and counts its new values.
     #[inline]
     pub(super) fn unite(&mut self, slot: &mut Slot, set: &Set<'_>) -> usize {
@@ -93,6 +144,10 @@ impl Heap {
     /// Fills a vacant slot with a set that is not empty, and counts its values.
     #[inline]
     pub(super) fn store(&mut self, slot: &mut Slot, set: &Set<'_>) -> usize {
+        if let &Set::Array(&[value]) = set {
+            *slot = [SINGLE, value];
+            return 1;
+        }
         let (length, span) = (set.len(), set.span());
         if length == 1 {
             *slot = [SINGLE, set.first().unwrap_or_default()];
@@ -106,13 +161,14 @@ impl Heap {
         length
     }
 
-    /// Adds words to the end of a list, which is an array in no order.
-    pub(super) fn append(&mut self, slot: &mut Slot, words: &[u32]) {
+    /// Adds words to the end of a list, which is an array in no order, and counts them.
+    pub(super) fn append(&mut self, slot: &mut Slot, words: &[u32]) -> usize {
         let old = place(*slot);
         let length = old.len() + words.len();
         if slot[0] == VACANT {
             *slot = [tag(EXACT, length), word(self.values.len())];
-            return self.values.extend_from_slice(words);
+            self.values.extend_from_slice(words);
+            return words.len();
         }
         if length > capacity(*slot) {
             self.garbage += capacity(*slot);
@@ -121,6 +177,7 @@ impl Heap {
         }
         slot[0] = tag(slot[0] & !LENGTH, length);
         self.values[place(*slot)][old.len()..].copy_from_slice(words);
+        words.len()
     }
 
     /// Removes a value that the set has.
@@ -322,7 +379,7 @@ impl Heap {
     }
 
     pub(super) fn shrink(&mut self) {
-        self.values.shrink_to_fit();
+        self.values.shrink_to(self.values.len() + SHORT);
         self.blocks.shrink_to_fit();
     }
 

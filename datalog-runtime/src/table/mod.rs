@@ -19,6 +19,7 @@ macro_rules! by_width {
 mod build;
 mod directory;
 mod heap;
+mod images;
 mod scan;
 mod shard;
 mod shared;
@@ -124,8 +125,10 @@ impl Table {
 
     #[inline(always)]
     pub(crate) fn find(&self, key: &[u32]) -> Set<'_> {
-        let shard = self.shards.get(directory::route(key, self.bits));
-        shard.map_or(Set::EMPTY, |shard| shard.get(key))
+        match self.shards.get(directory::route(key, self.bits)) {
+            Some(shard) => shard.get(key),
+            None => Set::EMPTY,
+        }
     }
 
     /// The set under `key`.
@@ -174,6 +177,14 @@ impl Table {
     #[inline]
     pub(crate) fn add(&mut self, key: &[u32], group: &Set<'_>) -> usize {
         let added = self.shard_mut(key).add(key, group);
+        self.rows += added;
+        added
+    }
+
+    /// Like [`add`](Self::add), for a key of several words that the table is known to lack.
+    #[inline]
+    pub(crate) fn push(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+        let added = self.shard_mut(key).push(key, set);
         self.rows += added;
         added
     }

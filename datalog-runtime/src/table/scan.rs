@@ -94,6 +94,11 @@ impl<'a> Tasks<'a> {
         }
     }
 
+    /// Whether a key may be in more than one task.
+    pub(crate) fn cuts_sets(&self) -> bool {
+        self.pieces_per_set > 1
+    }
+
     /// Whether any task is left.
     #[inline]
     pub(crate) fn has_more(&mut self) -> bool {

@@ -27,9 +27,10 @@ impl Shard {
 
     #[inline(always)]
     pub(crate) fn get(&self, key: &[u32]) -> Set<'_> {
-        self.directory
-            .find(key)
-            .map_or(Set::EMPTY, |slot| self.heap.get(slot))
+        match self.directory.find(key) {
+            Some(slot) => self.heap.get(slot),
+            None => Set::EMPTY,
+        }
     }
 
     /// Adds a group that is not empty, and counts its new rows.
@@ -37,8 +38,7 @@ impl Shard {
         let slot = by_width!(key, self.directory.claim(key));
         let added = match group {
             Set::Array(words) if self.shape.rest > 1 => {
-                self.heap.append(slot, words);
-                words.len() / self.shape.rest
+                self.heap.append(slot, words) / self.shape.rest
             }
             _ => self.heap.unite(slot, group),
         };
@@ -46,6 +46,15 @@ impl Shard {
         if self.heap.is_littered(self.directory.len()) {
             self.heap.collect(self.directory.slots_mut());
         }
+        added
+    }
+
+    /// See [`Table::push`](super::Table::push).
+    pub(super) fn push(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+        let added = self
+            .heap
+            .store(by_width!(key, self.directory.push(key)), set);
+        self.rows += added;
         added
     }
 

@@ -29,11 +29,17 @@ impl SharedTable {
         }
     }
 
-    pub(crate) fn writer(&self) -> Writer<'_> {
+    /// With `has_new_keys`, no two groups that are written have the same key, nor has the table any.
+    pub(crate) fn writer(&self, has_new_keys: bool) -> Writer<'_> {
         let batches = self.shards.iter().map(|_| Batch::default()).collect();
         Writer {
             table: self,
             batches,
+            add: if has_new_keys {
+                Shard::push
+            } else {
+                Shard::add
+            },
         }
     }
 
@@ -54,7 +60,10 @@ impl SharedTable {
 pub(crate) struct Writer<'a> {
     table: &'a SharedTable,
     batches: Vec<Batch>,
+    add: Add,
 }
+
+type Add = fn(&mut Shard, &[u32], &Set<'_>) -> usize;
 
 /// Groups waiting for one shard: each a key, a length, and then values or a first block number.
 #[derive(Default)]
@@ -69,7 +78,7 @@ impl Writer<'_> {
         let number = route(key, self.table.bits);
         let (shard, batch) = (&self.table.shards[number], &mut self.batches[number]);
         if set.weight() > BATCH / 16 {
-            return lock(shard).add(key, set);
+            return (self.add)(&mut lock(shard), key, set);
         }
         let (key, length) = (key.iter().copied(), set.weight() as u32);
         match set {
@@ -90,8 +99,8 @@ impl Writer<'_> {
             // While another thread has the shard, there is better to do than wait.
             1..4 => shard
                 .try_lock()
-                .map_or(0, |mut shard| batch.drain_into(&mut shard)),
-            _ => batch.drain_into(&mut lock(shard)),
+                .map_or(0, |mut shard| batch.drain_into(&mut shard, self.add)),
+            _ => batch.drain_into(&mut lock(shard), self.add),
         }
     }
 
@@ -102,9 +111,9 @@ impl Writer<'_> {
             for (batch, shard) in self.batches.iter_mut().zip(&self.table.shards) {
                 if batch.words.is_empty() {
                 } else if may_wait {
-                    added += batch.drain_into(&mut lock(shard));
+                    added += batch.drain_into(&mut lock(shard), self.add);
                 } else if let Ok(mut shard) = shard.try_lock() {
-                    added += batch.drain_into(&mut shard);
+                    added += batch.drain_into(&mut shard, self.add);
                 }
             }
         }
@@ -113,7 +122,7 @@ impl Writer<'_> {
 }
 
 impl Batch {
-    fn drain_into(&mut self, shard: &mut Shard) -> usize {
+    fn drain_into(&mut self, shard: &mut Shard, add: Add) -> usize {
         let (mut words, mut blocks) = (&self.words[..], &self.blocks[..]);
         let mut added = 0;
         while let Some((key, [length, rest @ ..])) = words.split_at_checked(shard.shape.key) {
@@ -129,7 +138,7 @@ impl Batch {
                 (words, blocks) = (&rest[1..], &blocks[size..]);
                 Set::Bitmap(bitmap)
             };
-            added += shard.add(key, &set);
+            added += add(shard, key, &set);
         }
         self.words.clear();
         self.blocks.clear();

@@ -95,7 +95,7 @@ fn a_trickle_passes_through_array_tree_and_bitmap() {
 #[test]
 fn a_long_array_gives_up_every_value() {
     let values = rows(6000, &[u32::MAX]);
-    let mut table = Table::from_rows(Shape::set(1), vec![values.clone()], 1, &[0], &ALONE);
+    let mut table = Table::from_rows(Shape::set(1), vec![values.clone()], &ALONE);
     assert!(values.iter().all(|&value| table.remove(&[value])));
     assert!(table.is_empty() && table.get(&[]).is_empty());
 }
@@ -118,12 +118,12 @@ fn bulk_and_shared_building_match_a_model() {
         let model: Model = flat.chunks(width).map(<[u32]>::to_vec).collect();
         let mut columns: Vec<_> = (0..width).collect();
         let chunks = flat.chunks(700 * width).map(<[u32]>::to_vec).collect();
-        let mut table = Table::from_rows(Shape::set(width), chunks, width, &columns, &threads);
+        let mut table = Table::from_rows(Shape::set(width), chunks, &threads);
         assert_rows(&table, &model);
 
         let shared = SharedTable::new(Table::new(table.shape()), 2);
         threads.each(Tasks::new(&table, false), |mut scan| {
-            let mut writer = shared.writer();
+            let mut writer = shared.writer(false);
             while let Some((key, set)) = scan.next_group() {
                 writer.add(key, &set);
             }
@@ -150,7 +150,7 @@ fn a_list_knows_what_it_held_before() {
     let shape = Shape { key: 1, rest: 2 };
     let (mut stable, mut model) = (Table::new(shape), vec![Vec::new(); 50]);
     for chunk in rows(3000, &[50, 1000, 1000]).chunks(3 * 120) {
-        let mut recent = Table::from_rows(shape, vec![chunk.to_vec()], 3, &[0, 1, 2], &ALONE);
+        let mut recent = Table::from_rows(shape, vec![chunk.to_vec()], &ALONE);
         stable.absorb(&mut recent, &ALONE);
         for (key, before) in (0..).zip(&mut model) {
             assert_eq!(stable.list_before(&recent, &[key]), *before);

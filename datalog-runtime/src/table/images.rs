@@ -1,0 +1,44 @@
+//! The union of the sets under many keys: the innermost two loops of most recursive rules.
+
+use super::Table;
+use super::directory::route;
+use super::heap::SHORT;
+use crate::set::Union;
+
+/// The keys that are looked up before their values are added.
+const BATCH: usize = 128;
+
+impl Table {
+    /// Adds to `union` the set under each of these one-word keys, and counts the steps that it took.
+    ///
+    /// Short sets are first copied end to end, each with one fixed-size move. No branch then depends
+    /// on a set's length, so the processor overlaps the cache misses of many keys.
+    pub(crate) fn add_images(&self, keys: &[u32], union: &mut Union, room: &mut Vec<u32>) -> usize {
+        if room.len() < BATCH * SHORT {
+            room.resize(BATCH * SHORT, 0);
+        }
+        let mut steps = keys.len();
+        for batch in keys.chunks(BATCH) {
+            let mut end = 0;
+            for &key in batch {
+                let Some(shard) = self.shards.get(route(&[key], self.bits)) else {
+                    continue;
+                };
+                let Some(slot) = shard.directory.find(&[key]) else {
+                    continue;
+                };
+                if let Some((values, length)) = shard.heap.get_short(slot) {
+                    room[end..end + SHORT].copy_from_slice(&values);
+                    end += length;
+                } else {
+                    let set = shard.heap.get(slot);
+                    union.add(&set);
+                    steps += set.weight();
+                }
+            }
+            union.add_values(&room[..end]);
+            steps += end;
+        }
+        steps
+    }
+}
