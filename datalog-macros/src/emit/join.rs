@@ -13,7 +13,7 @@
 //!         if !v5.is_empty() {
 //!             let v6 = r0.leap(&[v5], &[v4]);
 //!             if !v6.is_empty() {
-//!                 out.gather_all(&[v0], &v6)?;
+//!                 out.gather_all(&[v0], v6)?;
 //!             }
 //!         }
 //!     }
@@ -291,16 +291,13 @@ fn word(word: Word) -> TokenStream {
 fn values(values: Values) -> TokenStream {
     match values {
         Values::One(value) => word(value),
-        Values::All(set) => {
-            let set = local(set);
-            quote!(&#set)
-        }
+        Values::All(set) => local(set).into_token_stream(),
         Values::Images {
             table: source,
             keys,
         } => {
             let (source, keys) = (table(source), local(keys));
-            quote!(#source, &#keys)
+            quote!(#source, #keys)
         }
     }
 }

@@ -140,8 +140,8 @@ impl Classes {
     fn unite(&mut self, left: u32, right: u32, stable: &mut Table, moved: &mut Table) {
         let mut roots = [left, right].map(|member| {
             stable.get_one(member).first().unwrap_or_else(|| {
-                stable.add(&[member], &Set::one(&member));
-                moved.add(&[member], &Set::one(&member));
+                stable.add(&[member], Set::one(&member));
+                moved.add(&[member], Set::one(&member));
                 member
             })
         });

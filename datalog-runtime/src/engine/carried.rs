@@ -109,7 +109,7 @@ impl Apart<'_> {
         out.is_local = true;
         let (mut work, mut rounds) = (vec![(0, 0); self.joins.len()], 0);
         while let Some((key, set)) = seeds.next_group() {
-            out.begin_key(key, &set);
+            out.begin_key(key, set);
             rounds = rounds.max(self.close(key, &mut work, out, scratch)?);
         }
         let mut totals = lock(&self.totals);
@@ -143,13 +143,13 @@ impl Apart<'_> {
             if frontier.len() >= WIDE && self.has_few_keys && self.context.threads.count() > 1 {
                 lock(&self.totals)
                     .unfinished
-                    .add(key, &Set::Array(&frontier));
+                    .add(key, Set::array(&frontier));
                 break;
             }
             rounds += 1;
             for (position, ((join, frame), work)) in self.joins.iter().zip(&mut *work).enumerate() {
                 let before = (out.steps(), out.pad.fresh.len());
-                let scan = &mut Scan::of(key, Set::Array(&frontier));
+                let scan = &mut Scan::of(key, Set::array(&frontier));
                 let outcome = self.context.rules.join(*join, frame, scan, out, scratch);
                 outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
                 out.flush();

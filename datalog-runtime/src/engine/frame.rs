@@ -110,7 +110,7 @@ impl Room {
     }
 
     /// Adds all of `set` to it.
-    pub fn gather_all(&mut self, set: &Set<'_>) {
+    pub fn gather_all(&mut self, set: Set<'_>) {
         self.union.add(set);
     }
 
@@ -151,8 +151,8 @@ impl Room {
         });
         let memo = &mut self.memos[position];
         match result {
-            Some(word) => memo.results.add(group, &Set::one(&word)),
-            None => memo.without_result.add(group, &Set::one(&0)),
+            Some(word) => memo.results.add(group, Set::one(&word)),
+            None => memo.without_result.add(group, Set::one(&0)),
         };
         result
     }

@@ -52,7 +52,7 @@ pub(super) struct Pad {
 
 impl Target<'_> {
     #[inline]
-    pub(super) fn add(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+    pub(super) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {
         match self {
             _ if set.is_empty() => 0,
             Self::Own(table) => table.add(key, set),
@@ -131,19 +131,19 @@ impl<'a> Sink<'a> {
         if self.is_local {
             self.pad.gathered.add_values(&[value]);
         } else if self.known.is_empty() || !self.known.has(key, value) {
-            self.uncounted += self.target.add(key, &Set::one(&value));
+            self.uncounted += self.target.add(key, Set::one(&value));
         }
         self.tick(2)
     }
 
     /// Derives a row for each value of `set`.
-    pub fn put_all(&mut self, key: &[u32], set: &Set<'_>) -> Outcome {
+    pub fn put_all(&mut self, key: &[u32], set: Set<'_>) -> Outcome {
         if self.is_local {
             self.pad.gathered.add(set);
         } else {
             self.uncounted += pass_on(
                 key,
-                *set,
+                set,
                 self.known,
                 &mut self.target,
                 &mut self.pad.rooms[0],
@@ -160,14 +160,14 @@ impl<'a> Sink<'a> {
     }
 
     /// Like [`put_all`](Self::put_all), where the next rows will likely have the same key.
-    pub fn gather_all(&mut self, key: &[u32], set: &Set<'_>) -> Outcome {
+    pub fn gather_all(&mut self, key: &[u32], set: Set<'_>) -> Outcome {
         self.turn_to(key);
         self.pad.gathered.add(set);
         self.tick(set.weight())
     }
 
     /// Like [`gather_all`](Self::gather_all), for the set that `table` has under each of `keys`.
-    pub fn gather_images(&mut self, key: &[u32], table: &Table, keys: &Set<'_>) -> Outcome {
+    pub fn gather_images(&mut self, key: &[u32], table: &Table, keys: Set<'_>) -> Outcome {
         self.turn_to(key);
         let mut room = take(&mut self.pad.keys);
         for keys in keys.values(&mut room).chunks(FUEL as usize) {
@@ -179,7 +179,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Gathers in `room` the set that `table` has under each of `keys`.
-    pub fn gather_images_in(&mut self, room: &mut Room, table: &Table, keys: &Set<'_>) -> Outcome {
+    pub fn gather_images_in(&mut self, room: &mut Room, table: &Table, keys: Set<'_>) -> Outcome {
         let steps = table.add_images(
             keys.values(&mut self.pad.keys),
             &mut room.union,
@@ -207,7 +207,7 @@ impl<'a> Sink<'a> {
     }
 
     fn put_unknown(&mut self, key: &[u32], value: u32) -> Outcome {
-        self.uncounted += self.target.add(key, &Set::one(&value));
+        self.uncounted += self.target.add(key, Set::one(&value));
         self.tick(2)
     }
 
@@ -247,7 +247,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Starts a local fixpoint from values that are not yet known.
-    pub(super) fn begin_key(&mut self, key: &[u32], seeds: &Set<'_>) {
+    pub(super) fn begin_key(&mut self, key: &[u32], seeds: Set<'_>) {
         self.pad.key.clear();
         self.pad.key.extend_from_slice(key);
         self.pad.seen.add(seeds);
@@ -262,9 +262,8 @@ impl<'a> Sink<'a> {
             rooms: [all, new],
             ..
         } = &mut *self.pad;
-        let without = [self.known.get(key), Set::Array(unfinished)];
-        self.target
-            .add(key, &leap(&[seen.take(all)], &without, new));
+        let without = [self.known.get(key), Set::array(unfinished)];
+        self.target.add(key, leap(&[seen.take(all)], &without, new));
     }
 
     /// Passes on all that is left.
@@ -286,13 +285,13 @@ fn pass_on(
     target: &mut Target<'_>,
     room: &mut Buffer,
 ) -> usize {
-    match if known.is_empty() {
+    let known = if known.is_empty() {
         Set::EMPTY
     } else {
         known.get(key)
-    } {
-        Set::Array([]) => target.add(key, &set),
-        known if set.is_plainly_within(&known) => 0,
-        known => target.add(key, &leap(&[set], &[known], room)),
+    };
+    match set.is_plainly_within(known) {
+        true => 0,
+        false => target.add(key, leap(&[set], &[known], room)),
     }
 }

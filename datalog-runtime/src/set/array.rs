@@ -7,7 +7,9 @@ const SHORT: usize = 16;
 
 #[inline]
 pub(super) fn contains(values: &[u32], value: u32) -> bool {
-    if values.len() <= SHORT {
+    if let [only] = values {
+        *only == value
+    } else if values.len() <= SHORT {
         values
             .iter()
             .fold(false, |found, &it| found | (it == value))

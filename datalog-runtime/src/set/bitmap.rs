@@ -6,8 +6,8 @@ use super::Set;
 use super::cpu::accelerated;
 
 /// The values whose bits are set in a run of blocks, of which at least one is not zero.
-#[derive(Clone, Copy, Debug)]
-pub struct Bitmap<'a> {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Bitmap<'a> {
     /// The number of the first block, which holds the values from `64 * first`.
     pub(crate) first: usize,
     pub(crate) blocks: &'a [u64],
@@ -42,7 +42,7 @@ impl<'a> Bitmap<'a> {
             return Set::EMPTY;
         };
         let last = blocks.iter().rposition(|&bits| bits != 0).unwrap_or(start);
-        Set::Bitmap(Self {
+        Set::bitmap(Self {
             first: first + start,
             blocks: &blocks[start..=last],
         })

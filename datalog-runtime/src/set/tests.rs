@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use proptest::collection::{btree_set, vec};
 use proptest::prelude::*;
 
-use super::{Bitmap, Buffer, Set, Union, bit, block_of, cpu, leap, merge, sort_distinct};
+use super::{Bitmap, Buffer, Set, Union, View, bit, block_of, cpu, leap, merge, sort_distinct};
 
 type Model = BTreeSet<u32>;
 
@@ -37,12 +37,12 @@ pub(crate) struct Stored {
 impl Stored {
     pub(crate) fn set(&self) -> Set<'_> {
         match &self.bitmap {
-            Some((first, blocks)) => Set::Bitmap(Bitmap {
+            Some((first, blocks)) => Set::bitmap(Bitmap {
                 first: *first,
                 blocks,
             }),
-            None if self.is_tree => Set::Tree(&self.model),
-            None => Set::Array(&self.values),
+            None if self.is_tree => Set::tree(&self.model),
+            None => Set::array(&self.values),
         }
     }
 }
@@ -50,7 +50,7 @@ impl Stored {
 pub(crate) fn stored() -> impl Strategy<Value = Stored> + Clone {
     (model(), 0..4, 0..2usize).prop_map(|(model, kind, margin)| {
         let values: Vec<_> = model.iter().copied().collect();
-        let span = Set::Array(&values).span();
+        let span = Set::array(&values).span();
         let bitmap = (kind < 2 && (1..100).contains(&span.len())).then(|| {
             let first = span.start.saturating_sub(margin);
             let mut blocks = vec![0; span.end - first];
@@ -89,6 +89,16 @@ pub(crate) fn assert_holds(set: Set<'_>, model: &Model) {
 
 proptest! {
     #[test]
+    fn packing_keeps_a_view(stored in stored()) {
+        let expected = match &stored.bitmap {
+            Some((first, blocks)) => View::Bitmap(Bitmap { first: *first, blocks }),
+            None if stored.is_tree => View::Tree(&stored.model),
+            None => View::Array(&stored.values),
+        };
+        assert_eq!(stored.set().view(), expected);
+    }
+
+    #[test]
     fn pieces_make_up_a_set(stored in stored(), count in 1..9usize, portable: bool) {
         cpu::PORTABLE.set(portable);
         assert_holds(stored.set(), &stored.model);
@@ -115,7 +125,7 @@ proptest! {
         cpu::PORTABLE.set(portable);
         let (mut union, mut room) = (Union::default(), Buffer::default());
         for batch in &batches {
-            batch.iter().for_each(|it| union.add(&it.set()));
+            batch.iter().for_each(|it| union.add(it.set()));
             let expected = batch.iter().flat_map(|it| &it.model).copied().collect();
             assert_holds(union.take(&mut room), &expected);
             assert!(union.is_empty());
@@ -126,7 +136,7 @@ proptest! {
     fn only_unseen_values_are_fresh(batches in vec(vec(stored(), 0..4), 1..5)) {
         let (mut union, mut seen, mut model) = (Union::default(), Union::default(), Model::new());
         for batch in &batches {
-            batch.iter().for_each(|it| union.add(&it.set()));
+            batch.iter().for_each(|it| union.add(it.set()));
             let mut fresh = Vec::new();
             union.take_unseen(&mut seen, &mut fresh);
             let all: Model = batch.iter().flat_map(|it| &it.model).copied().collect();

@@ -5,7 +5,7 @@ use std::ops::Range;
 use foldhash::fast::FixedState;
 use hashbrown::HashMap;
 
-use super::{Bitmap, Buffer, Set, bit, bitmap, block_of, push_bits};
+use super::{Bitmap, Buffer, Set, View, bit, bitmap, block_of, push_bits};
 
 /// Blocks from this number on are hashed, which keeps the bitmap within 16 MiB of address space.
 const FAR: usize = 1 << 21;
@@ -30,11 +30,11 @@ impl Union {
 
     /// Adds all of `set`.
     #[inline]
-    pub(crate) fn add(&mut self, set: &Set<'_>) {
-        match set {
-            Set::Array(values) => self.add_values(values),
-            Set::Bitmap(bitmap) => self.add_bitmap(bitmap),
-            Set::Tree(tree) => tree.iter().for_each(|&value| self.add_values(&[value])),
+    pub(crate) fn add(&mut self, set: Set<'_>) {
+        match set.view() {
+            View::Array(values) => self.add_values(values),
+            View::Bitmap(bitmap) => self.add_bitmap(bitmap),
+            View::Tree(tree) => tree.iter().for_each(|&value| self.add_values(&[value])),
         }
     }
 
@@ -66,7 +66,7 @@ impl Union {
         self.touches = touches;
     }
 
-    fn add_bitmap(&mut self, bitmap: &Bitmap<'_>) {
+    fn add_bitmap(&mut self, bitmap: Bitmap<'_>) {
         let span = bitmap.span();
         let hull = match self.swept.is_empty() {
             true => span.clone(),
@@ -116,7 +116,7 @@ impl Union {
         self.touched[..self.touches].sort_unstable();
         room.values.clear();
         self.drain(|number, bits| push_bits(number, bits, &mut room.values));
-        Set::Array(&room.values)
+        Set::array(&room.values)
     }
 
     /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.
@@ -142,7 +142,7 @@ impl Union {
         let blocks = &mut self.near[span.clone()];
         bitmap::and(blocks, seen.near.get(span.start..).unwrap_or_default(), !0);
         let unseen = Bitmap::trimmed(span.start, blocks);
-        seen.add(&unseen);
+        seen.add(unseen);
         unseen.append_to(fresh);
         blocks.fill(0);
         (self.touches, self.swept) = (0, 0..0);

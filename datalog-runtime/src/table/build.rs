@@ -261,11 +261,11 @@ impl Shard {
                 _ if rest > 1 => self.heap.append(slot, &words[place]) / rest,
                 _ if place.len() > 32 && is_compact(&words[place.clone()]) => {
                     union.add_values(&words[place]);
-                    self.heap.store(slot, &union.take(&mut room))
+                    self.heap.store(slot, union.take(&mut room))
                 }
                 _ => self
                     .heap
-                    .store(slot, &Set::Array(sort_distinct(&mut words[place]))),
+                    .store(slot, Set::array(sort_distinct(&mut words[place]))),
             };
         }
         self.heap.shrink();

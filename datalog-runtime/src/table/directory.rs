@@ -96,6 +96,21 @@ impl Directory {
         word >> (RUN + self.bits) << RUN | word & ((1 << RUN) - 1)
     }
 
+    /// An entry's slot, and its key unless that is the [`direct_key`](Self::direct_key).
+    #[inline(always)]
+    pub(super) fn stored_entry(&self, number: usize) -> (Option<&[u32]>, &Slot) {
+        let entry = &self.entries[number * self.stride()..][..self.stride()];
+        let (key, slot) = entry.split_last_chunk().expect("an entry ends in a slot");
+        ((key.len() == self.width).then_some(key), slot)
+    }
+
+    /// The key at a position of a direct directory.
+    #[inline(always)]
+    pub(super) fn direct_key(&self, position: usize) -> u32 {
+        let position = position as u32;
+        (position >> RUN << self.bits | self.shard) << RUN | position & ((1 << RUN) - 1)
+    }
+
     /// An entry's key and slot. A direct key is computed into `room`.
     #[inline(always)]
     pub(super) fn entry<'a: 'k, 'k>(
@@ -103,15 +118,9 @@ impl Directory {
         number: usize,
         room: &'k mut [u32; 1],
     ) -> (&'k [u32], &'a Slot) {
-        let entry = &self.entries[number * self.stride()..][..self.stride()];
-        let (key, slot) = entry.split_last_chunk().expect("an entry ends in a slot");
-        if self.is_direct {
-            let position = number as u32;
-            room[0] =
-                (position >> RUN << self.bits | self.shard) << RUN | position & ((1 << RUN) - 1);
-            return (&room[..self.width], slot);
-        }
-        (key, slot)
+        let (key, slot) = self.stored_entry(number);
+        *room = [self.direct_key(number)];
+        (key.unwrap_or(room), slot)
     }
 
     #[inline(always)]

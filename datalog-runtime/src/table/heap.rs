@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use crate::set::{Bitmap, Set, bit, block_of, merge, sort_distinct, sort_short};
+use crate::set::{Bitmap, Set, View, bit, block_of, merge, sort_distinct, sort_short};
 
 /// A group's set, as two words: its kind and length, and then its one value or its position.
 pub(super) type Slot = [u32; 2];
@@ -60,15 +60,15 @@ impl Heap {
     pub(super) fn get<'a>(&'a self, slot: &'a Slot) -> Set<'a> {
         let [tag, at] = *slot;
         if tag < BITMAP {
-            Set::Array(self.array(slot))
+            Set::array(self.array(slot))
         } else if tag < TREE {
             let (header, blocks) = self.blocks[at as usize..].split_at(1);
-            Set::Bitmap(Bitmap {
+            Set::bitmap(Bitmap {
                 first: header[0] as u32 as usize,
                 blocks: &blocks[..(tag & LENGTH) as usize],
             })
         } else {
-            Set::Tree(&self.trees[at as usize])
+            Set::tree(&self.trees[at as usize])
         }
     }
 
@@ -81,21 +81,22 @@ impl Heap {
         }
     }
 
-    /// A short array's values, followed by any others, and its length.
+    /// Copies a short array to the front of `target`, and returns its length.
     #[inline(always)]
-    pub(super) fn get_short(&self, &[tag, at]: &Slot) -> Option<([u32; SHORT], usize)> {
-        let length = (tag & LENGTH) as usize;
+    pub(super) fn copy_short(&self, &[tag, at]: &Slot, target: &mut [u32; SHORT]) -> Option<usize> {
+        let (length, is_inline) = ((tag & LENGTH) as usize, tag <= SINGLE);
         if tag >= BITMAP || length > SHORT {
             return None;
         }
-        let start = select_unpredictable(tag <= SINGLE, 0, at as usize);
-        let mut values = match self.values.get(start..start + SHORT) {
-            Some(values) => *values.first_chunk()?,
-            None if tag <= SINGLE => [0; SHORT],
+        let start = select_unpredictable(is_inline, 0, at as usize);
+        let values = match self.values.get(start..start + SHORT) {
+            Some(values) => values,
+            None if is_inline => &[0; SHORT],
             None => return None,
         };
-        values[0] = select_unpredictable(tag <= SINGLE, at, values[0]);
-        Some((values, length))
+        target.copy_from_slice(values);
+        target[0] = select_unpredictable(is_inline, at, values[0]);
+        Some(length)
     }
 
     /// Fills a vacant slot with the first `length` of `values`, in any order, and counts them.
@@ -114,7 +115,7 @@ impl Heap {
         });
         let blocks = block_of(values[length.saturating_sub(1)]) - block_of(values[0]) + 1;
         if repeats | is_dense(length, blocks) {
-            return self.store(slot, &Set::Array(sort_distinct(&mut values[..length])));
+            return self.store(slot, Set::array(sort_distinct(&mut values[..length])));
         }
         let (at, is_inline) = (self.values.len(), length <= 1);
         self.values.extend_from_slice(&values);
@@ -130,12 +131,12 @@ impl Heap {
 
     /// Adds a set that is not empty, and counts its new values.
     #[inline]
-    pub(super) fn unite(&mut self, slot: &mut Slot, set: &Set<'_>) -> usize {
-        let quick = match (slot[0] & !LENGTH, set) {
+    pub(super) fn unite(&mut self, slot: &mut Slot, set: Set<'_>) -> usize {
+        let quick = match (slot[0] & !LENGTH, set.view()) {
             _ if slot[0] == VACANT => return self.store(slot, set),
             (BITMAP, _) => self.unite_bitmap(slot, set),
             (TREE, _) => self.unite_tree(slot, set),
-            (_, &Set::Array(&[value])) => self.insert_in_place(slot, value),
+            (_, View::Array(&[value])) => self.insert_in_place(slot, value),
             _ => None,
         };
         quick.unwrap_or_else(|| self.unite_anew(slot, set))
@@ -143,8 +144,8 @@ impl Heap {
 
     /// Fills a vacant slot with a set that is not empty, and counts its values.
     #[inline]
-    pub(super) fn store(&mut self, slot: &mut Slot, set: &Set<'_>) -> usize {
-        if let &Set::Array(&[value]) = set {
+    pub(super) fn store(&mut self, slot: &mut Slot, set: Set<'_>) -> usize {
+        if let View::Array(&[value]) = set.view() {
             *slot = [SINGLE, value];
             return 1;
         }
@@ -238,7 +239,7 @@ impl Heap {
     }
 
     #[inline]
-    fn unite_bitmap(&mut self, slot: &mut Slot, set: &Set<'_>) -> Option<usize> {
+    fn unite_bitmap(&mut self, slot: &mut Slot, set: Set<'_>) -> Option<usize> {
         let (old, new) = (self.get(slot).span(), set.span());
         if new.start < old.start || new.end > old.end {
             let from = slot[1] as usize;
@@ -263,10 +264,10 @@ impl Heap {
         Some(self.set_bits(*slot, set))
     }
 
-    fn unite_tree(&mut self, slot: &mut Slot, set: &Set<'_>) -> Option<usize> {
+    fn unite_tree(&mut self, slot: &mut Slot, set: Set<'_>) -> Option<usize> {
         let tree = &mut self.trees[slot[1] as usize];
         let before = tree.len();
-        if 16 * set.len() > before || is_dense(before, Set::Tree(tree).span().len()) {
+        if 16 * set.len() > before || is_dense(before, Set::tree(tree).span().len()) {
             return None;
         }
         tree.extend(set.values(&mut self.spare[0]));
@@ -274,21 +275,22 @@ impl Heap {
     }
 
     /// Merges as arrays, and chooses the representation afresh.
-    fn unite_anew(&mut self, slot: &mut Slot, set: &Set<'_>) -> usize {
+    fn unite_anew(&mut self, slot: &mut Slot, set: Set<'_>) -> usize {
         let old = self.get(slot);
         let before = old.len();
         let is_trickle = before >= LONG && 64 * set.len() <= before;
-        if is_trickle && matches!(old, Set::Array(_)) && !is_dense(before, old.span().len()) {
+        if is_trickle && matches!(old.view(), View::Array(_)) && !is_dense(before, old.span().len())
+        {
             self.plant(slot);
             return self.unite(slot, set);
         }
         let mut spare = std::mem::take(&mut self.spare);
         let [ours, theirs, merged] = &mut spare;
         merge(self.get(slot).values(ours), set.values(theirs), merged);
-        let united = Set::Array(merged);
+        let united = Set::array(merged);
         if merged.len() == 1 || is_dense(merged.len(), united.span().len()) {
             self.release(slot);
-            self.store(slot, &united);
+            self.store(slot, united);
         } else {
             if merged.len() > capacity(*slot) {
                 self.release(slot);
@@ -327,17 +329,17 @@ impl Heap {
 
     /// Adds a set that lies within a bitmap's span, and counts its new values.
     #[inline]
-    fn set_bits(&mut self, slot: Slot, set: &Set<'_>) -> usize {
+    fn set_bits(&mut self, slot: Slot, set: Set<'_>) -> usize {
         let (header, blocks) = self.blocks[slot[1] as usize..].split_at_mut(1);
         let first = header[0] as u32 as usize;
         let set_bit = |&value: &u32| {
             let block = &mut blocks[block_of(value) - first];
             usize::from(std::mem::replace(block, *block | bit(value)) & bit(value) == 0)
         };
-        let added = match set {
-            Set::Array(values) => values.iter().map(set_bit).sum(),
-            Set::Tree(tree) => tree.iter().map(set_bit).sum(),
-            Set::Bitmap(bitmap) => bitmap.add_to(first, blocks),
+        let added = match set.view() {
+            View::Array(values) => values.iter().map(set_bit).sum(),
+            View::Tree(tree) => tree.iter().map(set_bit).sum(),
+            View::Bitmap(bitmap) => bitmap.add_to(first, blocks),
         };
         header[0] += (added as u64) << 32;
         added

@@ -27,12 +27,14 @@ impl Table {
                 let Some(slot) = shard.directory.find(&[key]) else {
                     continue;
                 };
-                if let Some((values, length)) = shard.heap.get_short(slot) {
-                    room[end..end + SHORT].copy_from_slice(&values);
+                let target = room[end..]
+                    .first_chunk_mut()
+                    .expect("room for a whole batch");
+                if let Some(length) = shard.heap.copy_short(slot, target) {
                     end += length;
                 } else {
                     let set = shard.heap.get(slot);
-                    union.add(&set);
+                    union.add(set);
                     steps += set.weight();
                 }
             }

@@ -32,7 +32,7 @@ pub(crate) use scan::Tasks;
 pub(crate) use shard::Shard;
 pub(crate) use shared::{SharedTable, Writer};
 
-use crate::set::{Buffer, Set, leap};
+use crate::set::{Buffer, Set, View, leap};
 use crate::threads::Threads;
 
 /// Below this many rows, work on a table is not worth waking a thread for.
@@ -148,8 +148,8 @@ impl Table {
 
     /// The words of the list under `key`, oldest first.
     pub fn list(&self, key: &[u32]) -> &[u32] {
-        match self.get(key) {
-            Set::Array(words) => words,
+        match self.get(key).view() {
+            View::Array(words) => words,
             _ => unreachable!("a list is an array"),
         }
     }
@@ -175,7 +175,7 @@ impl Table {
 
     /// Adds a group that is not empty, and counts its new rows.
     #[inline]
-    pub(crate) fn add(&mut self, key: &[u32], group: &Set<'_>) -> usize {
+    pub(crate) fn add(&mut self, key: &[u32], group: Set<'_>) -> usize {
         let added = self.shard_mut(key).add(key, group);
         self.rows += added;
         added
@@ -183,7 +183,7 @@ impl Table {
 
     /// Like [`add`](Self::add), for a key of several words that the table is known to lack.
     #[inline]
-    pub(crate) fn push(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+    pub(crate) fn push(&mut self, key: &[u32], set: Set<'_>) -> usize {
         let added = self.shard_mut(key).push(key, set);
         self.rows += added;
         added
@@ -192,7 +192,7 @@ impl Table {
     /// Adds one row, and tells whether it is new.
     pub(crate) fn insert(&mut self, row: &[u32]) -> bool {
         let (key, rest) = row.split_at(self.shape.key);
-        self.add(key, &Set::Array(rest)) > 0
+        self.add(key, Set::array(rest)) > 0
     }
 
     /// Whether a table of sets has this row.
@@ -259,7 +259,7 @@ impl Table {
             if ours.rows == 0 {
                 return ours.clone_from(theirs);
             }
-            theirs.for_each(|key, group| _ = ours.add(key, &group));
+            theirs.for_each(|key, group| _ = ours.add(key, group));
         });
     }
 
@@ -282,7 +282,7 @@ impl Table {
         while let Some((key, set)) = scan.next_group() {
             let kept = leap(&[set], &[other.get(key)], &mut room);
             if !kept.is_empty() {
-                rest.add(key, &kept);
+                rest.add(key, kept);
             }
         }
         *self = rest;
@@ -290,7 +290,7 @@ impl Table {
 
     fn absorb_by_key(&mut self, other: &Self) {
         for shard in other.shards.iter().filter(|shard| shard.rows > 0) {
-            shard.for_each(|key, group| _ = self.add(key, &group));
+            shard.for_each(|key, group| _ = self.add(key, group));
         }
     }
 

@@ -8,14 +8,16 @@ use crate::set::Set;
 /// A cursor over groups. It is no `Iterator`, since a key may be lent from the cursor itself.
 #[derive(Default)]
 pub struct Scan<'a> {
-    /// A group to yield before any other.
-    lone: Option<(&'a [u32], Set<'a>)>,
+    /// A set to yield before any other, under `key`.
+    lone: Set<'a>,
     shard: Option<&'a Shard>,
     entries: Range<usize>,
     later: &'a [Shard],
     /// Yield only piece `.0` of `.1` of each set.
     piece: Option<(usize, usize)>,
-    key: [u32; 1],
+    /// The current key, unless it is in `direct_key`.
+    key: Option<&'a [u32]>,
+    direct_key: [u32; 1],
 }
 
 impl<'a> Scan<'a> {
@@ -30,7 +32,8 @@ impl<'a> Scan<'a> {
     #[inline]
     pub(crate) fn of(key: &'a [u32], set: Set<'a>) -> Self {
         Self {
-            lone: Some((key, set)),
+            lone: set,
+            key: Some(key),
             ..Self::default()
         }
     }
@@ -42,22 +45,33 @@ impl<'a> Scan<'a> {
     }
 
     /// The next key, and its set, which is not empty.
+    #[inline]
     pub fn next_group(&mut self) -> Option<(&[u32], Set<'a>)> {
-        if self.lone.is_some() {
-            return self.lone.take();
+        let set = self.advance();
+        (!set.is_empty()).then(|| (self.key.unwrap_or(&self.direct_key), set))
+    }
+
+    /// Moves to the next group and returns its set, or the empty set at the end.
+    fn advance(&mut self) -> Set<'a> {
+        if !self.lone.is_empty() {
+            return std::mem::take(&mut self.lone);
         }
         loop {
             let (Some(shard), Some(number)) = (self.shard, self.entries.next()) else {
-                let shard = self.later.split_off_first()?;
+                let Some(shard) = self.later.split_off_first() else {
+                    return Set::EMPTY;
+                };
                 (self.shard, self.entries) = (Some(shard), 0..shard.directory.len());
                 continue;
             };
-            let mut set = shard.heap.get(shard.directory.entry(number, &mut [0]).1);
+            let (key, slot) = shard.directory.stored_entry(number);
+            let mut set = shard.heap.get(slot);
             if let Some((index, count)) = self.piece {
                 set = set.piece(index, count);
             }
             if !set.is_empty() {
-                return Some((shard.directory.entry(number, &mut self.key).0, set));
+                (self.key, self.direct_key) = (key, [shard.directory.direct_key(number)]);
+                return set;
             }
         }
     }

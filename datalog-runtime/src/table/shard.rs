@@ -3,7 +3,7 @@
 use super::Shape;
 use super::directory::Directory;
 use super::heap::Heap;
-use crate::set::Set;
+use crate::set::{Set, View};
 
 /// Aligned so that threads writing neighbouring shards share no cache line.
 #[derive(Clone)]
@@ -34,10 +34,10 @@ impl Shard {
     }
 
     /// Adds a group that is not empty, and counts its new rows.
-    pub(crate) fn add(&mut self, key: &[u32], group: &Set<'_>) -> usize {
+    pub(crate) fn add(&mut self, key: &[u32], group: Set<'_>) -> usize {
         let slot = by_width!(key, self.directory.claim(key));
-        let added = match group {
-            Set::Array(words) if self.shape.rest > 1 => {
+        let added = match group.view() {
+            View::Array(words) if self.shape.rest > 1 => {
                 self.heap.append(slot, words) / self.shape.rest
             }
             _ => self.heap.unite(slot, group),
@@ -50,7 +50,7 @@ impl Shard {
     }
 
     /// See [`Table::push`](super::Table::push).
-    pub(super) fn push(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+    pub(super) fn push(&mut self, key: &[u32], set: Set<'_>) -> usize {
         let added = self
             .heap
             .store(by_width!(key, self.directory.push(key)), set);
@@ -72,7 +72,7 @@ impl Shard {
         let slot = self.directory.claim(key);
         self.rows = self.rows + 1 - self.heap.get(slot).len();
         self.heap.release(slot);
-        self.heap.store(slot, &Set::one(&value));
+        self.heap.store(slot, Set::one(&value));
     }
 
     /// Replaces each set by the one value that `reduce` makes of it, or by nothing.
@@ -85,7 +85,7 @@ impl Shard {
                 let value = reduce(key, self.heap.get(slot));
                 let slot = self.directory.slot_mut(number);
                 self.heap.release(slot);
-                self.rows += value.map_or(0, |value| self.heap.store(slot, &Set::one(&value)));
+                self.rows += value.map_or(0, |value| self.heap.store(slot, Set::one(&value)));
             }
         }
     }

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 
 use super::directory::route;
 use super::{Shape, Shard, Table};
-use crate::set::{Bitmap, Set};
+use crate::set::{Bitmap, Set, View};
 use crate::threads::{into_inner, lock};
 
 /// A writer takes a shard's lock once for about this many words.
@@ -63,7 +63,7 @@ pub(crate) struct Writer<'a> {
     add: Add,
 }
 
-type Add = fn(&mut Shard, &[u32], &Set<'_>) -> usize;
+type Add = fn(&mut Shard, &[u32], Set<'_>) -> usize;
 
 /// Groups waiting for one shard: each a key, a length, and then values or a first block number.
 #[derive(Default)]
@@ -74,16 +74,16 @@ struct Batch {
 
 impl Writer<'_> {
     #[inline]
-    pub(crate) fn add(&mut self, key: &[u32], set: &Set<'_>) -> usize {
+    pub(crate) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {
         let number = route(key, self.table.bits);
         let (shard, batch) = (&self.table.shards[number], &mut self.batches[number]);
         if set.weight() > BATCH / 16 {
             return (self.add)(&mut lock(shard), key, set);
         }
         let (key, length) = (key.iter().copied(), set.weight() as u32);
-        match set {
-            &Set::Array(&[value]) => batch.words.extend(key.chain([1, value])),
-            Set::Bitmap(bitmap) => {
+        match set.view() {
+            View::Array(&[value]) => batch.words.extend(key.chain([1, value])),
+            View::Bitmap(bitmap) => {
                 batch
                     .words
                     .extend(key.chain([length | IS_BITMAP, bitmap.first as u32]));
@@ -129,16 +129,16 @@ impl Batch {
             let size = (length & !IS_BITMAP) as usize;
             let set = if length & IS_BITMAP == 0 {
                 words = &rest[size..];
-                Set::Array(&rest[..size])
+                Set::array(&rest[..size])
             } else {
                 let bitmap = Bitmap {
                     first: rest[0] as usize,
                     blocks: &blocks[..size],
                 };
                 (words, blocks) = (&rest[1..], &blocks[size..]);
-                Set::Bitmap(bitmap)
+                Set::bitmap(bitmap)
             };
-            added += add(shard, key, &set);
+            added += add(shard, key, set);
         }
         self.words.clear();
         self.blocks.clear();

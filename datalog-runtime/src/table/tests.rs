@@ -6,7 +6,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::{Shape, SharedTable, Table, Tasks};
-use crate::set::Set;
+use crate::set::View;
 use crate::set::tests::{assert_holds, stored, value};
 use crate::threads::{ALONE, Threads};
 
@@ -68,7 +68,7 @@ proptest! {
                 (0 | 1, _) => rows.for_each(|row| assert_eq!(table.remove(&row), model.remove(&row))),
                 (2, _) => rows.for_each(|row| assert_eq!(table.insert(&row), model.insert(row))),
                 (_, None) => table.reshard(3),
-                _ => assert_eq!(table.add(key, &stored.set()), rows.filter(|row| model.insert(row.clone())).count()),
+                _ => assert_eq!(table.add(key, stored.set()), rows.filter(|row| model.insert(row.clone())).count()),
             }
         }
         assert_rows(&table, &model);
@@ -81,10 +81,10 @@ fn a_trickle_passes_through_array_tree_and_bitmap() {
     let mut kinds = Vec::new();
     for value in rows(12_000, &[500_000]) {
         assert_eq!(table.insert(&[value]), model.insert(vec![value]));
-        kinds.push(match table.get(&[]) {
-            Set::Array(_) => "array",
-            Set::Tree(_) => "tree",
-            Set::Bitmap(_) => "bitmap",
+        kinds.push(match table.get(&[]).view() {
+            View::Array(_) => "array",
+            View::Tree(_) => "tree",
+            View::Bitmap(_) => "bitmap",
         });
     }
     kinds.dedup();
@@ -125,7 +125,7 @@ fn bulk_and_shared_building_match_a_model() {
         threads.each(Tasks::new(&table, false), |mut scan| {
             let mut writer = shared.writer(false);
             while let Some((key, set)) = scan.next_group() {
-                writer.add(key, &set);
+                writer.add(key, set);
             }
             writer.flush();
         });
