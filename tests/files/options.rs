@@ -7,6 +7,8 @@ use crate::assert_says;
 datalog::datalog! {
     struct Declared;
     .decl headed, barred, quoted, picked, legacy, lines, array(name: symbol, size: number)
+    .decl spreadsheet(name: symbol, size: number)
+    .input spreadsheet(rfc4180=true)
     .decl first(size: number)
     .input headed(headers=true)
     .input barred(delimiter=" | ")
@@ -73,6 +75,16 @@ fn quoted_cells_hold_anything() {
 }
 
 #[test]
+fn quoting_leaves_the_delimiter_open() {
+    for text in ["\"a;b\",1\n", "\"a;b\";1\n"] {
+        assert!(read("spreadsheet", text).spreadsheet.contains(("a;b", 1)));
+    }
+    let long = "x;2\n".repeat(500);
+    let rows = read("spreadsheet", format!("\"{long}\",1\n")).spreadsheet;
+    assert_eq!(rows.to_sorted_vec(), [(long.into(), 1)]);
+}
+
+#[test]
 fn columns_picks_cells_by_position() {
     assert!(read("picked", "x,1,y,a,z\n").picked.contains(("a", 1)));
     assert_says(
@@ -117,7 +129,7 @@ fn bad_json_is_refused_with_its_line() {
         (r#"{"name": "a"}"#, "no value for `size`"),
         (r#"{"name": "a", "name": "b"}"#, "twice"),
         (r#"["a", 1, 2]"#, "no more than 2"),
-        (r#"[null, 1]"#, "column `name`"),
+        (r#"[null, 1]"#, "column `name`: it is `null`"),
         (r#"["a", 1.5]"#, "whole numbers"),
         (r#"["\ud83d", 1]"#, "bad escape"),
         (r#"["a", 1] ["b", 2]"#, "end of the line"),
@@ -132,6 +144,7 @@ fn bad_json_is_refused_with_its_line() {
         refusal("array", "[[\"a\", 1],\n[\"b\", 2]"),
         &[":2:", "cut short"],
     );
+    assert_says(refusal("lines", "[\n[\"a\", 1]]"), &["IO=jsonfile"]);
     assert_says(refusal("array", "{\"name\": \"a\"}"), &["format=jsonl"]);
     assert_says(
         refusal("headed", "\n{}\n{\"name\": \"a\"}"),

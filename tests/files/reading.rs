@@ -119,6 +119,7 @@ fn commas_and_semicolons_are_found_where_there_is_no_doubt() {
 fn column_names_are_skipped_where_they_cannot_be_data() {
     assert_clean(format!("item\tamount\tprice\n{CLEAN}"));
     assert_clean(format!("Stock, May\n\nITEM\t Amount\t\"Price\"\n{CLEAN}"));
+    assert_refused("stock", "price\titem\tamount\n", 1, &["another order"]);
     let (shop, _) = read("stock", "Stock;;\nItem;Amount;Price\na;1;2\n");
     assert_eq!(shop.stock.len(), 1);
     assert_refused("stock", format!("a\tb\tc\n{CLEAN}"), 1, &["headers=true"]);

@@ -116,7 +116,7 @@ impl Dialect {
     }
 }
 
-const UNCLOSED: &str = "a quotation mark opens a cell, and none closes it";
+pub(crate) const UNCLOSED: &str = "a quotation mark opens a cell, and none closes it";
 const OVERRUN: &str = "text follows the mark that closes a quoted cell; inside such a cell, \
     a quotation mark is written twice";
 const STRAY_TAB: &str = "this row has a tab, though the first rows have none; set `delimiter`";

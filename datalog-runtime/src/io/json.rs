@@ -58,6 +58,9 @@ impl<'t> Tokens<'t> {
             self.rest = rest;
             return Ok(token.into());
         }
+        if token == "null" {
+            return Err("it is `null`, and no value may be missing".into());
+        }
         Err(self.unexpected("a string, a number, `true` or `false`"))
     }
 

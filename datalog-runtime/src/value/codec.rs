@@ -294,12 +294,6 @@ impl Codec<Symbol> {
         codec
     }
 
-    /// Like [`find`](Self::find), allocating nothing.
-    #[cfg(feature = "io")]
-    pub(crate) fn find_str(&self, text: &str) -> Option<u32> {
-        self.dictionary().find(hash_of(text), |known| known == text)
-    }
-
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
         let is_it = |known: &Symbol| known == text;

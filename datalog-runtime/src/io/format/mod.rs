@@ -22,6 +22,8 @@ use value::{Spelling, Value};
 /// Converts between one column's words and text.
 pub struct Format<'a> {
     pub(crate) class: Class,
+    /// Whether some values get their words from a dictionary, in the order of their arrival.
+    pub(crate) is_numbered: bool,
     spelling: Box<dyn Spelling + 'a>,
 }
 
@@ -124,21 +126,17 @@ impl<'a> Format<'a> {
     fn new(class: Class, spelling: impl Spelling + 'a) -> Self {
         Self {
             class,
+            is_numbered: spelling.is_numbered(),
             spelling: Box::new(spelling),
         }
     }
 
-    /// Whether some values get their words from a dictionary, in the order of their arrival.
-    pub(crate) fn is_numbered(&self) -> bool {
-        self.spelling.is_numbered()
+    /// Says why the text is no value, if it is not, without numbering it.
+    pub(crate) fn check(&self, text: &str) -> Result<(), String> {
+        self.spelling.check(text)
     }
 
-    /// The word for `text`, if it has one yet. An error says why the text is no value.
-    pub(crate) fn find(&self, text: &str) -> Result<Option<u32>, String> {
-        self.spelling.find(text)
-    }
-
-    /// Like [`find`](Self::find), assigning a word if there is none.
+    /// The word for `text`, or why it is no value.
     pub(crate) fn encode(&self, text: &str) -> Result<u32, String> {
         self.spelling.encode(text)
     }

@@ -9,7 +9,7 @@ use crate::value::{Codec, Symbol};
 /// The methods of [`Format`](super::Format), for one type.
 pub(super) trait Spelling: Sync {
     fn is_numbered(&self) -> bool;
-    fn find(&self, text: &str) -> Result<Option<u32>, String>;
+    fn check(&self, text: &str) -> Result<(), String>;
     fn encode(&self, text: &str) -> Result<u32, String>;
     fn write(&self, word: u32, out: &mut String);
     fn compare(&self, left: u32, right: u32) -> Ordering;
@@ -66,8 +66,8 @@ impl<T: Send + Sync> Spelling for Value<'_, T> {
         !self.codec.is_inline()
     }
 
-    fn find(&self, text: &str) -> Result<Option<u32>, String> {
-        Ok(self.codec.find(&(self.parse)(text)?))
+    fn check(&self, text: &str) -> Result<(), String> {
+        (self.parse)(text).map(drop)
     }
 
     fn encode(&self, text: &str) -> Result<u32, String> {
@@ -90,8 +90,8 @@ impl Spelling for Codec<Symbol> {
         true
     }
 
-    fn find(&self, text: &str) -> Result<Option<u32>, String> {
-        Ok(self.find_str(text))
+    fn check(&self, _: &str) -> Result<(), String> {
+        Ok(())
     }
 
     fn encode(&self, text: &str) -> Result<u32, String> {

@@ -3,7 +3,7 @@
 //! Threads parse blocks in any order, but values must be numbered in the order of the file: words
 //! are then the same on any number of threads, and neighbours in the file make dense sets. So a
 //! block lists its distinct texts and refers to them by ticket, and is [settled](Batch::settle)
-//! when its turn comes. The list also spares the shared dictionary all repeated cells.
+//! when its turn comes. The shared dictionary thus sees one thread at a time, and no repeats.
 
 use std::hash::BuildHasher;
 use std::ops::Range;
@@ -50,8 +50,6 @@ struct Listed {
 struct Entry {
     column: u32,
     text: Range<u32>,
-    /// `None` if the dictionary lacked the value when the block was parsed.
-    word: Option<u32>,
 }
 
 impl Listed {
@@ -80,30 +78,30 @@ impl<'p> Builder<'p> {
 
     /// The word or ticket for a cell, or a message that names the column, the text and the cause.
     pub(super) fn cell(&mut self, column: usize, text: &str) -> Result<u32, String> {
-        let Column { name, format, .. } = &self.columns[column];
-        let word = match format.is_numbered() {
-            true => self.ticket(column, text),
-            false => format.encode(text),
-        };
+        let name = self.columns[column].name;
+        let word = self.word(column, text);
         word.map_err(|cause| format!("column `{name}` holds {}: {cause}", excerpt(text)))
     }
 
-    /// Like [`cell`](Self::cell), for a numbered column and with only the cause as its error.
+    /// Like [`cell`](Self::cell), with only the cause as its error.
     #[inline]
-    pub(super) fn ticket(&mut self, column: usize, text: &str) -> Result<u32, String> {
+    pub(super) fn word(&mut self, column: usize, text: &str) -> Result<u32, String> {
+        let format = &self.columns[column].format;
+        if !format.is_numbered {
+            return format.encode(text);
+        }
         let (listed, hasher) = (&mut self.listed, &self.hasher);
         let key = (column as u32, text.as_bytes());
         let hash = hasher.hash_one(key);
         if let Some(number) = self.tickets.find(hash, |&it| listed.key(it) == key) {
             return Ok(TICKET | number);
         }
-        let word = self.columns[column].format.find(text)?;
+        format.check(text)?;
         let (number, start) = (listed.entries.len() as u32, listed.texts.len() as u32);
         listed.texts.push_str(text);
         listed.entries.push(Entry {
             column: key.0,
             text: start..listed.texts.len() as u32,
-            word,
         });
         let rehash = |&it: &u32| hasher.hash_one(listed.key(it));
         self.tickets.insert_unique(hash, number, rehash);
@@ -127,18 +125,17 @@ impl Batch {
         if listed.entries.is_empty() {
             return Ok(words);
         }
-        let encode = |entry: &Entry| match entry.word {
-            Some(word) => Ok(word),
-            None => (columns[entry.column as usize].format).encode(listed.text(entry)),
-        };
+        let encode = |it: &Entry| columns[it.column as usize].format.encode(listed.text(it));
         let redeemed: Vec<u32> = listed
             .entries
             .iter()
             .map(encode)
             .collect::<Result<_, _>>()?;
         for (position, column) in columns.iter().enumerate() {
-            if column.format.is_numbered() {
-                let cells = words.iter_mut().skip(position).step_by(columns.len());
+            if column.format.is_numbered {
+                let cells = words
+                    .chunks_exact_mut(columns.len())
+                    .map(|row| &mut row[position]);
                 for word in cells.filter(|word| **word >= TICKET) {
                     *word = redeemed[(*word - TICKET) as usize];
                 }

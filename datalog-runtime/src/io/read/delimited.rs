@@ -56,7 +56,7 @@ impl<'p> Delimited<'p> {
         builder: &mut Builder,
     ) -> Result<u64, Remark> {
         let first_row = if is_first {
-            self.skip_preamble(text, builder)
+            self.skip_preamble(text, builder)?
         } else {
             0
         };
@@ -185,11 +185,14 @@ impl<'p> Delimited<'p> {
         let delimiter = excerpt(self.dialect.delimiter);
         let is_rival = |it: &&str| !self.dialect.delimiter.contains(it) && row.contains(it);
         let rival = ["\t", ";", ",", "|", " "].into_iter().find(is_rival);
-        match rival.map(excerpt) {
+        match rival {
             _ if row.starts_with('{') => "if this is JSON Lines, set `format=jsonl`".into(),
             _ if self.spare_cells == Spare::Ignored => "`columns` counts cells from 0".into(),
             Some(rival) if cells.len() == 1 => {
-                format!("if {rival} separates the cells, not {delimiter}, set `delimiter`")
+                let (count, rival) = (row.split(rival).count(), excerpt(rival));
+                format!(
+                    "split at {rival} rather than {delimiter} it has {count}; if that is right, set `delimiter`"
+                )
             }
             _ if !self.dialect.quotes && cells.iter().any(|it| is_half_quoted(it)) => {
                 "if quoted cells hold delimiters or line breaks, set `rfc4180=true` and `delimiter`"

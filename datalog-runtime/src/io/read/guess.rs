@@ -1,6 +1,6 @@
 //! Finding the delimiter of a file that declares none.
 
-use crate::io::dialect::Dialect;
+use crate::io::dialect::{Dialect, UNCLOSED};
 use crate::io::lines::split_line;
 use crate::io::{Directive, Port};
 
@@ -13,7 +13,7 @@ const SAMPLE: usize = 100;
 pub(super) fn dialect(head: &[u8], port: &Port, directive: Directive) -> Result<Dialect, String> {
     let declared = Dialect::declared(directive);
     let is_open = ["delimiter", "columns"].map(|key| directive.get(key)) == [None, None];
-    if !is_open || declared.quotes || port.columns.len() < 2 {
+    if !is_open || port.columns.len() < 2 {
         return Ok(declared);
     }
     let guess = |delimiter| Dialect {
@@ -23,8 +23,8 @@ pub(super) fn dialect(head: &[u8], port: &Port, directive: Directive) -> Result<
     };
     let head = String::from_utf8_lossy(&head[..sample_length(head)]);
     let fit = |dialect| fitting_rows(&head, dialect, port);
-    let (tabs, commas, semicolons) = (fit(declared), fit(guess(",")), fit(guess(";")));
-    if tabs >= commas.max(semicolons) {
+    let (usual, commas, semicolons) = (fit(declared), fit(guess(",")), fit(guess(";")));
+    if usual >= commas.max(semicolons) || declared.quotes && usual > 0 {
         Ok(declared)
     } else if commas == semicolons {
         Err("both commas and semicolons give the right number of cells; set `delimiter`".into())
@@ -49,7 +49,9 @@ fn fitting_rows(mut text: &str, dialect: Dialect, port: &Port) -> usize {
                 fitting += usize::from(spare.is_some_and(|it| it.iter().all(|it| it.is_empty())));
                 rest
             }
-            Err(_) if line.contains('\t') => return 0,
+            Err(_) if dialect.is_guessed && line.contains('\t') => return 0,
+            // The sample may end inside the cell, whose lines are then no rows.
+            Err(UNCLOSED) => return fitting + 1,
             Err(_) => next_line,
         };
     }

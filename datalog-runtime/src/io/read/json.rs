@@ -12,8 +12,13 @@ pub(super) fn read_lines(text: &str, builder: &mut Builder) -> Result<(), Remark
     while !rest.is_empty() {
         let offset = text.len() - rest.len();
         let (line, next) = split_line(rest);
-        read_line(&mut Tokens { rest: line }, builder)
-            .map_err(|message| Remark { offset, message })?;
+        read_line(&mut Tokens { rest: line }, builder).map_err(|mut message| {
+            let is_array = line.trim() == "[" || line.starts_with("[{") || line.starts_with("[[");
+            if offset == 0 && is_array {
+                message += " (if the file is one array of rows, set `IO=jsonfile`)";
+            }
+            Remark { offset, message }
+        })?;
         rest = next;
     }
     Ok(())
@@ -40,7 +45,10 @@ pub(super) fn read_array(text: &str, block: &Block, builder: &mut Builder) -> Re
 
 fn read_items(tokens: &mut Tokens, block: &Block, builder: &mut Builder) -> Result<(), String> {
     if block.is_first && !tokens.take("[") {
-        let hint = "; for JSON Lines, set `format=jsonl` in place of `IO`";
+        let hint = match tokens.peek() {
+            Some(b'{') => "; for JSON Lines, set `format=jsonl` in place of `IO`",
+            _ => "",
+        };
         return Err(tokens.unexpected("a JSON array of rows") + hint);
     }
     let mut is_closed = block.is_first && tokens.take("]");

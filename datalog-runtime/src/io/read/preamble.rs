@@ -31,37 +31,44 @@ const KEPT: &str = "this row looks like the column names, but could be data and 
 const SHUFFLED: &str = "this row has the column names in another order than the declaration, \
     and cells are read by position; to reorder them, set `columns` and `headers=true`";
 
+impl Row {
+    fn remark(&self, message: &str) -> Remark {
+        Remark {
+            offset: self.start,
+            message: message.into(),
+        }
+    }
+}
+
 impl Delimited<'_> {
     /// Where the data starts in a file's first block.
-    pub(super) fn skip_preamble(&self, text: &str, builder: &mut Builder) -> usize {
+    pub(super) fn skip_preamble(&self, text: &str, builder: &mut Builder) -> Result<usize, Remark> {
         let rows = self.first_rows(text);
-        let mut warn = |row: &Row, message: &str| {
-            builder.warnings.push(Remark {
-                offset: row.start,
-                message: message.into(),
-            });
-        };
+        let mut warn = |row: &Row, message| builder.warnings.push(row.remark(message));
         let is_title = |row: &Row| !row.can_be_data || self.has_header && row.is_padded;
         if let Some(position) = rows.iter().position(|row| row.names.is_some()) {
             let (above, header) = (&rows[..position], &rows[position]);
             let is_on_top = above.iter().all(is_title);
             let is_near_top = above.iter().filter(|it| !it.is_blank).count() <= 1;
             match (header.names == Some(Names::InOrder), is_on_top) {
-                (true, true) if self.has_header || !header.can_be_data => return header.end,
+                (true, true) if self.has_header || !header.can_be_data => return Ok(header.end),
                 (true, true) => {
                     warn(header, KEPT);
-                    return header.start;
+                    return Ok(header.start);
                 }
                 (true, false) if header.can_be_data && is_near_top => warn(header, KEPT),
+                (false, true) if !self.has_header && !header.can_be_data => {
+                    return Err(header.remark(SHUFFLED));
+                }
                 (false, true) => {
                     warn(header, SHUFFLED);
-                    return if self.has_header { header.end } else { 0 };
+                    return Ok(if self.has_header { header.end } else { 0 });
                 }
                 _ => {}
             }
         }
         let header = rows.iter().find(|row| row.can_be_data || !row.is_blank);
-        header.filter(|_| self.has_header).map_or(0, |row| row.end)
+        Ok(header.filter(|_| self.has_header).map_or(0, |row| row.end))
     }
 
     fn first_rows(&self, text: &str) -> Vec<Row> {

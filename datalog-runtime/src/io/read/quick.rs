@@ -51,7 +51,7 @@ impl<'t> Quick<'t> {
                     greatest: i32::MAX.into(),
                 },
                 Class::Record(_) => return None,
-                _ if column.format.is_numbered() => Kind::Numbered(&[], 0),
+                _ if column.format.is_numbered => Kind::Numbered(&[], 0),
                 _ => Kind::Other,
             };
             let is_last = position + 1 == columns.len();
@@ -99,8 +99,11 @@ impl<'t> Quick<'t> {
             };
             let (word, next) = match known {
                 Some(cell) => cell,
-                None if self.quotes && bytes.get(at) == Some(&b'"') => return None,
-                None => step.scan(self.text, at, self.delimiter, column, builder)?,
+                None => {
+                    let is_quoted = self.quotes && bytes.get(at) == Some(&b'"');
+                    let stop = if is_quoted { b'"' } else { self.delimiter };
+                    step.scan(self.text, at, (is_quoted, stop), column, builder)?
+                }
             };
             words.push(word);
             at = next;
@@ -110,30 +113,35 @@ impl<'t> Quick<'t> {
 }
 
 impl<'t> Step<'t> {
-    /// Reads any cell that holds no control character. Returns its word and the next cell's start.
+    /// Reads a cell that runs to `stop` with no control character. Returns its word and the next
+    /// cell's start.
     #[inline(never)]
     fn scan(
         &mut self,
         text: &'t str,
         start: usize,
-        delimiter: u8,
+        (is_quoted, stop): (bool, u8),
         column: usize,
         builder: &mut Builder,
     ) -> Option<(u32, usize)> {
-        let (bytes, mut end) = (text.as_bytes(), start);
+        let (bytes, mark) = (text.as_bytes(), usize::from(is_quoted));
+        let mut end = start + mark;
         loop {
             let eight = eight_at(bytes, end)?;
-            let stops = below(eight, b'\r' + 1) | below(eight ^ (ONES * u64::from(delimiter)), 1);
+            let stops = below(eight, b'\r' + 1) | below(eight ^ (ONES * u64::from(stop)), 1);
             end += stops.trailing_zeros() as usize / 8;
             if stops != 0 {
                 break;
             }
         }
-        let (cell, next) = (&text[start..end], pass(bytes, end, self.end)?);
+        if is_quoted && bytes[end] != stop {
+            return None;
+        }
+        let (cell, next) = (&text[start + mark..end], pass(bytes, end + mark, self.end)?);
         let Kind::Numbered(last, ticket) = &mut self.kind else {
-            return Some((builder.cell(column, cell).ok()?, next));
+            return Some((builder.word(column, cell).ok()?, next));
         };
-        (*ticket, *last) = (builder.ticket(column, cell).ok()?, &bytes[start..next]);
+        (*ticket, *last) = (builder.word(column, cell).ok()?, &bytes[start..next]);
         Some((*ticket, next))
     }
 }

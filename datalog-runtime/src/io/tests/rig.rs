@@ -110,8 +110,11 @@ pub fn check_bytes(bytes: &[u8], shape: &str, directive: Directive, threads: &Th
     assert_eq!(outcome(bytes, threads).0, words, "on several threads");
 
     // The fast path takes no row that ends in a lone CR, so this compares it with the careful one.
-    let is_simple = |byte: &u8| !b"\r\"\0".contains(byte) && byte.is_ascii();
-    if bytes.iter().all(is_simple) && bytes.len() < 256 {
+    let is_simple = |line: &[u8]| {
+        let is_closed = line.iter().filter(|&&byte| byte == b'"').count() % 2 == 0;
+        is_closed && line.is_ascii() && !line.contains(&b'\r') && !line.contains(&0)
+    };
+    if bytes.split(|&byte| byte == b'\n').all(is_simple) && bytes.len() < 256 {
         let swap = |&byte: &u8| if byte == b'\n' { b'\r' } else { byte };
         let swapped: Vec<_> = bytes.iter().map(swap).collect();
         assert_eq!(outcome(&swapped, &alone).0, words, "with CR line ends");

@@ -64,8 +64,8 @@ impl Spelling for RecordFormat {
         false
     }
 
-    fn find(&self, text: &str) -> Result<Option<u32>, String> {
-        self.encode(text).map(Some)
+    fn check(&self, text: &str) -> Result<(), String> {
+        self.encode(text).map(drop)
     }
 
     fn encode(&self, text: &str) -> Result<u32, String> {
