@@ -86,3 +86,13 @@ fn spellings_of_one_rust_type_meet() {
     };
     assert_eq!(program.b.to_sorted_vec(), [(2, "one".to_owned())]);
 }
+
+#[test]
+fn a_block_may_have_names_of_its_own() {
+    let program = run! {
+        .decl it(n: number) .output it
+        it(n) :- for n in { (1..3).map(|n| n * 10) }.
+        it(b) :- a = { [1, 2].iter().map(|b| b + 1).sum::<i32>() }, b = a + 1.
+    };
+    assert_eq!(values(&program.it), [6, 10, 20]);
+}

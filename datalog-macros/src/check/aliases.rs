@@ -39,6 +39,11 @@ impl Aliases {
         }))
     }
 
+    /// The type of a spelling that was interned before.
+    pub fn find(&self, text: &str) -> Option<Type> {
+        self.positions.get(text).copied().map(Type::Rust)
+    }
+
     pub fn text(&self, position: usize) -> &str {
         &self.spellings[position].text
     }

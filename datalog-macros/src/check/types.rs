@@ -1,6 +1,7 @@
 //! What each type's name means.
 
-use std::collections::HashMap;
+use std::cell::OnceCell;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::aliases::Aliases;
@@ -53,6 +54,8 @@ pub struct Types {
     /// `None` for a type whose declaration is wrong.
     pub(super) named: HashMap<Rc<str>, Option<Declared>>,
     pub(super) parameters: Vec<String>,
+    /// See [`caller`].
+    pub(super) caller: OnceCell<Option<HashSet<String>>>,
     pub aliases: Aliases,
     pub hierarchy: Hierarchy,
     pub families: Vec<Family>,
@@ -102,6 +105,9 @@ impl Types {
         if let Some(ty) = Type::built_in(text.trim_start_matches("::")).filter(|_| !is_parameter) {
             return Some(Declared::whole(ty));
         }
+        if let Some(ty) = self.aliases.find(text).filter(|_| allows_rust) {
+            return Some(Declared::whole(ty));
+        }
         let ty = match written {
             TypeName::Rust(ty, _) => Some(ty.clone()),
             TypeName::Named(name)
@@ -125,18 +131,22 @@ impl Types {
         self.named.keys().map(|it| &**it).chain(PRIMITIVES)
     }
 
-    /// Whether an undeclared name is left to rustc. Its message cannot point into a file, so
-    /// there a name near a declared one counts as a mistake.
-    fn may_be_rust(&self, name: &Name, report: &Diagnostics) -> bool {
-        let is_near = || self.named.len() < 1000 && nearest(&name.text, self.known()).is_some();
-        if report.doubts(&name.text) || FOREIGN.iter().any(|it| it.0 == &*name.text) {
-            false
-        } else if name.text.starts_with(char::is_lowercase) {
-            name.place.site.is_none() && !is_near()
-        } else {
-            name.place.site.is_none()
-                || self.named.is_empty() && !is_near()
-                || &*name.text == "String"
+    /// Whether an undeclared name is left to rustc, whose message could not point into a file.
+    fn may_be_rust(&self, Name { text, place }: &Name, report: &Diagnostics) -> bool {
+        let is_lower = text.starts_with(char::is_lowercase);
+        if report.doubts(text) || FOREIGN.iter().any(|it| it.0 == &**text) {
+            return false;
+        } else if &**text == "String" || place.site.is_none() && !is_lower {
+            return true;
+        }
+        // A type is in scope only if the Rust file names it, or imports all of a module.
+        let caller = place
+            .site
+            .and_then(|_| self.caller.get_or_init(|| caller(*place)).as_ref());
+        match caller {
+            Some(words) if words.contains(&**text) => true,
+            Some(words) if !words.contains("*") => false,
+            _ => (!is_lower || place.site.is_none()) && nearest(text, self.known()).is_none(),
         }
     }
 
@@ -163,4 +173,23 @@ impl Types {
                 .map_or("_", |it| it.0),
         }
     }
+}
+
+/// The words of the Rust file whose `.include` led to `place`, and `*` if it may import a glob.
+fn caller(place: Place) -> Option<HashSet<String>> {
+    let path = proc_macro::is_available().then(|| place.span.unwrap().local_file())??;
+    // A doctest's tokens can claim a file that does not hold them.
+    let text = std::fs::read_to_string(path)
+        .ok()
+        .filter(|it| it.contains(".include"))?;
+    let words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
+    let has_glob = ["::*", "*,", "*}", "* }", "include!"]
+        .iter()
+        .any(|it| text.contains(it));
+    Some(
+        words
+            .chain(has_glob.then_some("*"))
+            .map(str::to_owned)
+            .collect(),
+    )
 }

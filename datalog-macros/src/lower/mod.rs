@@ -16,6 +16,7 @@ mod disjunction;
 pub mod flow;
 mod hoist;
 mod inline;
+mod portability;
 mod scopes;
 mod subsumption;
 mod textbook;
@@ -32,6 +33,9 @@ pub use textbook::textbook;
 
 /// How many terms the passes may copy, in the whole program.
 const MOST_COPIES: usize = 1_000_000;
+
+/// The code of a rule nests once for each literal, and rustc recurses on that.
+const MOST_LITERALS: usize = 500;
 
 /// A program's rules in normal form.
 pub struct Rules {
@@ -57,6 +61,12 @@ pub fn rules(items: &mut Items, report: &mut Diagnostics) -> Rules {
     rules
 }
 
+/// The size of a hoisted body, with the bodies of its aggregates.
+fn literals(body: &[Literal]) -> usize {
+    let inner = body.iter().filter_map(scopes::as_aggregate);
+    body.len() + inner.map(|it| literals(&it.body)).sum::<usize>()
+}
+
 /// What the passes share.
 struct Lowering<'a> {
     report: &'a mut Diagnostics,
@@ -68,6 +78,12 @@ impl Lowering<'_> {
     /// False if the rule had to be given up, for an error.
     fn normalize(&mut self, rule: &mut Rule) -> bool {
         hoist::lower(rule, self);
+        if literals(&rule.body) > MOST_LITERALS {
+            let message = format!("a rule is limited to {MOST_LITERALS} literals");
+            let help = "split it; each record and each computed argument counts as one";
+            (self.report).error(Diagnostic::new(rule.head.relation.place, message).help(help));
+            return false;
+        }
         scopes::lower(rule, self).is_some()
     }
 

@@ -7,14 +7,14 @@
 //! - *local*, like every name that is not shared, if it depends on the aggregate's own result or
 //!   is the folded term itself, as `x` is in `x = min x : { a(x) }`.
 
-use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::Lowering;
 use super::flow::{self, Names, Step};
-use crate::diagnostic::{Diagnostic, Lint, Place};
+use super::portability::difference;
+use crate::diagnostic::Lint;
 use crate::program::{Comparison, Fold};
-use crate::syntax::ast::{Aggregate, Literal, Rule, Term, TermKind};
+use crate::syntax::ast::{Aggregate, Code, Literal, Rule, Term, TermKind};
 use crate::syntax::{Node, Role, Visit};
 
 /// `None` if the rule grows past the limit.
@@ -55,7 +55,38 @@ fn resolve(
             body.splice(position + 1..position + 1, copy);
         }
     }
+    release_own_names(body, outer);
     Some(())
+}
+
+/// In `y = { list.iter().map(|y| y + 1).sum() }` the block cannot mean the rule's `y`, which is
+/// not bound before it. If it does after all, rustc says so.
+fn release_own_names(body: &mut [Literal], outer: &Names) {
+    for position in 0..body.len() {
+        let mut has_binders = false;
+        blocks(&mut body[position], &mut |code| {
+            has_binders |= code.has_binders
+        });
+        if has_binders {
+            let bound = flow::closure(&flow::steps(body), outer.clone());
+            blocks(&mut body[position], &mut |code| {
+                code.names.retain(|it| bound.contains(&it.1.text))
+            });
+        }
+    }
+}
+
+/// Visits the Rust blocks that are not inside an aggregate.
+fn blocks(part: &mut dyn Visit, visit: &mut dyn FnMut(&mut Code)) {
+    part.walk(&mut |node| {
+        let Node::Term(term) = node else {
+            return true;
+        };
+        if let TermKind::Rust(code) = &mut term.kind {
+            visit(code);
+        }
+        !matches!(term.kind, TermKind::Aggregate(_))
+    });
 }
 
 /// Whether any aggregate is still open, or any Rust block may name what is no variable.
@@ -79,22 +110,14 @@ fn visible(body: &mut Vec<Literal>, result: &mut Vec<Term>, outer: &Names) -> Na
         });
     }
     for part in parts {
-        part.walk(&mut |node| match node {
-            Node::Term(Term {
-                kind: TermKind::Rust(code),
-                ..
-            }) => {
-                code.names.retain(|it| visible.contains(&it.1.text));
-                false
-            }
-            Node::Term(term) => !matches!(term.kind, TermKind::Aggregate(_)),
-            _ => true,
+        blocks(part, &mut |code| {
+            code.names.retain(|it| visible.contains(&it.1.text))
         });
     }
     visible
 }
 
-fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
+pub(super) fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
     match literal {
         Literal::Define(
             _,
@@ -107,7 +130,7 @@ fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
     }
 }
 
-fn is_aggregate(literal: &Literal) -> bool {
+pub(super) fn is_aggregate(literal: &Literal) -> bool {
     as_aggregate(literal).is_some()
 }
 
@@ -205,32 +228,4 @@ fn bound_inside(
     let folded = folded.first().and_then(Term::name);
     let helps = |name: &&Rc<str>| outside.contains(*name) && folded != Some(name);
     flow::closure(&steps, shared.iter().filter(helps).cloned().collect())
-}
-
-/// How Soufflé would read this aggregate differently, if it would.
-fn difference(
-    fold: &Fold,
-    body: &[Literal],
-    groups_term: bool,
-    place: Place,
-) -> Option<Diagnostic> {
-    if groups_term {
-        let message = "Soufflé makes each variable of a folded term local, but here one \
-            is bound outside and forms the group";
-        let help = "rename it inside the aggregate, or compute the term in the body: `v = …`";
-        return Some(Diagnostic::new(place, message).help(help));
-    }
-    let atoms = body.iter().filter_map(|it| match it {
-        Literal::Atom(atom) => Some(&atom.arguments),
-        _ => None,
-    });
-    let mut arguments = atoms.clone().flatten();
-    let names: Vec<_> = arguments.clone().filter_map(Term::name).collect();
-    let repeats = names.iter().collect::<HashSet<_>>().len() < names.len();
-    let is_join = atoms.count() > 1 || repeats || body.iter().any(is_aggregate);
-    let differs =
-        matches!(fold, Fold::Sum | Fold::Mean) && is_join && arguments.any(Term::is_wildcard);
-    let message = "Soufflé folds matches that differ only in `_` once, but here each counts";
-    let help = "name the `_` to count each match, or project it away in a relation of its own";
-    differs.then(|| Diagnostic::new(place, message).help(help))
 }

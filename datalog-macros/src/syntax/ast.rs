@@ -221,6 +221,8 @@ pub struct Code {
     pub tokens: TokenStream,
     /// The identifiers in it that may be variables of the rule, and which.
     pub names: Vec<(Ident, Name)>,
+    /// Whether it has a closure, a `let`, a `for` or a `match`, and so perhaps names of its own.
+    pub has_binders: bool,
 }
 
 /// `fold term : { body }`

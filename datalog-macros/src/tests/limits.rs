@@ -52,6 +52,14 @@ fn alternatives() {
 }
 
 #[test]
+fn literals() {
+    refuses(
+        &format!("a(x) :- {} true.", "a(x), ".repeat(5000)),
+        "limited to 500 literals",
+    );
+}
+
+#[test]
 fn columns() {
     let declare = |count| {
         format!(

@@ -3,6 +3,7 @@
 
 mod constant;
 mod declaration;
+mod identifiers;
 mod item;
 mod print;
 mod rule;

@@ -2,15 +2,16 @@
 
 use std::rc::Rc;
 
-use proc_macro2::{Delimiter, Group, Ident, Spacing, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, Parser as _};
 
+use super::identifiers::{bindings, mentions};
 use super::{Parser, Result};
 use crate::diagnostic::{Diagnostic, Place};
 use crate::syntax::DEEPEST;
 use crate::syntax::ast::{Code, Literal, Name, Term, TermKind, TypeName};
-use crate::syntax::lex::{Kind, spell};
+use crate::syntax::lex::{Kind, Token, spell};
 
 /// `syn` recurses on a type or a pattern, perhaps once for each token.
 const LONGEST: usize = DEEPEST;
@@ -114,7 +115,7 @@ impl Parser<'_> {
             Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None
         );
         let inside = &self.tokens[self.position..self.after(self.position)];
-        let in_path = |it: &super::Token| it.kind == Kind::Word || it.is("::");
+        let in_path = |it: &Token| it.kind == Kind::Word || it.is("::");
         is_fragment && inside[1..inside.len() - 1].iter().all(in_path)
     }
 
@@ -162,7 +163,9 @@ impl Parser<'_> {
         self.position = self.after(start);
         let (tokens, mut names) = (self.rust(start)?, Vec::new());
         mentions(tokens.clone(), &mut names);
-        let code = code(tokens, names, place);
+        let mut code = code(tokens, names, place);
+        let binds = |it: &Token| ["|", "let", "for", "match"].contains(&&*it.text);
+        code.has_binders = self.tokens[start..self.position].iter().any(binds);
         Ok(Term::new(TermKind::Rust(code), Vec::new(), place))
     }
 
@@ -218,7 +221,11 @@ fn code(tokens: TokenStream, identifiers: Vec<Ident>, place: Place) -> Code {
             names.push((identifier, Name::new(text, Place { span, ..place })));
         }
     }
-    Code { tokens, names }
+    Code {
+        tokens,
+        names,
+        has_binders: false,
+    }
 }
 
 /// A type or a path as people write it.
@@ -236,62 +243,4 @@ fn respan(tokens: TokenStream, span: Span) -> TokenStream {
         tree
     });
     moved.collect()
-}
-
-/// Finds the identifiers that could be variables: not fields, methods, macros or parts of paths.
-fn mentions(tokens: TokenStream, found: &mut Vec<Ident>) {
-    let trees: Vec<_> = tokens.into_iter().collect();
-    let sign = |position: Option<usize>| match position.and_then(|it| trees.get(it)) {
-        Some(TokenTree::Punct(it)) => (it.as_char(), it.spacing()),
-        _ => (' ', Spacing::Alone),
-    };
-    for (position, tree) in trees.iter().enumerate() {
-        match tree {
-            TokenTree::Group(group) => mentions(group.stream(), found),
-            TokenTree::Ident(word) => {
-                let before = [2, 1].map(|back| sign(position.checked_sub(back)).0);
-                let is_member = matches!(before, [':', ':'] | [_, '\''])
-                    || before[1] == '.' && before[0] != '.';
-                if !is_member
-                    && !matches!(sign(Some(position + 1)), (':', _) | ('!', Spacing::Alone))
-                {
-                    found.push(word.clone());
-                }
-            }
-            // A format string captures variables by name.
-            TokenTree::Literal(literal) => {
-                for rest in literal.to_string().replace("{{", "").split('{').skip(1) {
-                    let inside = rest.split('}').next().unwrap_or_default();
-                    let words = inside.split(|it: char| !it.is_alphanumeric() && it != '_');
-                    for mut word in words.filter_map(|it| syn::parse_str::<Ident>(it).ok()) {
-                        word.set_span(literal.span());
-                        found.push(word);
-                    }
-                }
-            }
-            TokenTree::Punct(_) => {}
-        }
-    }
-}
-
-/// Finds the names that a pattern binds. By Rust's convention, a capital begins a constant.
-fn bindings(pattern: &syn::Pat, found: &mut Vec<Ident>) {
-    use syn::Pat;
-    let inner: Vec<&Pat> = match pattern {
-        Pat::Ident(it) => {
-            if !it.ident.to_string().starts_with(char::is_uppercase) {
-                found.push(it.ident.clone());
-            }
-            it.subpat.iter().map(|(_, inner)| &**inner).collect()
-        }
-        Pat::Or(it) => it.cases.iter().collect(),
-        Pat::Paren(it) => vec![&it.pat],
-        Pat::Reference(it) => vec![&it.pat],
-        Pat::Slice(it) => it.elems.iter().collect(),
-        Pat::Struct(it) => it.fields.iter().map(|field| &*field.pat).collect(),
-        Pat::Tuple(it) => it.elems.iter().collect(),
-        Pat::TupleStruct(it) => it.elems.iter().collect(),
-        _ => Vec::new(),
-    };
-    inner.into_iter().for_each(|inner| bindings(inner, found));
 }
