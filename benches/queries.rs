@@ -1,4 +1,4 @@
-//! Queries and a proof on a chain whose closure, 2 * 10^10 rows, could never be stored.
+//! Queries and a proof on a chain whose closure, 2 * 10^10 rows, is too large to store.
 
 use std::hint::black_box;
 use std::time::Duration;

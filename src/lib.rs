@@ -19,5 +19,13 @@ pub mod inspect {
     };
 }
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/queries.md")]
+mod queries {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/explanations.md")]
+mod explanations {}
+
 #[doc(hidden)]
 pub use datalog_runtime::private as __private;

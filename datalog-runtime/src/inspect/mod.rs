@@ -2,6 +2,7 @@
 
 pub(crate) mod description;
 mod goals;
+mod graph;
 mod proof;
 mod prove;
 mod reader;
