@@ -96,6 +96,24 @@ fn constants_are_pushed_into_private_relations() {
 }
 
 #[test]
+fn constants_are_pushed_through_a_recursion_that_binds_fewer_columns() {
+    datalog! {
+        struct Cousins;
+        .decl parent, same(a: symbol, b: symbol)
+        parent("b", "a"). parent("c", "a"). parent("y", "x").
+        same(x, x) :- parent(_, x).
+        same(x, y) :- parent(x, a), same(a, b), parent(y, b).
+        .decl related()
+        .output related
+        related() :- same("b", "c").
+    }
+    let mut program = Cousins::default();
+    let (_, trace) = program.trace(Cousins::run);
+    assert_eq!(program.related.len(), 1);
+    assert!(!trace.to_string().contains(r#""y""#), "{trace}");
+}
+
+#[test]
 fn a_trace_of_a_second_run_shows_only_what_is_new() {
     datalog! { struct Copy; .decl a(x: u8) .input a .decl b(x: u8) .output b b(x) :- a(x). }
     let mut program = Copy::default();

@@ -1,8 +1,8 @@
 //! Pushing constants into a private relation that is only ever read with them.
 //!
 //! The constants are magic facts. They depend on nothing, so this is sound under negation too. It
-//! is done only where it cannot cost much more than it saves: each relation is asked for in no more
-//! ways than its readers ask, and never whole.
+//! is done only where it cannot cost much more than it saves: each relation is asked for in at most
+//! two ways, and never whole.
 
 use super::demand::Demand;
 use super::goal::Goal;
@@ -74,9 +74,9 @@ fn push_into(
         return false;
     }
     let mut is_worthwhile = true;
-    let mut choose = |exact: Goal, others: &[Goal], caller: Option<&Goal>| {
+    let mut choose = |exact: Goal, others: &[Goal], _: Option<&Goal>| {
         is_own(exact.relation).then_some(())?;
-        let chosen = choose(exact, others, caller.is_none());
+        let chosen = choose(exact, others);
         is_worthwhile &= chosen.is_some();
         chosen
     };
@@ -108,11 +108,11 @@ fn push_into(
     is_worthwhile
 }
 
-fn choose(mut exact: Goal, others: &[Goal], is_entry: bool) -> Option<Goal> {
+fn choose(mut exact: Goal, others: &[Goal]) -> Option<Goal> {
     // The copy keeps every column, so that it can stand in for its relation as it is.
     exact.forget_repeats();
     let known = others.iter().find(|it| it.covers(&exact)).cloned();
-    let has_room = others.len() < if is_entry { MOST_GOALS } else { 1 };
+    let has_room = others.len() < MOST_GOALS;
     known.or((has_room && !exact.is_free()).then_some(exact))
 }
 
