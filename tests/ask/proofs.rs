@@ -147,6 +147,24 @@ fn a_deep_proof_with_shared_parts_stays_small() {
 }
 
 #[test]
+fn wildcards_do_not_multiply_and_take_their_lowest_row() {
+    datalog! {
+        #[datalog(explain)]
+        struct Many;
+        .decl n(x: number)
+        n(1000).
+        n(x - 1) :- n(x), x > 0.
+        .decl all()
+        .output all
+        all() :- n(_), n(_), n(_), n(_), n(999).
+    }
+    let explanation = Many::default().explain_all(()).unwrap();
+    let root = explanation.proof().unwrap().root();
+    assert_eq!(root.premises().next().unwrap().to_string(), "n(1000)");
+    assert_eq!(root.height(), 2);
+}
+
+#[test]
 fn merged_columns_are_proved_where_one_rule_gives_their_value() {
     type Set = BTreeSet<u8>;
     datalog! {

@@ -75,10 +75,10 @@ fn derivation(it: &Derivation) -> String {
         Premise::Aggregate(it) => format!("__rt::Premise::Aggregate({})", template(it)),
     };
     format!(
-        "__rt::Derivation {{ text: {:?}, location: {:?}, is_given: {}, instances: {}, head: &{:?}, premises: {}, checks: {} }}",
+        "__rt::Derivation {{ text: {:?}, location: {:?}, role: __rt::Role::{:?}, instances: {}, head: &{:?}, premises: {}, checks: {} }}",
         it.text,
         it.location,
-        it.is_given,
+        it.role,
         bindings(&it.instances),
         it.head,
         slice(&it.premises, premise),

@@ -12,14 +12,20 @@
 //! before_1(x, z)    :- goal_path(x, z).
 //! before_2(x, y, z) :- before_1(x, z), path(x, y).
 //! ```
+//!
+//! An atom with wildcards is a premise of its own kind, a *projection*, whose instances are the rows
+//! that match. A rule's instances would otherwise be multiplied by each such atom's matches.
+
+use std::collections::HashMap;
 
 use super::draft::is_storable;
+use super::inputs::copy_rule;
 use super::passing::{in_evaluation_order, mark, order};
 use super::print::Template;
 use super::survey::reached;
 use super::{Draft, Survey};
 use crate::program::{
-    Argument, Atom, Column, Literal, Policy, Program, RelationId, Rule, Variable, VariableId,
+    Argument, Atom, Column, Literal, Policy, Program, RelationId, Rule, VariableId,
 };
 
 /// How the rows of one relation are explained.
@@ -35,8 +41,7 @@ pub struct Provable {
 pub struct Derivation {
     pub text: String,
     pub location: String,
-    /// Whether the rule only copies facts or input rows.
-    pub is_given: bool,
+    pub role: Role,
     pub instances: Bindings,
     /// The column of `instances` for each column of the head.
     pub head: Vec<usize>,
@@ -44,6 +49,16 @@ pub struct Derivation {
     pub premises: Vec<Premise>,
     /// Each literal, after the bindings that reach it.
     pub checks: Vec<(Bindings, Template)>,
+}
+
+/// What a rule is to a proof.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Rule,
+    /// It only copies facts or input rows.
+    Given,
+    /// It only finds the rows that match an atom with wildcards.
+    Projection,
 }
 
 /// A relation whose first columns are a rule's named variables.
@@ -74,8 +89,11 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
     let mut prover = Prover {
         survey,
         draft: Draft::to(program),
+        projections: Vec::new(),
+        numbers: HashMap::new(),
     };
-    let provable = relations.map(|it| prover.relation(it)).collect();
+    let mut provable: Vec<_> = relations.map(|it| prover.relation(it)).collect();
+    provable.append(&mut prover.projections);
     prover.draft.apply(program);
     provable
 }
@@ -83,6 +101,9 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
 struct Prover<'a> {
     survey: &'a Survey<'a>,
     draft: Draft,
+    projections: Vec<Provable>,
+    /// The projection of a relation to some columns.
+    numbers: HashMap<(RelationId, Vec<usize>), RelationId>,
 }
 
 impl Prover<'_> {
@@ -95,7 +116,24 @@ impl Prover<'_> {
         let mut rules = self.draft.rules_of(self.survey, relation);
         // A member and its representative are not what any rule derived.
         rules.retain(|rule| rule.is_orderly() && declared.policy != Policy::Classes);
-        let derive = |rule: std::borrow::Cow<Rule>| self.derivation(rule.into_owned(), goals);
+        let derive = |rule: std::borrow::Cow<Rule>| {
+            let role = if self.survey.copies_given_rows(&rule) {
+                Role::Given
+            } else {
+                Role::Rule
+            };
+            let head = Atom {
+                relation: goals,
+                ..rule.head.clone()
+            };
+            self.derivation(
+                Rule {
+                    head,
+                    ..rule.into_owned()
+                },
+                role,
+            )
+        };
         let derivations = rules.into_iter().map(derive).collect();
         Provable {
             relation,
@@ -105,18 +143,55 @@ impl Prover<'_> {
         }
     }
 
-    fn derivation(&mut self, mut rule: Rule, goals: RelationId) -> Derivation {
-        let goal = Atom {
-            relation: goals,
-            ..rule.head.clone()
-        };
-        let is_given = self.survey.copies_given_rows(&rule);
-        let checks = if is_given {
-            Vec::new()
+    /// The atom itself or, if it has wildcards, that of its projection.
+    fn project(&mut self, atom: &Atom) -> Atom {
+        let columns = 0..atom.arguments.len();
+        let kept: Vec<_> = columns
+            .filter(|&it| atom.arguments[it] != Argument::Wildcard)
+            .collect();
+        if kept.len() == atom.arguments.len() {
+            return atom.clone();
+        }
+        let arguments = kept.iter().map(|&it| atom.arguments[it].clone()).collect();
+        let key = (atom.relation, kept);
+        if !self.numbers.contains_key(&key) {
+            let declared = &self.survey.program.relations[atom.relation];
+            let columns = key
+                .1
+                .iter()
+                .map(|&it| declared.columns[it].clone())
+                .collect();
+            let name = format!("goal_{}", declared.name);
+            let goals = self.draft.relation(name.clone(), columns, &declared.origin);
+            let mut rule = copy_rule(declared, atom.relation, goals, name);
+            rule.head.arguments = key.1.iter().copied().map(Argument::Variable).collect();
+            let derivations = vec![self.derivation(rule, Role::Projection)];
+            self.projections.push(Provable {
+                relation: goals,
+                goals,
+                is_plain: true,
+                derivations,
+            });
+            self.numbers.insert(key.clone(), goals);
+        }
+        Atom {
+            relation: self.numbers[&key],
+            arguments,
+        }
+    }
+
+    /// The derivation by a rule whose head is that of its goals.
+    fn derivation(&mut self, rule: Rule, role: Role) -> Derivation {
+        let checks = if role == Role::Rule {
+            self.checks(&rule)
         } else {
-            self.checks(&rule, &goal)
+            Vec::new()
         };
-        self.name_wildcards(&mut rule);
+        let project = |literal: &Literal| match literal {
+            Literal::Atom(atom) => Literal::Atom(self.project(atom)),
+            _ => literal.clone(),
+        };
+        let projected: Vec<_> = rule.body.iter().map(project).collect();
         let variables = stored(
             &rule,
             rule.body.iter().flat_map(Literal::variables).collect(),
@@ -147,12 +222,16 @@ impl Prover<'_> {
             Literal::Aggregate(_) => Premise::Aggregate(template(literal)),
             _ => Premise::Constraint(template(literal)),
         };
-        let premises = rule.body.iter().map(premise).collect();
+        let premises = projected.iter().map(premise).collect();
 
         let relation = self
             .draft
             .relation("instance".to_owned(), columns, &rule.origin);
-        let body = [vec![Literal::Atom(goal)], in_evaluation_order(&rule)].concat();
+        let body = [
+            vec![Literal::Atom(rule.head.clone())],
+            in_evaluation_order(&rule),
+        ]
+        .concat();
         self.draft.rule(
             &rule,
             Atom {
@@ -165,14 +244,15 @@ impl Prover<'_> {
             instances: Bindings::of(relation, &rule, &variables),
             text: rule.text,
             location: rule.origin.location,
-            is_given,
+            role,
             head,
             premises,
             checks,
         }
     }
 
-    fn checks(&mut self, rule: &Rule, goal: &Atom) -> Vec<(Bindings, Template)> {
+    fn checks(&mut self, rule: &Rule) -> Vec<(Bindings, Template)> {
+        let goal = &rule.head;
         let trusted = vec![false; rule.variables.len()];
         let (mut bound, mut prefix) = (trusted.clone(), vec![Literal::Atom(goal.clone())]);
         mark(&mut bound, goal.variables());
@@ -192,23 +272,6 @@ impl Prover<'_> {
             mark(&mut bound, literal.variables());
         }
         checks
-    }
-
-    /// A premise is a whole row, so an instance must say what each wildcard stood for.
-    fn name_wildcards(&self, rule: &mut Rule) {
-        for literal in &mut rule.body {
-            let Literal::Atom(atom) = literal else {
-                continue;
-            };
-            let arguments = atom.arguments.iter_mut().zip(self.columns(atom.relation));
-            for (argument, column) in arguments.filter(|it| *it.0 == Argument::Wildcard) {
-                *argument = Argument::Variable(rule.variables.len());
-                rule.variables.push(Variable {
-                    name: None,
-                    ty: column.ty,
-                });
-            }
-        }
     }
 
     fn columns(&self, relation: RelationId) -> &[Column] {

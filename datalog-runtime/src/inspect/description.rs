@@ -15,7 +15,7 @@ pub struct Description {
     pub queries: &'static [QueryInfo],
     /// Whether the program has the option `explain`.
     pub explains: bool,
-    /// If so, the derived relations that a proof can mention, in order.
+    /// If so, the derived relations and projections that a proof can mention, in order.
     pub provable: &'static [Provable],
     /// One for each [`View`](super::View).
     pub views: [&'static str; 4],
@@ -50,7 +50,7 @@ pub struct Route {
 /// How the rows of one derived relation are explained.
 #[derive(Debug)]
 pub struct Provable {
-    /// That relation.
+    /// That relation; for a projection, the same as `goals`.
     pub relation: usize,
     /// The relation that takes the rows to explain.
     pub goals: usize,
@@ -67,8 +67,8 @@ pub struct Derivation {
     pub text: &'static str,
     /// `file:line:column`
     pub location: &'static str,
-    /// Whether the rule only copies facts or input rows.
-    pub is_given: bool,
+    /// What the rule is to a proof.
+    pub role: Role,
     /// Each way in which the rule derives a goal.
     pub instances: Bindings,
     /// The instance's column for each column of the head.
@@ -77,6 +77,17 @@ pub struct Derivation {
     pub premises: &'static [Premise],
     /// Each literal, after the bindings that reach it from a goal.
     pub checks: &'static [(Bindings, Template)],
+}
+
+/// What a rule is to a proof.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Role {
+    /// One of the program's own.
+    Rule,
+    /// It only copies facts or input rows.
+    Given,
+    /// It only finds the rows that match an atom with wildcards, one of which takes its place.
+    Projection,
 }
 
 /// A relation, and the names of the variables that its first columns hold.
@@ -106,6 +117,12 @@ impl Description {
             .provable
             .binary_search_by_key(&relation, |it| it.relation);
         Some(&self.provable[position.ok()?])
+    }
+}
+
+impl Provable {
+    pub(super) fn is_projection(&self) -> bool {
+        self.relation == self.goals
     }
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 
 use super::Reason;
-use super::description::{Derivation, Description, Premise};
+use super::description::{Derivation, Description, Premise, Role};
 use crate::value::hash_of;
 
 /// For each fact, the least height of a proof, if there is one.
@@ -96,7 +96,7 @@ impl Graph {
             self.number(relation, select(rule.head)),
             self.instances.len(),
         );
-        if rule.is_given {
+        if rule.role == Role::Given {
             self.facts[head].leaf = Some(Reason::Given);
             return;
         }
@@ -144,8 +144,10 @@ impl Graph {
 
     /// The least height of a proof that ends in this instance.
     pub(super) fn height(&self, instance: &Instance, heights: &Heights) -> Option<usize> {
-        self.premises(instance)
-            .try_fold(1, |height, it| Some(height.max(heights[it]? + 1)))
+        let highest = self
+            .premises(instance)
+            .try_fold(0, |most, it| Some(most.max(heights[it]?)));
+        Some(highest? + usize::from(instance.rule.role == Role::Rule))
     }
 
     /// The heights that the instances so far give.
@@ -165,8 +167,11 @@ impl Graph {
             let mut next = self.facts[fact].last_use;
             while let Some((instance, previous)) = next.map(|it| self.uses[it]) {
                 missing[instance] -= 1;
-                if missing[instance] == 0 {
-                    offers.push_back((self.instances[instance].head, height + 1));
+                let Instance { rule, head, .. } = self.instances[instance];
+                match rule.role {
+                    Role::Projection => offers.push_front((head, height)),
+                    _ if missing[instance] == 0 => offers.push_back((head, height + 1)),
+                    _ => {}
                 }
                 next = previous;
             }

@@ -7,11 +7,11 @@
 
 use std::ops::Range;
 
-use super::description::Premise;
-use super::graph::{Graph, Heights};
+use super::description::{Premise, Provable};
+use super::graph::{Graph, Heights, Instance};
 use super::proof::{Claim, Step};
 use super::value::order;
-use super::{Inspector, Proof, Reason};
+use super::{Inspector, Proof, Reason, Value};
 use crate::Error;
 use crate::engine::Session;
 
@@ -28,7 +28,10 @@ impl Inspector<'_> {
         while expanded < graph.facts.len() {
             let level = expanded..graph.facts.len();
             (expanded, levels) = (level.end, levels + 1);
-            self.expand(session, &mut graph, level)?;
+            self.expand(session, &mut graph, level, false)?;
+            // The rows that match a projection are premises of the same level.
+            let premises = expanded..graph.facts.len();
+            self.expand(session, &mut graph, premises, true)?;
             if levels.is_power_of_two() && graph.heights()[0].is_some_and(|it| it <= levels) {
                 break;
             }
@@ -54,17 +57,19 @@ impl Inspector<'_> {
         Ok(Extraction::run(self, &graph, &heights))
     }
 
-    /// Adds every instance that derives one of these facts.
+    /// Adds every instance that derives one of these facts: of the projections, or of the others.
     fn expand(
         &self,
         session: &mut Session,
         graph: &mut Graph,
         level: Range<usize>,
+        projections: bool,
     ) -> Result<(), Error> {
         let mut wanted: Vec<_> = level.map(|it| (graph.facts[it].relation, it)).collect();
         wanted.sort_unstable();
         for group in wanted.chunk_by(|a, b| a.0 == b.0) {
-            let Some(provable) = self.description.provable(group[0].0) else {
+            let provable = self.description.provable(group[0].0);
+            let Some(provable) = provable.filter(|it| it.is_projection() == projections) else {
                 continue;
             };
             session.seed_rows(provable.goals, group.iter().map(|it| graph.row(it.1)));
@@ -103,7 +108,7 @@ struct Extraction<'a> {
     pending: Vec<usize>,
 }
 
-impl Extraction<'_> {
+impl<'a> Extraction<'a> {
     fn run(inspector: &Inspector, graph: &Graph, heights: &Heights) -> Proof {
         let (steps, positions, pending) = (Vec::new(), vec![None; heights.len()], Vec::new());
         let mut it = Extraction {
@@ -142,26 +147,40 @@ impl Extraction<'_> {
         self.steps.len() - 1
     }
 
-    /// Derives a fact by the lowest of its instances; of several, by the first rule and the least values.
-    fn derive(&mut self, fact: usize) -> Option<()> {
+    /// The lowest instance that derives a fact; of several, that of the first rule with the least values.
+    fn lowest(&self, fact: usize) -> Option<(&'a Instance, Vec<Value>)> {
         let (graph, height) = (self.graph, self.heights[fact]?);
         let lowest = graph
             .instances(fact)
             .filter(|it| graph.height(it, self.heights) == Some(height));
-        let valued = lowest.map(|it| {
-            let relation = it.rule.instances.0;
-            (
-                relation,
-                self.inspector.values(relation, graph.bindings(it)),
-                it,
-            )
-        });
-        let (_, values, instance) =
-            valued.min_by(|a, b| a.0.cmp(&b.0).then_with(|| order(&a.1, &b.1)))?;
+        let number = |it: &Instance| it.rule.instances.0;
+        let valued = lowest.map(|it| (it, self.inspector.values(number(it), graph.bindings(it))));
+        valued.min_by(|a, b| {
+            number(a.0)
+                .cmp(&number(b.0))
+                .then_with(|| order(&a.1, &b.1))
+        })
+    }
+
+    /// A premise itself or, for a projection, the row that takes its place.
+    fn resolve(&self, fact: usize) -> Option<usize> {
+        let provable = self
+            .inspector
+            .description
+            .provable(self.graph.facts[fact].relation);
+        match provable.is_some_and(Provable::is_projection) {
+            true => self.graph.premises(self.lowest(fact)?.0).next(),
+            false => Some(fact),
+        }
+    }
+
+    fn derive(&mut self, fact: usize) -> Option<()> {
+        let (graph, height) = (self.graph, self.heights[fact]?);
+        let (instance, values) = self.lowest(fact)?;
         let mut facts = graph.premises(instance);
         let premise = |premise: &Premise| {
             let (template, reason) = match premise {
-                Premise::Fact(..) => return Some(self.step(facts.next()?)),
+                Premise::Fact(..) => return Some(self.step(self.resolve(facts.next()?)?)),
                 Premise::Absent(template) => (template, Reason::Absent),
                 Premise::Constraint(template) => (template, Reason::Constraint),
                 Premise::Aggregate(template) => (template, Reason::Aggregate),
