@@ -142,7 +142,16 @@ impl Inference {
     }
 }
 
-impl Meeting<'_> {
+impl<'a> Meeting<'a> {
+    pub fn at(place: Place, types: &'a mut Types, report: &'a mut Diagnostics) -> Self {
+        Self {
+            place,
+            variable: "",
+            types,
+            report,
+        }
+    }
+
     fn agree(self, sides: [(Type, &str, Place); 2]) -> Option<Type> {
         let [a, b] = sides.map(|side| self.types.aliases.resolve(side.0));
         match (a, b) {

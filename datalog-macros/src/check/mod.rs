@@ -8,6 +8,7 @@ mod fields;
 mod infer;
 mod lints;
 mod needs;
+mod notes;
 mod qualifiers;
 mod records;
 mod relations;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::definitions::fits_record;
 use super::infer::{Inference, Knowledge, Slot};
 use super::types::Types;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
@@ -18,7 +19,8 @@ pub enum Need {
     Ordered(&'static str),
     /// `[…]`, with the slot of each field.
     Record(Vec<(Slot, Place)>),
-    /// The argument of `as`, with the type that it is cast to.
+    /// The argument of `as`, with the type that it is cast to. Only Soufflé's types, which are
+    /// those that a record holds, are one word that can be read as another type.
     Cast(Type),
     /// The argument of `to_number` and its like.
     Convertible,
@@ -65,76 +67,53 @@ impl Need {
 
     /// What is wrong with `ty`, which messages call `name`.
     fn problem(&self, ty: Type, name: &str, types: &Types) -> Option<String> {
-        let is_record =
-            matches!(ty, Type::Record(family) if types.families[family].record.is_some());
-        let is_rust = matches!(ty, Type::Rust(_) | Type::Inferred);
+        let is_record = matches!(ty, Type::Record(it) if types.families[it].record.is_some());
         let is_number = is_integer(ty) || is_float(ty);
-        let (fits, found) = match self {
-            Self::Constant(Constant::Nil) => (is_record, "`nil`"),
-            Self::Record(_) => (is_record, "a record"),
+        let is_symbol = ty == Type::Symbol;
+        let (fits, sign, what) = match *self {
+            Self::Constant(Constant::Nil) => return expected(is_record, name, "`nil`"),
+            Self::Record(_) => return expected(is_record, name, "a record"),
             Self::Cast(target) => {
-                let is_word = |it| matches!(it, Type::Number | Type::Unsigned | Type::F32);
-                let has_word = is_word(ty) || matches!(ty, Type::Symbol | Type::Record(_));
-                let fits = ty == *target || has_word && is_word(*target);
-                return (!fits)
-                    .then(|| format!("`as` cannot make `{}` of {name}", types.describe(*target)));
+                let message = || format!("`as` cannot make `{}` of {name}", types.describe(target));
+                return (!fits_record(ty)).then(message);
             }
-            _ if is_rust => return None,
-            Self::Constant(Constant::Integer(value)) if is_integer(ty) => {
-                let (least, most) = range(ty);
-                let fits = (least..=most).contains(value);
-                return (!fits).then(|| format!("{value} is out of range for {name}"));
-            }
-            Self::Constant(Constant::Float(value)) if is_float(ty) => {
-                let most = if ty == Type::F32 {
-                    f64::from(f32::MAX) * (1.0 + 2e-8)
-                } else {
-                    f64::MAX
-                };
-                return (value.abs() > most)
-                    .then(|| format!("this number is out of range for {name}"));
-            }
-            Self::Constant(Constant::Integer(_)) => (is_float(ty), "an integer"),
-            Self::Constant(Constant::Float(_)) => (false, "a float"),
-            Self::Constant(_) => (ty == Type::Symbol, "a string"),
             Self::Column => return None,
-            Self::Numeric(sign) => {
-                return needs(
-                    is_number || ty == Type::Symbol && *sign == "+",
-                    sign,
-                    "numbers",
-                    name,
-                );
-            }
-            Self::Signed => {
-                return needs(
-                    is_float(ty) || is_integer(ty) && range(ty).0 < 0,
-                    "-",
-                    "a signed number",
-                    name,
-                );
-            }
-            Self::Integer(sign) => return needs(is_integer(ty), sign, "integers", name),
-            Self::Float(sign) => return needs(is_float(ty), sign, "a float for its result", name),
-            Self::Ordered(sign) => {
-                return needs(
-                    !matches!(ty, Type::Record(_)),
-                    sign,
-                    "an ordered type",
-                    name,
-                );
-            }
-            Self::Convertible => {
-                return (!is_number && ty != Type::Symbol)
-                    .then(|| format!("only numbers and symbols are converted, not {name}"));
-            }
+            _ if matches!(ty, Type::Rust(_) | Type::Inferred) => return None,
+            Self::Constant(ref value) => return constant_problem(value, ty, name),
+            Self::Numeric(sign) => (is_number || is_symbol && sign == "+", sign, "numbers"),
+            Self::Signed => (
+                is_float(ty) || is_integer(ty) && range(ty).0 < 0,
+                "-",
+                "a signed number",
+            ),
+            Self::Integer(sign) => (is_integer(ty), sign, "integers"),
+            Self::Float(sign) => (is_float(ty), sign, "a float for its result"),
+            Self::Ordered(sign) => (!matches!(ty, Type::Record(_)), sign, "an ordered type"),
+            Self::Convertible => (is_number || is_symbol, "to_…", "a number or a symbol"),
         };
-        (!fits).then(|| format!("type clash: expected {name}, found {found}"))
+        (!fits).then(|| format!("type clash: `{sign}` needs {what}, not {name}"))
     }
 }
 
-fn needs(is_met: bool, sign: &str, what: &str, name: &str) -> Option<String> {
-    (!is_met).then(|| format!("type clash: `{sign}` needs {what}, not {name}"))
+fn constant_problem(constant: &Constant, ty: Type, name: &str) -> Option<String> {
+    let (value, fits) = match *constant {
+        Constant::Integer(value) if is_integer(ty) => {
+            let (least, most) = range(ty);
+            (value.to_string(), (least..=most).contains(&value))
+        }
+        Constant::Float(value) if ty == Type::F32 => {
+            (format!("{value:e}"), (value as f32).is_finite())
+        }
+        Constant::Float(value) if ty == Type::F64 => (format!("{value:e}"), value.is_finite()),
+        Constant::Integer(_) => return expected(is_float(ty), name, "an integer"),
+        Constant::Float(_) => return expected(false, name, "a float"),
+        _ => return expected(ty == Type::Symbol, name, "a string"),
+    };
+    (!fits).then(|| format!("{value} is out of range for {name}"))
+}
+
+fn expected(fits: bool, name: &str, found: &str) -> Option<String> {
+    (!fits).then(|| format!("type clash: expected {name}, found {found}"))
 }
 
 impl Inference {

@@ -98,16 +98,7 @@ impl Inference {
         for (&(field, place), position) in record.fields.iter().zip(&positions) {
             let expected = self.slot_at(position, place);
             self.subtypes.add(field, position, false, place);
-            self.unify(
-                field,
-                expected,
-                Meeting {
-                    place,
-                    variable: "",
-                    types,
-                    report,
-                },
-            );
+            self.unify(field, expected, Meeting::at(place, types, report));
         }
     }
 
@@ -125,16 +116,7 @@ impl Inference {
             return self.abandon(record);
         }
         for (&(field, place), &(expected, _)) in record.fields.iter().zip(other.fields) {
-            self.unify(
-                field,
-                expected,
-                Meeting {
-                    place,
-                    variable: "",
-                    types,
-                    report,
-                },
-            );
+            self.unify(field, expected, Meeting::at(place, types, report));
         }
     }
 

@@ -8,7 +8,7 @@ use super::fields;
 use super::infer::{Inference, Knowledge, Slot};
 use super::needs::Need;
 use super::qualifiers::{apply, policy};
-use super::settle::pending;
+use super::settle::{pending, slot_of};
 use super::types::{Position, Types};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::program::{Column, Combine, Policy, Query, Relation, RelationId};
@@ -99,53 +99,16 @@ impl Schema {
         report: &mut Diagnostics,
     ) {
         let (name, relation) = (&declaration.name, self.relations.len());
-        distinct(&declaration.columns, "the column", report);
-        let (mut columns, mut expected, mut slots) = (Vec::new(), Vec::new(), Vec::new());
-        for column in &declaration.columns {
-            let slot;
-            if let Some(written) = &column.ty {
-                let position = Position {
-                    declared: types.resolve(written, report),
-                    what: format!("column `{}` of `{}`", column.name.text, name.text).into(),
-                };
-                slot = inference.slot_at(&position, column.name.place);
-                expected.push(Expected::Declared(position));
-            } else {
-                slot = inference.slot(Knowledge::Nothing);
-                inference.need(slot, Need::Column, column.name.place);
-                expected.push(Expected::Inferred(slot));
-            }
-            slots.push(slot);
-            columns.push(Column {
-                name: column.name.text.to_string(),
-                ty: pending(slot),
-            });
-        }
-        if columns.len() > MOST_COLUMNS {
-            let message = format!(
-                "`{}` has {} columns, and the limit is {MOST_COLUMNS}",
-                name.text,
-                columns.len()
-            );
-            report.error(
-                Diagnostic::new(name.place, message)
-                    .help("gather some in a record or a Rust struct"),
-            );
-            columns.truncate(MOST_COLUMNS);
-        }
+        let (columns, expected) = columns(declaration, types, inference, report);
         let policy = report
             .accept(policy(declaration, &expected))
             .unwrap_or_default();
-        if let Policy::Merge {
-            column,
-            combine: Combine::Min | Combine::Max,
-        } = policy
+        if let Policy::Merge { column, combine } = policy
+            && combine != Combine::Join
+            && let Some(merged) = columns.get(column)
         {
-            inference.need(
-                slots[column],
-                Need::Ordered("merge"),
-                declaration.columns[column].name.place,
-            );
+            let place = declaration.columns[column].name.place;
+            inference.need(slot_of(merged.ty), Need::Ordered("merge"), place);
         }
         if let Some(query) = &declaration.query
             && let Some(method) =
@@ -199,4 +162,46 @@ impl Schema {
             self.functors.insert(text.clone(), (parameters, result));
         }
     }
+}
+
+fn columns(
+    declaration: &Declaration,
+    types: &mut Types,
+    inference: &mut Inference,
+    report: &mut Diagnostics,
+) -> (Vec<Column>, Vec<Expected>) {
+    let name = &declaration.name;
+    distinct(&declaration.columns, "the column", report);
+    let (mut columns, mut expected) = (Vec::new(), Vec::new());
+    for column in &declaration.columns {
+        let slot;
+        if let Some(written) = &column.ty {
+            let position = Position {
+                declared: types.resolve(written, report),
+                what: format!("column `{}` of `{}`", column.name.text, name.text).into(),
+            };
+            slot = inference.slot_at(&position, column.name.place);
+            expected.push(Expected::Declared(position));
+        } else {
+            slot = inference.slot(Knowledge::Nothing);
+            inference.need(slot, Need::Column, column.name.place);
+            expected.push(Expected::Inferred(slot));
+        }
+        columns.push(Column {
+            name: column.name.text.to_string(),
+            ty: pending(slot),
+        });
+    }
+    if columns.len() > MOST_COLUMNS {
+        let message = format!(
+            "`{}` has {} columns, and the limit is {MOST_COLUMNS}",
+            name.text,
+            columns.len()
+        );
+        report.error(
+            Diagnostic::new(name.place, message).help("gather some in a record or a Rust struct"),
+        );
+        columns.truncate(MOST_COLUMNS);
+    }
+    (columns, expected)
 }

@@ -5,35 +5,16 @@ use std::rc::Rc;
 
 use super::infer::{Inference, Knowledge, Meeting, Slot};
 use super::needs::Need;
+use super::notes::{Notes, Read};
 use super::relations::{Expected, Schema};
 use super::settle::{pending, slot_of};
 use super::types::{Position, Types};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
 use crate::program::{
-    self, Argument, Atom, Comparison, Constant, Literal, Pattern, Polarity, Policy, RelationId,
-    Rule, Term, Type, Variable, VariableId,
+    self, Argument, Atom, Comparison, Constant, Literal, Pattern, Polarity, Policy, Rule, Term,
+    Type, Variable, VariableId,
 };
 use crate::syntax::ast::{self, TermKind};
-
-/// What later checks need to know of a rule, and the checked program does not keep.
-pub struct Notes {
-    pub place: Place,
-    pub given: usize,
-    pub is_fact: bool,
-    pub reads: Vec<Read>,
-    pub plans: Vec<ast::Plan>,
-    /// Where it calls `autoinc`.
-    pub counter: Option<Place>,
-}
-
-/// An atom in a body.
-pub struct Read {
-    pub relation: RelationId,
-    pub polarity: Polarity,
-    /// Whether the aggregate around it is a `min` or a `max`.
-    pub is_extremum: bool,
-    pub place: Place,
-}
 
 /// How a value meets a column.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -1,7 +1,7 @@
 //! Writes the inferred types into the program, and finishes what depends on them.
 
 use super::infer::{Inference, Slot};
-use super::rule::Notes;
+use super::notes::Notes;
 use super::types::Types;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::program::{

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
-use super::rule::{Notes, Read};
+use super::notes::{Notes, Read};
 use crate::diagnostic::{Diagnostic, Diagnostics, plural};
 use crate::program::{Polarity, Program, RelationId};
 

@@ -13,7 +13,7 @@ pub struct Diagnostic {
     place: Place,
     message: String,
     /// Another place that takes part, and what it is.
-    note: Option<(String, Place)>,
+    note: Option<Box<(String, Place)>>,
     help: Option<String>,
 }
 
@@ -60,7 +60,7 @@ impl Diagnostic {
 
     /// Names a second place: the note reads "`what` at `place`".
     pub fn note(mut self, what: impl Into<String>, place: Place) -> Self {
-        self.note = Some((what.into(), place));
+        self.note = Some(Box::new((what.into(), place)));
         self
     }
 

@@ -18,7 +18,7 @@ impl Diagnostic {
             let (location, excerpt) = (sources.locate(self.place), sources.excerpt(site));
             let _ = write!(text, "\nat {location}\n{excerpt}");
         }
-        if let Some((what, place)) = &self.note {
+        if let Some((what, place)) = self.note.as_deref() {
             let _ = write!(text, "\nnote: {what} at {}", sources.locate(*place));
         }
         if let Some(help) = &self.help {

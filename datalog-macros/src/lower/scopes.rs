@@ -26,13 +26,13 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> Option<()> {
 /// Resolves one scope: a body, and the head or folded term that it yields.
 fn resolve(
     body: &mut Vec<Literal>,
-    result: &mut Vec<Term>,
+    mut result: &mut [Term],
     outer: &Names,
     lowering: &mut Lowering,
 ) -> Option<()> {
     let mut resolved = vec![false; body.len()];
     while needs_work(body, result, &resolved) {
-        let visible = visible(body, result, outer);
+        let visible = visible([body, &mut result], outer);
         let steps = flow::steps(body);
         let scope = Scope {
             everything: flow::closure(&steps, outer.clone()),
@@ -99,9 +99,8 @@ fn needs_work(body: &mut [Literal], result: &mut [Term], resolved: &[bool]) -> b
 }
 
 /// The variables of a scope. Rust blocks forget every other identifier.
-fn visible(body: &mut Vec<Literal>, result: &mut Vec<Term>, outer: &Names) -> Names {
+fn visible(mut parts: [&mut dyn Visit; 2], outer: &Names) -> Names {
     let mut visible = outer.clone();
-    let mut parts: [&mut dyn Visit; 2] = [body, result];
     for part in &mut parts {
         part.variables(false, &mut |name, _, role| {
             if role == Role::Variable {

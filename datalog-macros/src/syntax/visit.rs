@@ -130,6 +130,12 @@ impl Visit for Rule {
     }
 }
 
+impl<T: Visit> Visit for &mut [T] {
+    fn walk(&mut self, visit: &mut dyn FnMut(Node) -> bool) {
+        (**self).walk(visit);
+    }
+}
+
 impl<T: Visit> Visit for Vec<T> {
     fn walk(&mut self, visit: &mut dyn FnMut(Node) -> bool) {
         self.as_mut_slice().walk(visit);

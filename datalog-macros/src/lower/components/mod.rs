@@ -1,12 +1,14 @@
 //! Replaces each `.init` with its component's contents, under the instance's name.
 
 mod rename;
+mod scope;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, plural};
 use crate::syntax::ast::{Component, ComponentType, Instance, Items, Name, TypeName};
+use scope::{Scope, find};
 
 const DEEPEST: usize = 64;
 /// How many declarations and rules all instances together may have.
@@ -14,12 +16,6 @@ const MOST_ITEMS: usize = 100_000;
 
 /// What each parameter of a component stands for.
 type Bindings = HashMap<Rc<str>, TypeName>;
-
-/// A component, with those that it is written inside.
-struct Scope<'a> {
-    component: &'a Component,
-    outer: Option<Rc<Scope<'a>>>,
-}
 
 struct Instantiator<'a, 'b> {
     program: &'a [Component],
@@ -211,7 +207,7 @@ impl<'a> Instantiator<'a, '_> {
         let name = bindings
             .get(&used.name.text)
             .map_or(&used.name, TypeName::name);
-        let Some(found) = self.find(&name.text, scope, &mut Vec::new()) else {
+        let Some(found) = find(self.program, &name.text, scope, &mut Vec::new()) else {
             let known = self.program.iter().map(|it| &*it.signature.name.text);
             self.report.unknown(&name.text, || {
                 Diagnostic::new(name.place, format!("unknown component `{}`", name.text))
@@ -240,45 +236,6 @@ impl<'a> Instantiator<'a, '_> {
             inner.insert(parameter.name().text.clone(), argument.clone());
         }
         Some((found, inner))
-    }
-
-    /// Looks in each enclosing component and its bases, and then at the top level.
-    fn find(
-        &self,
-        name: &str,
-        mut scope: Option<&Rc<Scope<'a>>>,
-        visited: &mut Vec<&'a Component>,
-    ) -> Option<Rc<Scope<'a>>> {
-        loop {
-            let candidates = scope.map_or(self.program, |it| &it.component.items.components);
-            if let Some(component) = candidates
-                .iter()
-                .find(|it| &*it.signature.name.text == name)
-            {
-                let outer = scope.cloned();
-                return Some(Rc::new(Scope { component, outer }));
-            }
-            let current = scope?;
-            if visited.len() < DEEPEST
-                && !visited
-                    .iter()
-                    .any(|it| std::ptr::eq(*it, current.component))
-            {
-                visited.push(current.component);
-                for base in &current.component.bases {
-                    let base = self.find(
-                        &base.name.text,
-                        current.outer.as_ref(),
-                        &mut visited.clone(),
-                    );
-                    let inherited = base.and_then(|base| self.find(name, Some(&base), visited));
-                    if let Some(found) = inherited.filter(|it| it.outer.is_some()) {
-                        return Some(found);
-                    }
-                }
-            }
-            scope = current.outer.as_ref();
-        }
     }
 
     fn check_override(&mut self, name: &Name, inherited: &Items) {

@@ -17,7 +17,7 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
             continue;
         };
         let place = Place::inline(tree.span());
-        let (kind, mut text) = match &tree {
+        let (kind, text) = match &tree {
             TokenTree::Group(group) => {
                 let inside = group.stream().into_iter().peekable();
                 let (open, close) = match group.delimiter() {
@@ -51,32 +51,33 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
         };
         let spaced = !joint;
         joint = matches!(&tree, TokenTree::Punct(it) if it.spacing() == Spacing::Joint);
-        let first = tokens.pop_if(|last| {
-            if kind != Kind::Sign || last.kind != Kind::Sign {
-                return kind == Kind::Word && last.is("?");
-            }
-            let pair = format!("{}{text}", last.text);
-            PAIRS.contains(&&*pair) && (!spaced || is_ours_alone(&pair, joint))
-        });
-        let mut token = match first {
-            Some(first) => {
-                text.insert_str(0, &first.text);
-                let text = text.into();
-                Token {
-                    kind,
-                    text,
-                    ..first
-                }
-            }
-            None => Token {
-                spaced,
-                ..Token::new(kind, &text, place)
-            },
+        let token = Token {
+            spaced,
+            trees: vec![tree],
+            ..Token::new(kind, &text, place)
         };
-        token.trees.push(tree);
-        tokens.push(token);
+        push(&mut tokens, token, joint);
     }
     tokens
+}
+
+/// Adds a token, or joins it to the last if they are one operator, or one word such as `?x`.
+fn push(tokens: &mut Vec<Token>, mut token: Token, touches_next: bool) {
+    if let Some(last) = tokens.last_mut().filter(|last| last.kind == Kind::Sign) {
+        let both = || format!("{}{}", last.text, token.text);
+        let joins = match token.kind {
+            Kind::Sign => {
+                let pair = both();
+                PAIRS.contains(&&*pair) && (!token.spaced || is_ours_alone(&pair, touches_next))
+            }
+            kind => kind == Kind::Word && last.is("?"),
+        };
+        if joins {
+            (last.kind, last.text) = (token.kind, both().into());
+            return last.trees.append(&mut token.trees);
+        }
+    }
+    tokens.push(token);
 }
 
 /// Whether Rust has no such operator, in which case `macro_rules!` forgets that its signs touch.

@@ -192,7 +192,8 @@ impl Parser<'_> {
         if keyword == "if" {
             return Ok(Some(Literal::Test(self.block()?)));
         }
-        while !(self.at(separator) && !self.token(self.position - 1).is(".")) {
+        // The `=` of a range such as `1..=9` is a part of the pattern.
+        while !self.at(separator) || self.token(self.position - 1).is(".") {
             if self.peek(0).kind == Kind::End || self.at(",") || self.at(":-") {
                 return Err(self.expected(&format!("`{separator}` after the pattern")));
             }
