@@ -65,7 +65,9 @@ pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) ->
             );
             continue;
         }
-        let definition = inliner.define(std::mem::take(&mut own[first]));
+        let Some(definition) = inliner.define(std::mem::take(&mut own[first])) else {
+            continue;
+        };
         let home = if definition.is_safe {
             &mut kept
         } else {
@@ -128,7 +130,8 @@ fn inline_relations<'a>(
 }
 
 impl Inliner<'_, '_> {
-    fn define(&mut self, mut rules: Vec<Rule>) -> Definition {
+    /// `None` after an error, which leaves the relation as a plain one without rules.
+    fn define(&mut self, mut rules: Vec<Rule>) -> Option<Definition> {
         let mut own_variable = None;
         for rule in &mut rules {
             let in_head = rule.head.names(true);
@@ -138,19 +141,19 @@ impl Inliner<'_, '_> {
                 }
             });
         }
-        let rules: Vec<_> = (rules
-            .into_iter()
-            .flat_map(|it| self.rule(it).unwrap_or_default()))
-        .collect();
-        let is_safe = rules.iter().cloned().all(|mut rule| {
-            self.lowering.normalize(&mut rule)
-                && flow::is_safe(&mut rule.body, &mut rule.head.arguments, flow::Names::new())
-        });
-        Definition {
-            rules,
+        let (mut expanded, mut is_safe) = (Vec::new(), true);
+        for rule in rules {
+            expanded.extend(self.rule(rule)?);
+        }
+        for mut rule in expanded.iter().cloned() {
+            self.lowering.normalize(&mut rule).then_some(())?;
+            is_safe &= flow::is_safe(&mut rule.body, &mut rule.head.arguments, flow::Names::new());
+        }
+        Some(Definition {
+            rules: expanded,
             is_safe,
             own_variable,
-        }
+        })
     }
 
     fn rule(&mut self, mut rule: Rule) -> Option<Vec<Rule>> {

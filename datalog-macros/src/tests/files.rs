@@ -79,6 +79,7 @@ fn malformed_text_is_an_error() {
     rejects("#defin A", "did you mean `define`?");
     rejects("#define F(x) x\nF(1, 2)", "takes 1 argument, not 2");
     rejects("#define F(x) x\nF(1", "no closing `)`");
+    rejects("a(1).\ndecl a(x: number)", "begins with a dot");
     rejects("/* open", "no closing `*/`");
     rejects(".decl a(x: symbol) a(\"open).", "no closing `\"`");
     rejects(".decl a(x: symbol) a(\"\\q\").", "unknown escape");

@@ -77,7 +77,17 @@ fn inlining() {
         format!(".decl r{at}(x: number) inline r{at}(x) :- r{next}(x), r{next}(x).")
     });
     let last = ".decl r60(x: number) inline r60(x) :- x > 0. a(x) :- a(x), r0(x).";
-    refuses(&(doubling + last), "expand to more than");
+    refuses(&(doubling + last), "limited to 500 literals");
+}
+
+#[test]
+fn copies() {
+    let rule = format!(
+        "a(1) :- {} {} true.",
+        "a(1), ".repeat(400),
+        "(a(1); a(2)), ".repeat(10)
+    );
+    refuses(&rule.repeat(3), "expand to more than");
 }
 
 #[test]

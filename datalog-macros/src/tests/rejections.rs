@@ -39,7 +39,6 @@ fn syntax() {
         n(x) :- e(x, _), not n(x).            => `not` needs
         n(1), n(2).                           => expected `:-`
         .ouput n                              => did you mean `output`?
-        n(1). decl a(x: number) a(1).         => begins with a dot
         a(x: number) .output a                => begins with `.decl`
         .decl a(x) .output a                  => the column's type
         .decl a(x: number) inlined .output a  => did you mean `inline`?

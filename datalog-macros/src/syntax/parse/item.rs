@@ -55,6 +55,7 @@ impl Parser<'_> {
         dot.is(".")
             && word.kind == Kind::Word
             && !matches!(next.kind, Kind::Sign | Kind::End)
+            && !self.starts_line(position + 1)
             && (DIRECTIVES.contains(&&*word.text) || self.starts_line(position))
     }
 
