@@ -68,6 +68,12 @@ fn unicode_encodings_and_gzip_are_recognised() {
 }
 
 #[test]
+fn utf32_is_not_taken_for_utf16() {
+    let error = Shop::default().read_relation("tag", &b"\xff\xfe\0\0a\0\0\0"[..]);
+    assert_says(error.unwrap_err(), &["UTF-32"]);
+}
+
+#[test]
 fn damaged_gzip_is_refused() {
     let packed = gzip(CLEAN.as_bytes());
     let error = Shop::default().read_relation("stock", &packed[..packed.len() - 6]);
@@ -185,6 +191,7 @@ fn a_bad_row_names_the_column_the_text_and_the_cause() {
     ] {
         assert_refused("stock", format!("{CLEAN}{row}\n{CLEAN}"), 3, &words);
     }
+    assert_refused("alias", "a\t".repeat(70_000), 1, &["65,536 cells"]);
     assert_refused("stock", "a;1;2,5\n", 1, &["decimal comma"]);
 }
 

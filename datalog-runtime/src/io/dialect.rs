@@ -16,6 +16,9 @@ pub(crate) struct Dialect {
     pub(crate) is_guessed: bool,
 }
 
+/// A cell takes far more memory than its delimiter, so the length of a row is not limit enough.
+const MOST_CELLS: usize = 1 << 16;
+
 /// The cells of one row.
 pub(crate) type Cells<'t> = Vec<Cow<'t, str>>;
 
@@ -61,6 +64,9 @@ impl Dialect {
             };
             if length == line.len() {
                 return Ok(after);
+            }
+            if cells.len() == MOST_CELLS {
+                return Err("this row has more than 65,536 cells; its line ends may be missing");
             }
             line = line[length..].strip_prefix(self.delimiter).ok_or(OVERRUN)?;
             rest = &rest[length + self.delimiter.len()..];

@@ -37,6 +37,10 @@ impl<R: Read> Text<R> {
         };
         let declared = declared.and_then(|label| Encoding::for_label(label.as_bytes()));
         let head = bytes.get_mut().0;
+        if let [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] = head.get_ref()[..] {
+            let cause = "it is in UTF-32; save it as UTF-8 or UTF-16";
+            return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
+        }
         let (encoding, mark) = marked(head.get_ref()).unwrap_or((declared.unwrap_or(UTF_8), 0));
         head.set_position(mark as u64);
         Ok(Self {
