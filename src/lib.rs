@@ -19,6 +19,10 @@ pub mod inspect {
     };
 }
 
+#[cfg(all(doctest, feature = "cli"))]
+#[doc = include_str!("../docs/files.md")]
+mod files {}
+
 #[cfg(doctest)]
 #[doc = include_str!("../docs/queries.md")]
 mod queries {}
