@@ -3,6 +3,19 @@
 //! From the bottom up: `set` has the kernels, `table` groups rows under keys, `store` and `relation`
 //! are what users fill and read, and `engine` drives the generated joins to a fixpoint.
 
+/// Evaluates an expression with a key's length known to the optimiser, if that length is small.
+macro_rules! by_width {
+    ($key:ident, $body:expr) => {
+        match $key.len() {
+            1 => $body,
+            2 => $body,
+            3 => $body,
+            4 => $body,
+            _ => $body,
+        }
+    };
+}
+
 #[cfg(feature = "cli")]
 mod cli;
 mod engine;

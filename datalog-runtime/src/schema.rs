@@ -127,6 +127,8 @@ pub struct Variant {
     /// For estimating its cost: the indexes that propose values after the scan, and whether each
     /// does so under a key.
     pub loops: &'static [(usize, bool)],
+    /// The positions in `tables` of those that it looks up by scanned columns, with those columns.
+    pub lookaheads: &'static [(usize, &'static [usize])],
     /// Whether its innermost variable is handled a set at a time.
     pub by_sets: bool,
     /// Whether one firing derives each head key at most once.

@@ -4,7 +4,8 @@
 //! names apart:
 //!
 //! ```text
-//! let [t0, t1] = frame.tables();
+//! let t0 = frame.table(0);
+//! let t1 = frame.table(1);
 //! let [r0, r1] = scratch.rooms();
 //! while let Some((&[v0], v3)) = scan.next_group() {
 //!     let v4 = t0.get_one(v0);
@@ -36,7 +37,7 @@ pub struct Body<'a> {
     terms: Terms<'a>,
     variant: &'a Variant,
     /// The function that combines the head's merged column, if it has one.
-    combine: Option<Ident>,
+    combine: Option<TokenStream>,
     rooms: usize,
     labels: usize,
 }
@@ -56,24 +57,23 @@ impl<'a> Body<'a> {
         let mut body = Self {
             terms,
             variant,
-            combine,
+            combine: combine.map(|it| quote!(|__a, __b| Self::#it(__codecs, __a, __b))),
             rooms: 0,
             labels: 0,
         };
         let steps = body.steps(&variant.steps, End::Head);
-        let inputs = [
-            ("__t", variant.tables.len(), quote!(__frame.tables())),
-            ("__c", variant.constants.len(), quote!(__frame.constants())),
-            ("__r", body.rooms, quote!(__scratch.rooms())),
-        ];
-        let inputs = inputs
-            .into_iter()
-            .filter(|it| it.1 > 0)
-            .map(|(prefix, count, source)| {
-                let names = (0..count).map(|it| format_ident!("{prefix}{it}"));
-                quote!(let [#(#names),*] = #source;)
-            });
-        quote!(#(#inputs)* #steps __rt::DONE)
+        let (tables, constants) = (0..variant.tables.len(), 0..variant.constants.len());
+        let tables = tables.map(|at| (table(at), quote!(table), at));
+        let constants = constants.map(|at| (constant(at), quote!(constant), at));
+        let inputs = tables
+            .chain(constants)
+            .map(|(name, method, at)| quote!(let #name = __frame.#method(#at);));
+        let rooms = (0..body.rooms).map(room);
+        let rooms = (body.rooms > 0).then(|| quote!(let [#(#rooms),*] = __scratch.rooms();));
+        let end = body
+            .combine
+            .map(|combine| quote!(__out.end_offers(#combine);));
+        quote!(#(#inputs)* #rooms #steps #end __rt::DONE)
     }
 
     fn steps(&mut self, steps: &[Step], end: End<'_>) -> TokenStream {
@@ -84,7 +84,7 @@ impl<'a> Body<'a> {
 
     fn room(&mut self) -> Ident {
         self.rooms += 1;
-        format_ident!("__r{}", self.rooms - 1)
+        room(self.rooms - 1)
     }
 
     fn step(&mut self, step: &Step, end: End<'_>, rest: TokenStream) -> TokenStream {
@@ -225,7 +225,7 @@ impl<'a> Body<'a> {
         let value = self::values(values);
         match (&self.combine, values, is_clustered) {
             (Some(combine), ..) => {
-                quote!(__out.offer(#key, #value, |__a, __b| Self::#combine(__codecs, __a, __b))?;)
+                quote!(__out.offer(#key, #value, #combine)?;)
             }
             (None, Values::One(_), false) => quote!(__out.put(#key, #value)?;),
             (None, Values::One(_), true) => quote!(__out.gather(#key, #value)?;),
@@ -281,10 +281,18 @@ fn table(position: usize) -> Ident {
     format_ident!("__t{position}")
 }
 
+fn constant(position: usize) -> Ident {
+    format_ident!("__c{position}")
+}
+
+fn room(position: usize) -> Ident {
+    format_ident!("__r{position}")
+}
+
 fn word(word: Word) -> TokenStream {
     match word {
         Word::Local(it) => local(it).into_token_stream(),
-        Word::Constant(position) => format_ident!("__c{position}").into_token_stream(),
+        Word::Constant(position) => constant(position).into_token_stream(),
     }
 }
 

@@ -110,7 +110,7 @@ impl Planner<'_> {
             && atom.relation == self.rule.head.relation;
         if repeats
             && matches!(needed.len(), 1 | 2)
-            && goals.atoms.iter().any(is_outside)
+            && (goals.atoms.iter().any(is_outside) || goals.has_aggregate())
             && !atom.may_be_stale
             && !is_carried
         {

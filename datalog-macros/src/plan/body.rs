@@ -1,8 +1,9 @@
 //! Turning a body into steps: run whatever is ready, bind one more variable, and repeat.
 
+use super::hints::{has_distinct_keys, lookaheads};
 use super::layout::{Recursion, is_only_joined};
 use super::order::ranks;
-use super::refine::{has_distinct_keys, refine};
+use super::refine::refine;
 use super::{Catalog, Computation, IndexId, Local, Step, Values, Variant, Word, applies};
 use crate::program::{
     Aggregate, Argument, Atom, Fold, Literal, Operator, Policy, Program, RelationId, Rule, Term,
@@ -33,10 +34,12 @@ pub(super) fn variant(
             literals: Vec::new(),
             loops: Vec::new(),
             has_distinct_keys: true,
+            lookaheads: Vec::new(),
         },
     };
     let steps = planner.rule(scanned);
     planner.variant.has_distinct_keys &= has_distinct_keys(&steps);
+    planner.variant.lookaheads = lookaheads(&steps);
     Variant {
         steps,
         ..planner.variant
@@ -350,6 +353,14 @@ impl<'a> Planner<'a> {
     /// The position among the variant's tables of an index, or of its recent rows.
     pub(super) fn table(&mut self, index: IndexId, is_recent: bool) -> usize {
         position_of((index, is_recent), &mut self.variant.tables)
+    }
+}
+
+impl Goals<'_> {
+    pub(super) fn has_aggregate(&self) -> bool {
+        self.others
+            .iter()
+            .any(|it| matches!(it.literal, Literal::Aggregate(_)))
     }
 }
 

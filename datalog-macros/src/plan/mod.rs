@@ -18,6 +18,7 @@ mod access;
 mod body;
 mod catalog;
 mod domains;
+mod hints;
 mod layout;
 mod order;
 mod prepare;

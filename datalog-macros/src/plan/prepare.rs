@@ -8,8 +8,8 @@
 use super::catalog::is_poolable;
 use super::layout::Recursion;
 use crate::program::{
-    Argument, Atom, Column, Comparison, Constant, Literal, Operator, Program, Relation, Rule, Term,
-    TermKind, Type, Variable,
+    Argument, Atom, Column, Comparison, Constant, Fold, Literal, Operator, Program, Relation, Rule,
+    Term, TermKind, Type, Variable,
 };
 
 /// Rewrites a program, keeping the numbers of its relations and rules.
@@ -70,18 +70,21 @@ struct Rewriter<'a> {
 }
 
 impl Rewriter<'_> {
-    fn body(&mut self, literals: Vec<Literal>, is_aggregated: bool) -> Vec<Literal> {
+    fn body(&mut self, literals: Vec<Literal>, counts_rows: bool) -> Vec<Literal> {
         let mut body = Vec::with_capacity(literals.len());
         for mut literal in literals {
             match &mut literal {
                 Literal::Atom(atom) => {
-                    if is_aggregated {
+                    if counts_rows {
                         self.name_wildcards(atom);
                     }
                     self.atom(atom, true, &mut body);
                 }
                 Literal::Negated(atom) => self.atom(atom, false, &mut body),
-                Literal::Aggregate(it) => it.body = self.body(std::mem::take(&mut it.body), true),
+                Literal::Aggregate(it) => {
+                    let counts = !matches!(it.fold, Fold::Min | Fold::Max);
+                    it.body = self.body(std::mem::take(&mut it.body), counts);
+                }
                 _ => {}
             }
             body.push(literal);

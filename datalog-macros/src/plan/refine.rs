@@ -178,25 +178,6 @@ fn end_on_images(steps: &mut Vec<Step>) {
     }
 }
 
-/// Whether no two turns of the loops derive the same head key, given that none of their lists
-/// repeats a row.
-pub(super) fn has_distinct_keys(steps: &[Step]) -> bool {
-    let [before @ .., Step::Derive { key, .. }] = steps else {
-        return false;
-    };
-    let is_determined = |local: Local| {
-        let pins = |step: &Step| matches!(step, Step::Require(Test::Same(it, _), true) if *it == Word::Local(local));
-        key.contains(&Word::Local(local)) || before.iter().any(pins)
-    };
-    before.iter().all(|step| match step {
-        Step::Scan { key: locals, .. } | Step::List { row: locals, .. } => {
-            locals.iter().copied().all(is_determined)
-        }
-        Step::Each { value, .. } => is_determined(*value),
-        _ => !step.is_loop(),
-    })
-}
-
 /// Notes whether a loop runs inside the last step that changes the head's key.
 fn mark_clustered(steps: &mut [Step]) {
     if let [

@@ -106,7 +106,6 @@ impl Fixpoint<'_> {
 
 impl Apart<'_> {
     fn run(&self, seeds: &mut Scan<'_>, out: &mut Sink<'_>, scratch: &mut Scratch) -> Outcome {
-        out.is_local = true;
         let (mut work, mut rounds) = (vec![(0, 0); self.joins.len()], 0);
         while let Some((key, set)) = seeds.next_group() {
             out.begin_key(key, set);

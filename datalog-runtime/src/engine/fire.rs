@@ -5,12 +5,14 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::limits::Limits;
-use super::sink::{Pad, Target};
+use super::outlet::{Outlet, Target};
+use super::sink::Pad;
 use super::stratum::{Fixpoint, Source};
 use super::{Change, Frame, Scratch, Sink};
 use crate::program::{Outcome, Rules};
 use crate::schema::Variant;
-use crate::table::{Scan, SharedTable, Table, Tasks};
+use crate::set::Buffer;
+use crate::table::{Batch, Scan, SharedTable, Table, Tasks};
 use crate::threads::{Threads, lock};
 use crate::{Error, Options};
 
@@ -25,7 +27,15 @@ pub(super) struct Context<'a> {
     pub(super) limits: Limits<'a>,
     /// The working memory of threads that are not in a join.
     #[expect(clippy::vec_box, reason = "moved in and out at every firing")]
-    idle: Mutex<Vec<Box<(Pad, Scratch)>>>,
+    idle: Mutex<Vec<Box<Memory>>>,
+}
+
+#[derive(Default)]
+struct Memory {
+    pad: Pad,
+    scratch: Scratch,
+    batch: Batch,
+    room: Buffer,
 }
 
 /// One task of a firing.
@@ -100,7 +110,7 @@ impl<'a> Context<'a> {
     pub(super) fn forget(&self) {
         lock(&self.idle)
             .iter_mut()
-            .for_each(|memory| memory.1.forget());
+            .for_each(|memory| memory.scratch.forget());
     }
 
     fn with_sink(
@@ -113,10 +123,21 @@ impl<'a> Context<'a> {
         self.limits.guard(|| {
             // A join that fails leaves its memory half used, so that is dropped.
             let mut memory = lock(&self.idle).pop().unwrap_or_default();
-            let (pad, scratch) = &mut *memory;
-            let mut out = Sink::new(known, target, pad, &self.limits, round);
+            let Memory {
+                pad,
+                scratch,
+                batch,
+                room,
+            } = &mut *memory;
+            let mut out = Sink::new(
+                Outlet::new(known, target, batch, room),
+                pad,
+                &self.limits,
+                round,
+            );
             work(&mut out, scratch)?;
             out.finish()?;
+            drop(out);
             lock(&self.idle).push(memory);
             Ok(())
         });
@@ -160,7 +181,7 @@ impl Fixpoint<'_> {
                 _ => &engine.indexes[index].stable,
             }
         });
-        let nothing = Table::default();
+        let nothing = Table::new(engine.indexes[rule.head].stable.shape());
         let known = if rule.retracts {
             &nothing
         } else {
@@ -169,8 +190,19 @@ impl Fixpoint<'_> {
         let position = self.stratum.relations.binary_search(&rule.head);
         let pending = &mut self.pending[position.expect("a head is in its rule's stratum")];
         let (frame, before) = (Frame::new(engine, variant), pending.len());
-        let join: &Work<'_> =
-            &|scan, out, scratch| context.rules.join(variant.join, &frame, scan, out, scratch);
+        let is_cold = |it: &&(usize, _)| scanned.len() >= 64 && frame.table(it.0).is_cold();
+        let lookaheads: Vec<_> = variant.lookaheads.iter().filter(is_cold).collect();
+        let join: &Work<'_> = &|scan, out, scratch| {
+            if scan.entries() > 8 {
+                scan.warm();
+            }
+            for &&(table, columns) in &lookaheads {
+                frame
+                    .table(table)
+                    .warm_for(scan.clone(), columns, &mut out.pad.keys);
+            }
+            context.rules.join(variant.join, &frame, scan, out, scratch)
+        };
         context.share(
             Tasks::new(scanned, false),
             known,

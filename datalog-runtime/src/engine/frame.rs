@@ -8,49 +8,35 @@ use crate::table::{Shape, Table};
 /// The tables and constants of one variant. Joins name them by position, so that rules of one
 /// shape share one function.
 pub struct Frame<'a> {
-    tables: Vec<&'a Table>,
-    constants: Vec<u32>,
-    /// Tells this variant from all others.
-    identity: usize,
+    engine: &'a Engine,
+    variant: &'a Variant,
 }
 
 impl<'a> Frame<'a> {
-    pub(super) fn new(engine: &'a Engine, variant: &Variant) -> Self {
-        let table = |&table: &usize| {
-            let index = &engine.indexes[table / 2];
-            if table % 2 == 0 {
-                &index.stable
-            } else {
-                &index.recent
-            }
-        };
-        Self {
-            tables: variant.tables.iter().map(table).collect(),
-            constants: variant
-                .constants
-                .iter()
-                .map(|&it| engine.constants[it])
-                .collect(),
-            identity: std::ptr::from_ref(variant).addr(),
+    #[inline]
+    pub(super) fn new(engine: &'a Engine, variant: &'a Variant) -> Self {
+        Self { engine, variant }
+    }
+
+    /// One of its tables.
+    pub fn table(&self, position: usize) -> &'a Table {
+        let table = self.variant.tables[position];
+        let index = &self.engine.indexes[table / 2];
+        if table.is_multiple_of(2) {
+            &index.stable
+        } else {
+            &index.recent
         }
     }
 
-    /// All its tables.
-    #[inline]
-    pub fn tables<const N: usize>(&self) -> [&'a Table; N] {
-        *self
-            .tables
-            .first_chunk()
-            .expect("as many tables as the join names")
+    /// One of its constants.
+    pub fn constant(&self, position: usize) -> u32 {
+        self.engine.constants[self.variant.constants[position]]
     }
 
-    /// All its constants.
-    #[inline]
-    pub fn constants<const N: usize>(&self) -> [u32; N] {
-        *self
-            .constants
-            .first_chunk()
-            .expect("as many constants as the join names")
+    /// Tells this variant from all others.
+    fn identity(&self) -> usize {
+        std::ptr::from_ref(self.variant).addr()
     }
 }
 
@@ -106,7 +92,7 @@ impl Room {
 
     /// Adds to the set that is being gathered here.
     pub fn gather(&mut self, value: u32) {
-        self.union.add_values(&[value]);
+        self.union.add_one(value);
     }
 
     /// Adds all of `set` to it.
@@ -124,7 +110,7 @@ impl Room {
         let memo = self
             .memos
             .iter()
-            .find(|memo| memo.variant == frame.identity)?;
+            .find(|memo| memo.variant == frame.identity())?;
         let result = memo.results.get(group).first();
         (result.is_some() || !memo.without_result.get(group).is_empty()).then_some(result)
     }
@@ -139,11 +125,11 @@ impl Room {
         let position = self
             .memos
             .iter()
-            .position(|memo| memo.variant == frame.identity);
+            .position(|memo| memo.variant == frame.identity());
         let position = position.unwrap_or_else(|| {
             let table = || Table::new(Shape::set(group.len() + 1));
             self.memos.push(Memo {
-                variant: frame.identity,
+                variant: frame.identity(),
                 results: table(),
                 without_result: table(),
             });

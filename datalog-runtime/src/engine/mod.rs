@@ -11,6 +11,7 @@ mod fire;
 mod frame;
 mod limits;
 mod naive;
+mod outlet;
 mod questions;
 mod recording;
 mod session;

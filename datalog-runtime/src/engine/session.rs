@@ -74,7 +74,7 @@ impl<'a, 'b> Session<'a, 'b> {
 
         let resolve = |&(mut word, domain): &(u32, Option<usize>)| {
             if let Some(renumbering) = domain.and_then(|it| engine.renumberings[it].as_ref()) {
-                renumbering.assign([&mut word].into_iter());
+                renumbering.assign(std::slice::from_mut(&mut word), 1);
             }
             word
         };

@@ -4,35 +4,25 @@ use std::mem::take;
 
 use super::Room;
 use super::limits::Limits;
+use super::outlet::Outlet;
 use crate::ops::Fault;
 use crate::program::Outcome;
-use crate::set::{Buffer, Set, Union, leap};
-use crate::table::{Table, Writer, same};
+use crate::set::{Buffer, Set, Union, View, leap};
+use crate::table::{Table, same};
 
 /// The steps between two checks of the limits: some tens of microseconds.
 const FUEL: isize = 1 << 13;
 
-/// Takes derived rows, and passes on to the pending table those that are not yet known.
+/// Takes derived rows, gathering those of one key before they go on.
 pub struct Sink<'a> {
-    known: &'a Table,
-    target: Target<'a>,
+    outlet: Outlet<'a>,
     pub(super) pad: &'a mut Pad,
     /// Whether all rows have one key, whose fixpoint is being computed in the pad.
-    pub(super) is_local: bool,
+    is_local: bool,
     limits: &'a Limits<'a>,
     round: u64,
     fuel: isize,
     spent: usize,
-    /// New rows that the limits have not been told of.
-    uncounted: usize,
-}
-
-/// The pending table.
-pub(super) enum Target<'a> {
-    Own(&'a mut Table),
-    /// One that is given each key at most once.
-    Fresh(&'a mut Table),
-    Shared(Writer<'a>),
 }
 
 /// A sink's working memory, which outlives it.
@@ -46,40 +36,25 @@ pub(super) struct Pad {
     pub(super) frontier: Vec<u32>,
     pub(super) fresh: Vec<u32>,
     rooms: [Buffer; 2],
-    keys: Vec<u32>,
+    pub(super) keys: Vec<u32>,
     images: Vec<u32>,
-}
-
-impl Target<'_> {
-    #[inline]
-    pub(super) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {
-        match self {
-            _ if set.is_empty() => 0,
-            Self::Own(table) => table.add(key, set),
-            Self::Fresh(table) => table.push(key, set),
-            Self::Shared(writer) => writer.add(key, set),
-        }
-    }
 }
 
 impl<'a> Sink<'a> {
     pub(super) fn new(
-        known: &'a Table,
-        target: Target<'a>,
+        outlet: Outlet<'a>,
         pad: &'a mut Pad,
         limits: &'a Limits<'a>,
         round: u64,
     ) -> Self {
         Self {
-            known,
-            target,
+            outlet,
             pad,
             is_local: false,
             limits,
             round,
             fuel: FUEL,
             spent: 0,
-            uncounted: 0,
         }
     }
 
@@ -105,11 +80,12 @@ impl<'a> Sink<'a> {
     #[cold]
     fn refuel(&mut self) -> Outcome {
         (self.spent, self.fuel) = (self.steps(), FUEL);
+        self.outlet.take_temperature();
         // One endless group would otherwise never be counted.
         if self.limits.counts_facts() {
             self.flush();
         }
-        self.limits.check(take(&mut self.uncounted) as u64)
+        self.limits.check(self.outlet.count())
     }
 
     /// The values of a set, to loop over.
@@ -128,12 +104,7 @@ impl<'a> Sink<'a> {
 
     /// Derives one row.
     pub fn put(&mut self, key: &[u32], value: u32) -> Outcome {
-        if self.is_local {
-            self.pad.gathered.add_values(&[value]);
-        } else if self.known.is_empty() || !self.known.has(key, value) {
-            self.uncounted += self.target.add(key, Set::one(&value));
-        }
-        self.tick(2)
+        self.put_all(key, Set::one(&value))
     }
 
     /// Derives a row for each value of `set`.
@@ -141,21 +112,15 @@ impl<'a> Sink<'a> {
         if self.is_local {
             self.pad.gathered.add(set);
         } else {
-            self.uncounted += pass_on(
-                key,
-                set,
-                self.known,
-                &mut self.target,
-                &mut self.pad.rooms[0],
-            );
+            self.outlet.put(key, set);
         }
-        self.tick(2 + set.weight())
+        self.tick(4 + set.weight())
     }
 
     /// Like [`put`](Self::put), where the next rows will likely have the same key.
     pub fn gather(&mut self, key: &[u32], value: u32) -> Outcome {
         self.turn_to(key);
-        self.pad.gathered.add_values(&[value]);
+        self.pad.gathered.add_one(value);
         self.tick(1)
     }
 
@@ -168,6 +133,9 @@ impl<'a> Sink<'a> {
 
     /// Like [`gather_all`](Self::gather_all), for the set that `table` has under each of `keys`.
     pub fn gather_images(&mut self, key: &[u32], table: &Table, keys: Set<'_>) -> Outcome {
+        if let View::Array(&[only]) = keys.view() {
+            return self.gather_all(key, table.get_one(only));
+        }
         self.turn_to(key);
         let mut room = take(&mut self.pad.keys);
         for keys in keys.values(&mut room).chunks(FUEL as usize) {
@@ -180,35 +148,23 @@ impl<'a> Sink<'a> {
 
     /// Gathers in `room` the set that `table` has under each of `keys`.
     pub fn gather_images_in(&mut self, room: &mut Room, table: &Table, keys: Set<'_>) -> Outcome {
-        let steps = table.add_images(
-            keys.values(&mut self.pad.keys),
-            &mut room.union,
-            &mut self.pad.images,
-        );
+        let keys = keys.values(&mut self.pad.keys);
+        let steps = table.add_images(keys, &mut room.union, &mut self.pad.images);
         self.tick(steps)
     }
 
     /// Derives a row of a merged relation, unless combining it with the stored one changes nothing.
     #[inline]
-    pub fn offer(
-        &mut self,
-        key: &[u32],
-        value: u32,
-        combine: impl FnOnce(u32, u32) -> u32,
-    ) -> Outcome {
-        match self.stored(key) {
-            Some(stored) if combine(stored, value) == stored => self.tick(1),
-            _ => self.put_unknown(key, value),
+    pub fn offer(&mut self, key: &[u32], value: u32, combine: impl Fn(u32, u32) -> u32) -> Outcome {
+        if self.outlet.hold(key, Set::one(&value)) {
+            self.end_offers(combine);
         }
+        self.tick(4)
     }
 
-    fn stored(&self, key: &[u32]) -> Option<u32> {
-        self.known.get(key).first()
-    }
-
-    fn put_unknown(&mut self, key: &[u32], value: u32) -> Outcome {
-        self.uncounted += self.target.add(key, Set::one(&value));
-        self.tick(2)
+    /// Must follow a join's last [`offer`](Self::offer).
+    pub fn end_offers(&mut self, combine: impl Fn(u32, u32) -> u32) {
+        self.outlet.drain_offers(combine);
     }
 
     #[inline]
@@ -216,38 +172,34 @@ impl<'a> Sink<'a> {
         if !self.is_local && (self.pad.key.len() != key.len() || !same(key, &self.pad.key)) {
             self.flush();
             self.pad.key.clear();
-            self.pad.key.extend_from_slice(key);
+            by_width!(key, self.pad.key.extend_from_slice(key));
         }
     }
 
     /// Passes on what was gathered.
     #[inline]
     pub(super) fn flush(&mut self) {
-        let Pad {
-            key,
-            gathered,
-            seen,
-            fresh,
-            rooms: [all, new],
-            ..
-        } = &mut *self.pad;
-        if gathered.is_empty() {
+        let (pad, known) = (&mut *self.pad, self.outlet.known);
+        if pad.gathered.is_empty() {
         } else if self.is_local {
-            let before = fresh.len();
-            gathered.take_unseen(seen, fresh);
-            if !self.known.is_empty() {
-                let known = self.known.get(key);
-                let found = fresh.split_off(before);
-                fresh.extend(found.into_iter().filter(|&value| !known.contains(value)));
+            let before = pad.fresh.len();
+            pad.gathered.take_unseen(&mut pad.seen, &mut pad.fresh);
+            if !known.is_empty() {
+                let known = known.get(&pad.key);
+                pad.fresh
+                    .extract_if(before.., |value| known.contains(*value))
+                    .for_each(drop);
             }
-            self.uncounted += fresh.len() - before;
+            self.outlet.uncounted += pad.fresh.len() - before;
         } else {
-            self.uncounted += pass_on(key, gathered.take(all), self.known, &mut self.target, new);
+            self.outlet
+                .put(&pad.key, pad.gathered.take(&mut pad.rooms[0]));
         }
     }
 
     /// Starts a local fixpoint from values that are not yet known.
     pub(super) fn begin_key(&mut self, key: &[u32], seeds: Set<'_>) {
+        self.is_local = true;
         self.pad.key.clear();
         self.pad.key.extend_from_slice(key);
         self.pad.seen.add(seeds);
@@ -256,42 +208,19 @@ impl<'a> Sink<'a> {
 
     /// Ends a local fixpoint: passes on all that it saw, but for `unfinished`.
     pub(super) fn finish_key(&mut self, unfinished: &[u32]) {
-        let Pad {
-            key,
-            seen,
-            rooms: [all, new],
-            ..
-        } = &mut *self.pad;
-        let without = [self.known.get(key), Set::array(unfinished)];
-        self.target.add(key, leap(&[seen.take(all)], &without, new));
+        let (key, [all, new]) = (&self.pad.key, &mut self.pad.rooms);
+        let without = [self.outlet.known.get(key), Set::array(unfinished)];
+        self.outlet
+            .target
+            .add(key, leap(&[self.pad.seen.take(all)], &without, new));
     }
 
     /// Passes on all that is left.
-    pub(super) fn finish(mut self) -> Outcome {
+    pub(super) fn finish(&mut self) -> Outcome {
         self.flush();
-        if let Target::Shared(writer) = &mut self.target {
-            let added = writer.flush();
-            self.uncounted += if self.is_local { 0 } else { added };
-        }
-        self.limits.check(self.uncounted as u64)
-    }
-}
-
-#[inline]
-fn pass_on(
-    key: &[u32],
-    set: Set<'_>,
-    known: &Table,
-    target: &mut Target<'_>,
-    room: &mut Buffer,
-) -> usize {
-    let known = if known.is_empty() {
-        Set::EMPTY
-    } else {
-        known.get(key)
-    };
-    match set.is_plainly_within(known) {
-        true => 0,
-        false => target.add(key, leap(&[set], &[known], room)),
+        let added = self.outlet.finish();
+        // A local fixpoint counts its rows as it finds them.
+        self.outlet.uncounted += if self.is_local { 0 } else { added };
+        self.limits.check(self.outlet.count())
     }
 }

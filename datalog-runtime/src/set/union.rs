@@ -15,6 +15,8 @@ const FAR: usize = 1 << 21;
 pub struct Union {
     near: Vec<u64>,
     far: HashMap<u32, u64, FixedState>,
+    /// The first value, until there is a second: most unions of sparse data never have one.
+    lone: Option<u32>,
     /// Every block that is not zero is in `swept` or among the first `touches` of `touched`.
     swept: Range<usize>,
     touched: Vec<u32>,
@@ -25,13 +27,39 @@ impl Union {
     /// Whether nothing was added since it was last taken.
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {
+        self.lone.is_none() && self.has_no_blocks()
+    }
+
+    #[inline]
+    fn has_no_blocks(&self) -> bool {
         self.touches == 0 && self.swept.is_empty()
+    }
+
+    /// Adds one value.
+    #[inline]
+    pub(crate) fn add_one(&mut self, value: u32) {
+        match self.lone {
+            None => self.lone = Some(value),
+            Some(_) => self.add_values(&[value]),
+        }
+    }
+
+    /// The only value, if there is just one. Otherwise all values are in the blocks afterwards.
+    #[inline]
+    fn take_lone(&mut self) -> Option<u32> {
+        let value = self.lone.take()?;
+        if self.has_no_blocks() {
+            return Some(value);
+        }
+        self.add_values(&[value]);
+        None
     }
 
     /// Adds all of `set`.
     #[inline]
     pub(crate) fn add(&mut self, set: Set<'_>) {
         match set.view() {
+            View::Array(&[value]) => self.add_one(value),
             View::Array(values) => self.add_values(values),
             View::Bitmap(bitmap) => self.add_bitmap(bitmap),
             View::Tree(tree) => tree.iter().for_each(|&value| self.add_values(&[value])),
@@ -105,6 +133,11 @@ impl Union {
 
     /// Empties it into `room`.
     pub(crate) fn take<'a>(&mut self, room: &'a mut Buffer) -> Set<'a> {
+        if let Some(value) = self.take_lone() {
+            room.values.clear();
+            room.values.push(value);
+            return Set::array(&room.values);
+        }
         if let Some(span) = self.dense_span() {
             room.blocks.clear();
             room.blocks.extend_from_slice(&self.near[span.clone()]);
@@ -122,6 +155,21 @@ impl Union {
     /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.
     #[inline]
     pub(crate) fn take_unseen(&mut self, seen: &mut Self, fresh: &mut Vec<u32>) {
+        seen.lone
+            .take()
+            .into_iter()
+            .for_each(|value| seen.add_values(&[value]));
+        if let Some(value) = self.take_lone() {
+            if seen.block(block_of(value)) & bit(value) == 0 {
+                seen.add_values(&[value]);
+                fresh.push(value);
+            }
+            return;
+        }
+        self.take_unseen_blocks(seen, fresh);
+    }
+
+    fn take_unseen_blocks(&mut self, seen: &mut Self, fresh: &mut Vec<u32>) {
         if self.touches + self.swept.len() > 8
             && let Some(span) = self.dense_span()
         {

@@ -53,7 +53,7 @@ impl Layout {
 
     fn renumber(&self, rows: &mut [u32]) {
         for (column, renumbering) in &self.renumbered {
-            renumbering.assign(rows.iter_mut().skip(*column).step_by(self.width));
+            renumbering.assign(rows.get_mut(*column..).unwrap_or_default(), self.width);
         }
     }
 

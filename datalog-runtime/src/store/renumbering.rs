@@ -6,7 +6,10 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
-use hashbrown::HashTable;
+use crate::table::prefetch;
+
+/// How far ahead of its lookups [`Renumbering::assign`] fetches.
+const AHEAD: usize = 16;
 
 /// A growing one-to-one map, shared by all columns that rules join with each other.
 #[derive(Default)]
@@ -14,14 +17,41 @@ pub(crate) struct Renumbering(RwLock<Numbers>);
 
 #[derive(Default)]
 struct Numbers {
-    /// A word beside its number.
-    by_word: HashTable<(u32, u32)>,
+    /// Open-addressed and at most half full: a word beside its number plus one, or two zeros.
+    buckets: Vec<[u32; 2]>,
     words: Vec<u32>,
 }
 
-fn hash(word: u32) -> u64 {
-    let product = u64::from(word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    product ^ product >> 32
+impl Numbers {
+    #[inline]
+    fn home(&self, word: u32) -> usize {
+        let product = u64::from(word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let mixed = (product ^ product >> 32).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+        ((mixed * self.buckets.len() as u64) >> 32) as usize
+    }
+
+    /// The bucket that has `word`, or the empty one where it belongs.
+    #[inline]
+    fn search(&self, word: u32) -> usize {
+        let mut at = self.home(word);
+        while self.buckets[at][0] != word && self.buckets[at][1] != 0 {
+            at = (at + 1) & (self.buckets.len() - 1);
+        }
+        at
+    }
+
+    /// Makes room for this many more words. Buckets keep their order, so this is one pass.
+    fn reserve(&mut self, more: usize) {
+        let size = (2 * (self.words.len() + more)).next_power_of_two();
+        if size > self.buckets.len() {
+            for bucket in std::mem::replace(&mut self.buckets, vec![[0; 2]; size]) {
+                if bucket[1] != 0 {
+                    let at = self.search(bucket[0]);
+                    self.buckets[at] = bucket;
+                }
+            }
+        }
+    }
 }
 
 impl Renumbering {
@@ -39,27 +69,28 @@ impl Renumbering {
         self.0.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Replaces each word by its number, assigning those that are new.
-    pub(crate) fn assign<'a>(&self, words: impl Iterator<Item = &'a mut u32>) {
+    /// Replaces every `stride`th word by its number, assigning those that are new.
+    pub(crate) fn assign(&self, words: &mut [u32], stride: usize) {
         let numbers = &mut *self.0.write().unwrap_or_else(PoisonError::into_inner);
-        for word in words {
-            let entry = numbers
-                .by_word
-                .entry(hash(*word), |it| it.0 == *word, |it| hash(it.0));
-            let known = entry.or_insert_with(|| {
-                numbers.words.push(*word);
-                (*word, numbers.words.len() as u32 - 1)
-            });
-            *word = known.get().1;
+        numbers.reserve(words.len().div_ceil(stride));
+        for at in (0..words.len()).step_by(stride) {
+            if let Some(&later) = words.get(at + AHEAD * stride) {
+                prefetch(&numbers.buckets, numbers.home(later));
+            }
+            let position = numbers.search(words[at]);
+            if numbers.buckets[position][1] == 0 {
+                numbers.words.push(words[at]);
+                numbers.buckets[position] = [words[at], numbers.words.len() as u32];
+            }
+            words[at] = numbers.buckets[position][1] - 1;
         }
     }
 
     /// A word's number, if it has one.
     pub(crate) fn find(&self, word: u32) -> Option<u32> {
-        self.read()
-            .by_word
-            .find(hash(word), |it| it.0 == word)
-            .map(|it| it.1)
+        let numbers = self.read();
+        let bucket = (!numbers.buckets.is_empty()).then(|| numbers.buckets[numbers.search(word)]);
+        bucket?[1].checked_sub(1)
     }
 
     /// Replaces each number by its word.

@@ -222,6 +222,7 @@ impl Shard {
         if is_direct {
             directory.make_direct(slots);
         } else {
+            directory.reserve(entries.len());
             for (row, entry) in rows.chunks_exact(width).zip(&mut entries) {
                 *entry = directory.claim_hashed(&row[..key]) as u32;
             }
@@ -240,8 +241,8 @@ impl Shard {
         self.store_groups(&mut words, &ends);
         if is_direct {
             self.directory.recount();
-        } else if key == 1 {
-            self.directory.try_direct();
+        } else if key > 1 || !self.directory.try_direct() {
+            self.directory.shrink();
         }
     }
 

@@ -3,9 +3,11 @@
 //! Dense one-word keys index an array of slots directly. Other keys are stored beside their slots in
 //! order of arrival, behind an open-addressed table of entry numbers.
 
+use std::hint::select_unpredictable;
 use std::sync::OnceLock;
 
 use super::heap::Slot;
+use super::prefetch;
 
 /// Keys go to shards in runs of `1 << RUN`, which keeps neighbours together.
 const RUN: u32 = 8;
@@ -147,6 +149,58 @@ impl Directory {
         self.entries[..(number + 1) * (key.len() + 2)].last_chunk()
     }
 
+    /// The words of some entries, if they hold their keys.
+    pub(super) fn keyed_entries(&self, numbers: std::ops::Range<usize>) -> &[u32] {
+        let stride = if self.is_direct { 0 } else { self.width + 2 };
+        &self.entries[numbers.start * stride..numbers.end * stride]
+    }
+
+    /// The first stage of warming a key: fetches its bucket and returns its hash or, if there are no
+    /// buckets, fetches its slot and returns its position.
+    #[inline(always)]
+    pub(super) fn start_probe(&self, key: &[u32]) -> u64 {
+        let Some(buckets) = self.buckets.get() else {
+            let position = if self.is_direct {
+                self.position(key)
+            } else {
+                0
+            };
+            prefetch(&self.entries, 2 * position);
+            return position as u64;
+        };
+        let hash = hash(key);
+        prefetch(buckets, hash as usize & (buckets.len() - 1));
+        hash
+    }
+
+    /// The second stage: fetches what is most likely the key's entry, and returns its number.
+    #[inline(always)]
+    pub(super) fn follow_probe(&self, probe: u64) -> u64 {
+        let Some(buckets) = self.buckets.get() else {
+            return probe;
+        };
+        let mask = buckets.len() - 1;
+        let near = buckets[probe as usize & mask..]
+            .first_chunk()
+            .unwrap_or(&[0; 4]);
+        let number = near
+            .map(|it| it ^ fingerprint(probe, mask))
+            .into_iter()
+            .fold(u32::MAX, u32::min) as usize;
+        let number = select_unpredictable(number <= mask, number.saturating_sub(1), 0);
+        prefetch(&self.entries, number * self.stride());
+        prefetch(&self.entries, (number + 1) * self.stride() - 1);
+        number as u64
+    }
+
+    /// The slot of the entry that a probe led to.
+    #[inline(always)]
+    pub(super) fn probed_slot(&self, number: u64) -> Option<&Slot> {
+        self.entries
+            .get(..(number as usize + 1) * self.stride())?
+            .last_chunk()
+    }
+
     /// The number of a key's entry, or else the bucket where it belongs.
     #[inline(always)]
     fn search(&self, key: &[u32], hash: u64) -> Result<usize, usize> {
@@ -155,7 +209,7 @@ impl Directory {
         if self.groups <= FEW && self.buckets.get().is_none() {
             return (0..self.groups).find(|&number| is_it(number)).ok_or(0);
         }
-        let buckets = self.buckets.get_or_init(|| self.new_buckets());
+        let buckets = self.buckets.get_or_init(|| self.new_buckets(self.groups));
         let mask = buckets.len() - 1;
         let mut at = hash as usize & mask;
         loop {
@@ -196,7 +250,7 @@ impl Directory {
     #[inline(always)]
     pub(super) fn claim_hashed(&mut self, key: &[u32]) -> usize {
         if self.is_full() {
-            self.buckets = self.new_buckets().into();
+            self.buckets = self.new_buckets(self.groups).into();
         }
         let hash = hash(key);
         let at = match self.search(key, hash) {
@@ -231,20 +285,44 @@ impl Directory {
     }
 
     #[cold]
-    fn new_buckets(&self) -> Vec<u32> {
+    fn new_buckets(&self, groups: usize) -> Vec<u32> {
         // Small tables grow faster, since they cost more in rehashing than in memory.
-        let size = (self.groups * if self.groups < 2048 { 4 } else { 2 }).next_power_of_two();
+        let size = (groups * if groups < 2048 { 4 } else { 2 }).next_power_of_two();
         assert!(size <= 1 << 31, "a shard of over 2^30 groups");
         let (mut buckets, mask) = (vec![0; size], size - 1);
-        for (number, entry) in (1..).zip(self.entries.chunks_exact(self.width + 2)) {
-            let hash = hash(&entry[..self.width]);
-            let mut at = hash as usize & mask;
-            while buckets[at] != 0 {
-                at = (at + 1) & mask;
+        let (mut number, stride) = (0, self.width + 2);
+        for wave in self.entries.chunks(32 * stride) {
+            let mut hashes = [0; 32];
+            for (entry, known) in wave.chunks_exact(stride).zip(&mut hashes) {
+                let key = &entry[..self.width];
+                *known = by_width!(key, hash(key));
+                prefetch(&buckets, *known as usize & mask);
             }
-            buckets[at] = fingerprint(hash, mask) | number;
+            for &hash in &hashes[..wave.len() / stride] {
+                let mut at = hash as usize & mask;
+                while buckets[at] != 0 {
+                    at = (at + 1) & mask;
+                }
+                number += 1;
+                buckets[at] = fingerprint(hash, mask) | number;
+            }
         }
         buckets
+    }
+
+    /// Makes room in an empty hashed directory for up to this many groups, within reason.
+    pub(super) fn reserve(&mut self, groups: usize) {
+        let groups = groups.min(1 << 16);
+        if groups > FEW {
+            self.buckets = self.new_buckets(groups).into();
+            self.entries.reserve(groups * self.stride());
+        }
+    }
+
+    /// Gives back what [`reserve`](Self::reserve) took in vain. The buckets return at the first lookup.
+    pub(super) fn shrink(&mut self) {
+        self.entries.shrink_to_fit();
+        self.buckets.take();
     }
 
     /// Makes an empty directory direct, with this many slots.

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
+use super::prefetch;
 use crate::set::{Bitmap, Set, View, bit, block_of, merge, sort_distinct, sort_short};
 
 /// A group's set, as two words: its kind and length, and then its one value or its position.
@@ -78,6 +79,27 @@ impl Heap {
         match slot[0] {
             tag @ (VACANT | SINGLE) => &slot[1..1 + tag as usize],
             _ => &self.values[place(*slot)],
+        }
+    }
+
+    /// Fetches both ends of a set, with no branch on its kind.
+    #[inline(always)]
+    pub(super) fn prefetch(&self, &[tag, at]: &Slot) {
+        let (first, last) = (at as usize, at as usize + (tag & LENGTH) as usize);
+        let (is_array, is_bitmap) = (
+            (EXACT..BITMAP).contains(&tag),
+            (BITMAP..TREE).contains(&tag),
+        );
+        if !self.values.is_empty() {
+            prefetch(&self.values, select_unpredictable(is_array, first, 0));
+            prefetch(
+                &self.values,
+                select_unpredictable(is_array, last.wrapping_sub(1), 0),
+            );
+        }
+        if !self.blocks.is_empty() {
+            prefetch(&self.blocks, select_unpredictable(is_bitmap, first, 0));
+            prefetch(&self.blocks, select_unpredictable(is_bitmap, last, 0));
         }
     }
 

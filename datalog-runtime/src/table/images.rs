@@ -17,8 +17,11 @@ impl Table {
         if room.len() < BATCH * SHORT {
             room.resize(BATCH * SHORT, 0);
         }
-        let mut steps = keys.len();
+        let (mut steps, is_cold) = (keys.len(), self.rows >= 1 << 19 && keys.len() > 4);
         for batch in keys.chunks(BATCH) {
+            if is_cold {
+                self.warm(batch);
+            }
             let mut end = 0;
             for &key in batch {
                 let Some(shard) = self.shards.get(route(&[key], self.bits)) else {

@@ -4,18 +4,7 @@
 //! reads several columns at once, to a list of those. It is split into shards by key, so that
 //! threads can fill it without sharing.
 
-/// Evaluates an expression with a slice's length known to the optimiser, if that length is small.
-macro_rules! by_width {
-    ($slice:ident, $body:expr) => {
-        match $slice.len() {
-            1 => $body,
-            2 => $body,
-            3 => $body,
-            _ => $body,
-        }
-    };
-}
-
+mod batch;
 mod build;
 mod directory;
 mod heap;
@@ -25,12 +14,15 @@ mod shard;
 mod shared;
 #[cfg(test)]
 mod tests;
+mod warm;
 
+pub(crate) use batch::Batch;
 pub(crate) use directory::same;
 pub use scan::Scan;
 pub(crate) use scan::Tasks;
 pub(crate) use shard::Shard;
 pub(crate) use shared::{SharedTable, Writer};
+pub(crate) use warm::prefetch;
 
 use crate::set::{Buffer, Set, View, leap};
 use crate::threads::Threads;
@@ -251,15 +243,14 @@ impl Table {
     /// Adds all of `other`, which may be resharded to match.
     pub(crate) fn absorb(&mut self, other: &mut Self, threads: &Threads) {
         // Dense sets hold many rows for little work, so groups count for more than rows.
-        if other.rows < LARGE / 8 || other.bits == 0 || other.rows / 8 + other.groups() * 8 < LARGE
-        {
+        if other.rows < LARGE / 8 || other.rows / 8 + other.groups() * 8 < LARGE {
             return self.absorb_by_key(other);
         }
         self.zip_shards(other, threads, &|ours, theirs| {
             if ours.rows == 0 {
                 return ours.clone_from(theirs);
             }
-            theirs.for_each(|key, group| _ = ours.add(key, group));
+            ours.absorb(theirs);
         });
     }
 
@@ -290,7 +281,9 @@ impl Table {
 
     fn absorb_by_key(&mut self, other: &Self) {
         for shard in other.shards.iter().filter(|shard| shard.rows > 0) {
-            shard.for_each(|key, group| _ = self.add(key, group));
+            shard.for_each(0..shard.directory.len(), |key, group| {
+                _ = self.add(key, group)
+            });
         }
     }
 

@@ -6,7 +6,7 @@ use super::{Shard, Table};
 use crate::set::Set;
 
 /// A cursor over groups. It is no `Iterator`, since a key may be lent from the cursor itself.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scan<'a> {
     /// A set to yield before any other, under `key`.
     lone: Set<'a>,
@@ -35,6 +35,17 @@ impl<'a> Scan<'a> {
             lone: set,
             key: Some(key),
             ..Self::default()
+        }
+    }
+
+    /// Asks for the sets of a task ahead of its join.
+    pub(crate) fn warm(&self) {
+        if let Some(shard) = self.shard {
+            let slots = self
+                .entries
+                .clone()
+                .map(|it| shard.directory.stored_entry(it).1);
+            slots.for_each(|slot| shard.heap.prefetch(slot));
         }
     }
 
@@ -103,7 +114,7 @@ impl<'a> Tasks<'a> {
             shards: &table.shards,
             entry: 0,
             piece: 0,
-            entries_per_task: (entries / Self::WANTED).clamp(1, 1024),
+            entries_per_task: (entries / Self::WANTED).clamp(1, 256),
             pieces_per_set: pieces.max(1),
         }
     }

@@ -1,5 +1,7 @@
 //! The part of a table that one thread writes at a time.
 
+use std::ops::Range;
+
 use super::Shape;
 use super::directory::Directory;
 use super::heap::Heap;
@@ -90,15 +92,28 @@ impl Shard {
         }
     }
 
-    /// Visits every group that is not empty.
+    /// Visits the groups among these entries.
     #[inline]
-    pub(crate) fn for_each(&self, mut visit: impl FnMut(&[u32], Set<'_>)) {
-        for number in 0..self.directory.len() {
+    pub(crate) fn for_each(&self, entries: Range<usize>, mut visit: impl FnMut(&[u32], Set<'_>)) {
+        for number in entries {
             let mut room = [0];
             let (key, slot) = self.directory.entry(number, &mut room);
             if slot[0] != 0 {
                 visit(key, self.heap.get(slot));
             }
+        }
+    }
+
+    /// Adds all of a shard with the same keys.
+    pub(super) fn absorb(&mut self, other: &Self) {
+        const STEP: usize = 64;
+        for start in (0..other.directory.len()).step_by(STEP) {
+            let entries = start..other.directory.len().min(start + STEP);
+            self.warm(
+                other.directory.keyed_entries(entries.clone()),
+                self.shape.key + 2,
+            );
+            other.for_each(entries, |key, group| _ = self.add(key, group));
         }
     }
 

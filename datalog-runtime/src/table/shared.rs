@@ -3,14 +3,12 @@
 use std::sync::Mutex;
 
 use super::directory::route;
-use super::{Shape, Shard, Table};
-use crate::set::{Bitmap, Set, View};
+use super::{Batch, Shape, Shard, Table};
+use crate::set::Set;
 use crate::threads::{into_inner, lock};
 
-/// A writer takes a shard's lock once for about this many words.
-const BATCH: usize = 4096;
-/// Marks a batched group as a bitmap.
-const IS_BITMAP: u32 = 1 << 31;
+/// A writer takes a shard's lock once for this many groups.
+const BATCH: usize = 256;
 
 /// A table with a lock on each shard.
 pub(crate) struct SharedTable {
@@ -35,11 +33,7 @@ impl SharedTable {
         Writer {
             table: self,
             batches,
-            add: if has_new_keys {
-                Shard::push
-            } else {
-                Shard::add
-            },
+            has_new_keys,
         }
     }
 
@@ -60,88 +54,54 @@ impl SharedTable {
 pub(crate) struct Writer<'a> {
     table: &'a SharedTable,
     batches: Vec<Batch>,
-    add: Add,
-}
-
-type Add = fn(&mut Shard, &[u32], Set<'_>) -> usize;
-
-/// Groups waiting for one shard: each a key, a length, and then values or a first block number.
-#[derive(Default)]
-struct Batch {
-    words: Vec<u32>,
-    blocks: Vec<u64>,
+    has_new_keys: bool,
 }
 
 impl Writer<'_> {
     #[inline]
     pub(crate) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {
         let number = route(key, self.table.bits);
-        let (shard, batch) = (&self.table.shards[number], &mut self.batches[number]);
-        if set.weight() > BATCH / 16 {
-            return (self.add)(&mut lock(shard), key, set);
+        if set.weight() > Batch::HEAVIEST {
+            let mut shard = lock(&self.table.shards[number]);
+            return if self.has_new_keys {
+                shard.push(key, set)
+            } else {
+                shard.add(key, set)
+            };
         }
-        let (key, length) = (key.iter().copied(), set.weight() as u32);
-        match set.view() {
-            View::Array(&[value]) => batch.words.extend(key.chain([1, value])),
-            View::Bitmap(bitmap) => {
-                batch
-                    .words
-                    .extend(key.chain([length | IS_BITMAP, bitmap.first as u32]));
-                batch.blocks.extend_from_slice(bitmap.blocks);
-            }
-            _ => {
-                batch.words.extend(key.chain([length]));
-                set.append_to(&mut batch.words);
-            }
-        }
-        match (batch.words.len() + 2 * batch.blocks.len()) / BATCH {
-            0 => 0,
+        self.batches[number].push(key, set);
+        match self.batches[number].len() {
             // While another thread has the shard, there is better to do than wait.
-            1..4 => shard
-                .try_lock()
-                .map_or(0, |mut shard| batch.drain_into(&mut shard, self.add)),
-            _ => batch.drain_into(&mut lock(shard), self.add),
+            length if length % BATCH == 0 => self.write(number, length > 4 * BATCH),
+            _ => 0,
         }
     }
 
     /// Writes out all that waits.
     pub(crate) fn flush(&mut self) -> usize {
-        let mut added = 0;
-        for may_wait in [false, true] {
-            for (batch, shard) in self.batches.iter_mut().zip(&self.table.shards) {
-                if batch.words.is_empty() {
-                } else if may_wait {
-                    added += batch.drain_into(&mut lock(shard), self.add);
-                } else if let Ok(mut shard) = shard.try_lock() {
-                    added += batch.drain_into(&mut shard, self.add);
-                }
-            }
-        }
-        added
+        let mut pass = |may_wait| {
+            (0..self.batches.len())
+                .map(|it| self.write(it, may_wait))
+                .sum::<usize>()
+        };
+        pass(false) + pass(true)
     }
-}
 
-impl Batch {
-    fn drain_into(&mut self, shard: &mut Shard, add: Add) -> usize {
-        let (mut words, mut blocks) = (&self.words[..], &self.blocks[..]);
-        let mut added = 0;
-        while let Some((key, [length, rest @ ..])) = words.split_at_checked(shard.shape.key) {
-            let size = (length & !IS_BITMAP) as usize;
-            let set = if length & IS_BITMAP == 0 {
-                words = &rest[size..];
-                Set::array(&rest[..size])
-            } else {
-                let bitmap = Bitmap {
-                    first: rest[0] as usize,
-                    blocks: &blocks[..size],
-                };
-                (words, blocks) = (&rest[1..], &blocks[size..]);
-                Set::bitmap(bitmap)
-            };
-            added += add(shard, key, set);
+    fn write(&mut self, number: usize, may_wait: bool) -> usize {
+        let (shard, batch) = (&self.table.shards[number], &mut self.batches[number]);
+        let guard = match batch.len() {
+            0 => None,
+            _ if may_wait => Some(lock(shard)),
+            _ => shard.try_lock().ok(),
+        };
+        let Some(mut shard) = guard else { return 0 };
+        let before = shard.rows;
+        if self.has_new_keys {
+            batch.drain(shard.shape, |key, set| _ = shard.push(key, set));
+        } else {
+            shard.warm(&batch.keys, shard.shape.key);
+            batch.drain(shard.shape, |key, set| _ = shard.add(key, set));
         }
-        self.words.clear();
-        self.blocks.clear();
-        added
+        shard.rows - before
     }
 }

@@ -1,0 +1,150 @@
+//! The last stretch of a derived group: dropping what is known, and adding the rest to the pending rows.
+
+use std::mem::take;
+
+use crate::set::{Buffer, Set, leap};
+use crate::table::{Batch, Table, Writer};
+
+/// The groups that are looked up together.
+const BATCH: usize = 64;
+
+/// The pending table.
+pub(super) enum Target<'a> {
+    Own(&'a mut Table),
+    /// One that is given each key at most once.
+    Fresh(&'a mut Table),
+    Shared(Writer<'a>),
+}
+
+impl Target<'_> {
+    /// Adds a group, and counts the rows that turned out to be new.
+    #[inline]
+    pub(super) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {
+        match self {
+            _ if set.is_empty() => 0,
+            Self::Own(table) => table.add(key, set),
+            Self::Fresh(table) => table.push(key, set),
+            Self::Shared(writer) => writer.add(key, set),
+        }
+    }
+}
+
+pub(super) struct Outlet<'a> {
+    pub(super) known: &'a Table,
+    pub(super) target: Target<'a>,
+    /// Whether `known` and an unshared target are so large that groups should wait in the batch.
+    is_cold: [bool; 2],
+    batch: &'a mut Batch,
+    room: &'a mut Buffer,
+    /// New rows that the limits have not been told of.
+    pub(super) uncounted: usize,
+}
+
+impl<'a> Outlet<'a> {
+    pub(super) fn new(
+        known: &'a Table,
+        target: Target<'a>,
+        batch: &'a mut Batch,
+        room: &'a mut Buffer,
+    ) -> Self {
+        Self {
+            known,
+            target,
+            is_cold: [false; 2],
+            batch,
+            room,
+            uncounted: 0,
+        }
+    }
+
+    /// Sees whether the tables have grown out of the cache. A short firing need not ask.
+    pub(super) fn take_temperature(&mut self) {
+        self.is_cold = [
+            self.known.is_cold(),
+            matches!(&self.target, Target::Own(it) if it.is_cold()),
+        ];
+    }
+
+    /// Passes on a group that is not empty, now or with the batch.
+    #[inline]
+    pub(super) fn put(&mut self, key: &[u32], set: Set<'_>) {
+        if self.is_cold == [false; 2] || set.weight() > Batch::HEAVIEST {
+            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.room);
+        } else if self.hold(key, set) {
+            self.drain();
+        }
+    }
+
+    /// Adds a group to the batch, and tells whether that is now full.
+    #[inline]
+    pub(super) fn hold(&mut self, key: &[u32], set: Set<'_>) -> bool {
+        self.batch.push(key, set);
+        self.batch.len() >= BATCH
+    }
+
+    fn warm(&self) {
+        if self.is_cold[0] {
+            self.known.warm(&self.batch.keys);
+        }
+        if let (true, Target::Own(table)) = (self.is_cold[1], &self.target) {
+            table.warm(&self.batch.keys);
+        }
+    }
+
+    /// Passes on the batch.
+    pub(super) fn drain(&mut self) {
+        self.warm();
+        self.batch.drain(self.known.shape(), |key, set| {
+            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.room);
+        });
+    }
+
+    /// Passes on the batch of a merged relation, but for values that would not change the stored one.
+    pub(super) fn drain_offers(&mut self, combine: impl Fn(u32, u32) -> u32) {
+        self.warm();
+        self.batch.drain(self.known.shape(), |key, set| {
+            let pair = self.known.get(key).first().zip(set.first());
+            if pair.is_none_or(|(stored, value)| combine(stored, value) != stored) {
+                self.uncounted += self.target.add(key, set);
+            }
+        });
+    }
+
+    /// Passes on all that waits, and counts the new rows that only now came to light in a shared table.
+    #[inline]
+    pub(super) fn finish(&mut self) -> usize {
+        if self.batch.len() > 0 {
+            self.drain();
+        }
+        match &mut self.target {
+            Target::Shared(writer) => writer.flush(),
+            _ => 0,
+        }
+    }
+
+    /// The new rows since this was last asked.
+    pub(super) fn count(&mut self) -> u64 {
+        take(&mut self.uncounted) as u64
+    }
+}
+
+fn pass_on(
+    key: &[u32],
+    set: Set<'_>,
+    known: &Table,
+    target: &mut Target<'_>,
+    room: &mut Buffer,
+) -> usize {
+    let known = if known.is_empty() {
+        Set::EMPTY
+    } else {
+        known.get(key)
+    };
+    if known.is_empty() {
+        target.add(key, set)
+    } else if set.is_plainly_within(known) {
+        0
+    } else {
+        target.add(key, leap(&[set], &[known], room))
+    }
+}

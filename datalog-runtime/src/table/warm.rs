@@ -1,0 +1,96 @@
+//! Bringing groups into cache shortly before they are needed.
+//!
+//! A lookup in a large table misses the cache up to three times, one miss after the other: for the
+//! bucket, the entry and the set. Asking for each of those for many keys at once makes the misses
+//! of different keys overlap, which is many times faster than waiting for each.
+
+use super::directory::route;
+use super::{Scan, Shard, Table};
+use crate::set::View;
+
+/// A table with fewer groups than this stays in cache by itself.
+const COLD: usize = 1 << 14;
+/// The keys that go through each stage together.
+const WAVE: usize = 64;
+
+/// Asks for the cache line of `items[at]` without waiting for it. Any position is harmless.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], at: usize) {
+    let address = items.as_ptr().wrapping_add(at);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch changes nothing that the program can see and never faults, and every
+    // x86-64 processor has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// Warms the groups of keys that stand every `stride` words, in the shards that `shard_of` gives.
+#[inline(always)]
+fn warm<'a>(keys: &[u32], stride: usize, width: usize, shard_of: impl Fn(&[u32]) -> &'a Shard) {
+    for wave in keys.chunks(WAVE * stride) {
+        let mut probes = [None; WAVE];
+        for (probe, key) in probes.iter_mut().zip(wave.chunks_exact(stride)) {
+            let key = &key[..width];
+            *probe = by_width!(key, {
+                let shard = shard_of(key);
+                Some((shard, shard.directory.start_probe(key)))
+            });
+        }
+        for (shard, probe) in probes.iter_mut().map_while(Option::as_mut) {
+            *probe = shard.directory.follow_probe(*probe);
+        }
+        for (shard, probe) in probes.into_iter().map_while(|it| it) {
+            shard
+                .directory
+                .probed_slot(probe)
+                .into_iter()
+                .for_each(|slot| shard.heap.prefetch(slot));
+        }
+    }
+}
+
+impl Shard {
+    /// Warms the groups of keys that stand every `stride` words.
+    pub(super) fn warm(&self, keys: &[u32], stride: usize) {
+        if self.directory.groups() >= COLD / 16 {
+            warm(keys, stride, self.shape.key, |_| self);
+        }
+    }
+}
+
+impl Table {
+    /// Whether warming it pays.
+    pub(crate) fn is_cold(&self) -> bool {
+        self.rows >= COLD && self.groups() >= COLD
+    }
+
+    /// Warms the groups of keys that lie end to end. The table has a key, and a row.
+    pub(crate) fn warm(&self, keys: &[u32]) {
+        warm(keys, self.shape.key, self.shape.key, |key| {
+            &self.shards[route(key, self.bits)]
+        });
+    }
+
+    /// Warms the groups whose keys are the given columns of the rows that `scan` is about to yield.
+    pub(crate) fn warm_for(&self, mut scan: Scan<'_>, columns: &[usize], room: &mut Vec<u32>) {
+        room.clear();
+        while let Some((key, set)) = scan.next_group() {
+            let values = match set.view() {
+                _ if !columns.contains(&key.len()) => &[0],
+                View::Array(values) if values.len() <= 16 => values,
+                _ => continue,
+            };
+            for value in values {
+                room.extend(
+                    columns
+                        .iter()
+                        .map(|&column| key.get(column).unwrap_or(value)),
+                );
+            }
+        }
+        self.warm(room);
+    }
+}
