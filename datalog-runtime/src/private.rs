@@ -1,6 +1,6 @@
 //! What generated code needs. None of it is promised to anybody else.
 
-pub use crate::engine::{Engine, Frame, Scratch, Session, Sink};
+pub use crate::engine::{Engine, Frame, Room, Scratch, Session, Sink};
 pub use crate::inspect::description::*;
 pub use crate::inspect::{Debugged, Inspect, Reader, explain};
 #[cfg(feature = "io")]
