@@ -1,0 +1,95 @@
+//! Writes a module for each seed: its program as `datalog!` invocations, and a test of them.
+
+use std::ops::Range;
+use std::path::PathBuf;
+use std::{env, fs, io};
+
+#[allow(dead_code, unused_imports)]
+#[path = "src/program/mod.rs"]
+mod program;
+
+use program::{FORMS, Program, Type, generate};
+
+/// The programs go into this many test binaries, which rustc can then compile side by side.
+const HALVES: [&str; 2] = ["even", "odd"];
+
+fn main() -> io::Result<()> {
+    println!("cargo::rerun-if-env-changed=ORACLE_SEEDS");
+    println!("cargo::rerun-if-env-changed=ORACLE_FORMS");
+    let folder = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it"));
+    let seeds = env::var("ORACLE_SEEDS").map_or(Some(0..200), |text| range(&text));
+    let seeds = seeds.expect("ORACLE_SEEDS is a range such as 200..400");
+    let mut arms = String::new();
+    for (parity, half) in (0..).zip(HALVES) {
+        let path = folder.join(format!("{half}.rs"));
+        let modules = seeds.clone().filter(|seed| seed % 2 == parity).map(module);
+        fs::write(&path, modules.collect::<String>())?;
+        arms += &format!("({half}) => {{ include!({path:?}); }};");
+    }
+    let export = format!(
+        "/// The programs of the `even` or the `odd` seeds, each with its test.
+         #[macro_export]
+         macro_rules! programs {{ {arms} }}"
+    );
+    fs::write(folder.join("export.rs"), export)
+}
+
+fn range(text: &str) -> Option<Range<u64>> {
+    let (start, end) = text.split_once("..")?;
+    Some(start.parse().ok()?..end.parse().ok()?)
+}
+
+fn module(seed: u64) -> String {
+    let program = generate(seed);
+    let all_forms = env::var("ORACLE_FORMS").is_ok_and(|it| it == "all");
+    let mut items = String::new();
+    let mut entries = String::new();
+    for (index, form) in FORMS.iter().enumerate() {
+        if all_forms || seed as usize / 2 % FORMS.len() == index {
+            let name = form.name;
+            items += &format!(
+                "engine::datalog! {{\n#[datalog(crate = ::engine)]\n{}\n}}\n",
+                form.text(seed)
+            );
+            items += &format!(
+                "subject!({name}, {});\n",
+                interface(&program, form.explains())
+            );
+            entries += &format!("({index}, || Box::new({name}::default())),");
+        }
+    }
+    format!(
+        "mod seed_{seed} {{\nuse super::*;\n{items}\
+         #[test] fn agrees() {{ oracle::check({seed}, &[{entries}]); }}\n}}\n"
+    )
+}
+
+/// The public fields, their explaining methods and the query, as `subject!` takes them.
+fn interface(program: &Program, explains: bool) -> String {
+    let mut fields = String::new();
+    let mut explainers = String::new();
+    let mut query = String::new();
+    for (id, relation) in program.relations.iter().enumerate() {
+        if let Some(bound) = relation.query {
+            let types = relation.columns[..bound].iter().enumerate();
+            let types = types.map(|(at, &ty)| format!("{at} {}", rust_type(ty)));
+            query = format!("q{id}({})", types.collect::<Vec<_>>().join(", "));
+        } else if relation.input || relation.output {
+            fields += &format!("{id} r{id} ");
+            if explains {
+                explainers += &format!("{id} r{id} explain_r{id} ");
+            }
+        }
+    }
+    format!("[{fields}], [{explainers}], {query}")
+}
+
+fn rust_type(ty: Type) -> String {
+    match ty {
+        Type::Number => "i32".into(),
+        Type::Unsigned => "u32".into(),
+        Type::Float => "f32".into(),
+        Type::Symbol => "engine::Symbol".into(),
+        _ => ty.to_string(),
+    }
+}

@@ -1,0 +1,180 @@
+//! The syntax of the programs that the oracle knows.
+
+/// A value of any type. Symbols, floats and labels stand for theirs in an order-preserving way.
+pub type Value = i64;
+/// A row of a relation.
+pub type Row = Vec<Value>;
+/// A position in [`Program::relations`].
+pub type RelationId = usize;
+/// A position in [`Rule::variables`].
+pub type Variable = usize;
+
+/// A stratified program.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// Relation `n` is written `rn`, or `qn` if it is a query.
+    pub relations: Vec<Relation>,
+    /// The rules, in an order in which negation and aggregates read earlier strata only.
+    pub strata: Vec<Vec<Rule>>,
+}
+
+/// A relation, or the answers to a query for all of its arguments.
+#[derive(Clone, Debug, Default)]
+pub struct Relation {
+    /// The type of each column.
+    pub columns: Vec<Type>,
+    /// Whether it is an `.input`.
+    pub input: bool,
+    /// Whether it is an `.output`.
+    pub output: bool,
+    /// The merged column, and which of its values stays.
+    pub merge: Option<(usize, Extreme)>,
+    /// For a query, how many leading columns the caller gives.
+    pub query: Option<usize>,
+}
+
+/// A column type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Type {
+    Number,
+    Unsigned,
+    U8,
+    I32,
+    U32,
+    I64,
+    U64,
+    /// `n` stands for `n / 4`.
+    Float,
+    /// `n` stands for [`symbol(n)`](symbol).
+    Symbol,
+    /// A user's own Rust type, `Label(n)`.
+    Label,
+}
+
+/// `heads :- body.`
+#[derive(Clone, Debug)]
+pub struct Rule {
+    /// One or more.
+    pub heads: Vec<Atom>,
+    /// Each literal needs only variables that those before it bind.
+    pub body: Vec<Literal>,
+    /// Variable `n` is written `vn`. No two scopes share a name.
+    pub variables: Vec<Type>,
+}
+
+/// A relation and its arguments.
+#[derive(Clone, Debug)]
+pub struct Atom(pub RelationId, pub Vec<Term>);
+
+/// An argument or an operand.
+#[derive(Clone, Debug)]
+#[allow(missing_docs)]
+pub enum Term {
+    Variable(Variable),
+    Constant(Type, Value),
+    Wildcard,
+    Apply(Type, Box<Term>, Operator, Box<Term>),
+}
+
+/// One conjunct of a body.
+#[derive(Clone, Debug)]
+pub enum Literal {
+    /// `r(…)`
+    Atom(Atom),
+    /// `!r(…)`
+    Negated(Atom),
+    /// `a < b`
+    Compare(Term, Comparison, Term),
+    /// `if { a < b }`
+    If(Variable, Comparison, Variable),
+    /// `v = term`, which compares if `v` is bound.
+    Equate(Variable, Term),
+    /// `for v in { [a, b] }`, which compares if `v` is bound.
+    For(Variable, [Variable; 2]),
+    /// `(a ; b)`, where every branch binds the same variables.
+    Any(Vec<Vec<Literal>>),
+    /// `v = fold : { body }`
+    Aggregate(Variable, Fold, Vec<Literal>),
+}
+
+/// What an aggregate computes.
+#[derive(Clone, Debug)]
+pub enum Fold {
+    /// `count`
+    Count,
+    /// `sum term`
+    Sum(Type, Term),
+    /// `min term` or `max term`, and the witnesses that it exports.
+    Best(Extreme, Term, Vec<Variable>),
+    /// `mean` of a small `number`, times [`MEAN_SCALE`] and truncated to a `number` again.
+    Mean(Term),
+}
+
+/// A power of two, so that scaling a float is exact.
+pub const MEAN_SCALE: f32 = 64.0;
+
+/// An end of an order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Extreme {
+    Min,
+    Max,
+}
+
+/// An operator on two integers of one type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    And,
+    Or,
+    Xor,
+    Min,
+    Max,
+}
+
+/// A comparison of two values of one type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs)]
+pub enum Comparison {
+    Equal,
+    NotEqual,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+}
+
+impl Type {
+    /// Whether it has arithmetic.
+    pub fn is_integer(self) -> bool {
+        !matches!(self, Self::Float | Self::Symbol | Self::Label)
+    }
+
+    /// Whether its arithmetic wraps. That of the other integers must not overflow.
+    pub fn wraps(self) -> bool {
+        matches!(self, Self::Number | Self::Unsigned)
+    }
+
+    /// The value of this type that is congruent to `value`.
+    pub fn wrap(self, value: i128) -> Value {
+        match self {
+            Self::Number | Self::I32 => (value as i32).into(),
+            Self::Unsigned | Self::U32 | Self::Symbol => (value as u32).into(),
+            Self::U8 => (value as u8).into(),
+            Self::I64 | Self::Label => value as i64,
+            Self::U64 => value as i64 & i64::MAX,
+            Self::Float => (value as i16).into(),
+        }
+    }
+}
+
+/// The text that a value of [`Type::Symbol`] stands for.
+pub fn symbol(value: Value) -> String {
+    format!("{value:010}")
+}

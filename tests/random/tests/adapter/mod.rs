@@ -1,0 +1,186 @@
+//! Presents compiled programs to the oracle, which knows only rows of integers.
+
+use engine::inspect::{self, Explanation};
+use engine::{IntoRow, Relation, Symbol};
+pub use oracle::{Node, Row, Rows, Subject, Value};
+
+/// A column type of the user's own.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Label(pub Value);
+
+/// A column type, and which value of it each of the oracle's stands for.
+pub trait Column {
+    fn from_value(value: Value) -> Self;
+    fn value(self) -> Value;
+}
+
+macro_rules! columns {
+    ($($ty:ty),*: $from:expr, $to:expr) => {$(
+        impl Column for $ty {
+            fn from_value(value: Value) -> Self {
+                ($from as fn(Value) -> Self)(value)
+            }
+
+            fn value(self) -> Value {
+                ($to as fn(Self) -> Value)(self)
+            }
+        }
+    )*};
+}
+
+columns!(u8, i32, u32, i64, u64: |it| it as _, |it| it as _);
+columns!(f32: |it| it as f32 / 4.0, |it| (it * 4.0) as _);
+columns!(Symbol: |it| oracle::symbol(it).into(), |it| it.parse().unwrap());
+columns!(Label: Label, |it| it.0);
+
+/// A row of [`Column`]s.
+pub trait Tuple: engine::Row + IntoRow<Self> {
+    fn from_row(row: &[Value]) -> Self;
+    fn row(self) -> Row;
+}
+
+macro_rules! tuples {
+    ($(($($at:tt $T:ident)*))*) => {$(
+        #[allow(unused_variables, clippy::unused_unit)]
+        impl<$($T: Column),*> Tuple for ($($T,)*) {
+            fn from_row(row: &[Value]) -> Self {
+                ($($T::from_value(row[$at]),)*)
+            }
+
+            fn row(self) -> Row {
+                vec![$(self.$at.value()),*]
+            }
+        }
+    )*};
+}
+
+tuples!(() (0 A) (0 A 1 B) (0 A 1 B 2 C) (0 A 1 B 2 C 3 D) (0 A 1 B 2 C 3 D 4 E));
+
+pub fn rows<T: Tuple>(relation: &Relation<T>) -> Vec<Row> {
+    relation.iter().map(T::row).collect()
+}
+
+/// A relation as the oracle's [`Rows`].
+pub fn field<T: Tuple>(relation: &mut Relation<T>) -> Box<dyn Rows + '_> {
+    Box::new(Field(relation))
+}
+
+struct Field<'a, T: Tuple>(&'a mut Relation<T>);
+
+impl<T: Tuple> Rows for Field<'_, T> {
+    fn insert(&mut self, row: &[Value]) {
+        self.0.insert(T::from_row(row));
+    }
+
+    fn extend(&mut self, rows: &[Row]) {
+        self.0.extend(rows.iter().map(|row| T::from_row(row)));
+    }
+
+    fn remove(&mut self, row: &[Value]) {
+        self.0.remove(T::from_row(row));
+    }
+
+    fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    fn contains(&self, row: &[Value]) -> bool {
+        self.0.contains(T::from_row(row))
+    }
+
+    fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn all(&self) -> Vec<Row> {
+        rows(self.0)
+    }
+}
+
+pub fn row_of<T: Tuple>(_: &Relation<T>, row: &[Value]) -> T {
+    T::from_row(row)
+}
+
+/// The facts of a proof, if there is one. The oracle solves the other literals for itself.
+pub fn nodes(explanation: Result<Explanation, engine::Error>) -> Result<Option<Vec<Node>>, String> {
+    let explanation = explanation.map_err(|error| error.to_string())?;
+    Ok(explanation.proof().map(|proof| {
+        let facts: Vec<_> = proof.nodes().filter(|it| it.fact().is_some()).collect();
+        facts.iter().map(|&it| node(it, &facts)).collect()
+    }))
+}
+
+fn node(node: inspect::Node, facts: &[inspect::Node]) -> Node {
+    let number = |name: &str, prefix| name.strip_prefix(prefix)?.parse().ok();
+    let position = |node: inspect::Node| facts.binary_search_by_key(&node.id(), |it| it.id()).ok();
+    let substitution = node.substitution().iter();
+    let reason = match node.reason() {
+        inspect::Reason::Given => oracle::Reason::Given,
+        inspect::Reason::Accumulated => oracle::Reason::Accumulated,
+        _ => oracle::Reason::Rule {
+            text: node.rule().unwrap().into(),
+            substitution: substitution
+                .filter_map(|(name, it)| Some((number(name, 'v')?, value(it))))
+                .collect(),
+            premises: node.premises().filter_map(position).collect(),
+        },
+    };
+    let fact = node.fact().unwrap();
+    let relation = number(fact.relation(), 'r').unwrap_or_else(|| panic!("{fact} is undeclared"));
+    Node {
+        fact: (relation, fact.values().iter().map(value).collect()),
+        reason,
+        height: node.height(),
+    }
+}
+
+fn value(value: &inspect::Value) -> Value {
+    match value {
+        inspect::Value::Integer(it) => *it as Value,
+        inspect::Value::Float(it) => (*it as f32).value(),
+        inspect::Value::Symbol(it) => it.clone().value(),
+        label => label
+            .to_string()
+            .trim_start_matches("Label(")
+            .trim_end_matches(')')
+            .parse()
+            .unwrap(),
+    }
+}
+
+/// Implements [`Subject`] for a program, given its fields, their explaining methods and its query.
+macro_rules! subject {
+    (
+        $program:ident,
+        [$($id:literal $field:ident)*],
+        [$($explained_id:literal $explained:ident $explain:ident)*],
+        $query:ident($($at:literal $ty:ty),*)
+    ) => {
+        impl Subject for $program {
+            fn relation(&mut self, id: usize) -> Box<dyn Rows + '_> {
+                match id {
+                    $($id => field(&mut self.$field),)*
+                    _ => unreachable!("the relation is private"),
+                }
+            }
+
+            fn run(&mut self, threads: usize) -> Result<(), String> {
+                let report = self.run_with(&engine::Options::new().threads(threads));
+                report.map(drop).map_err(|error| error.to_string())
+            }
+
+            fn ask(&mut self, _bound: &[Value]) -> Result<Vec<Row>, String> {
+                let answers = self.$query($(<$ty>::from_value(_bound[$at])),*);
+                Ok(rows(&answers.map_err(|error| error.to_string())?))
+            }
+
+            fn explain(&mut self, id: usize, _row: &[Value]) -> Result<Option<Vec<Node>>, String> {
+                match id {
+                    $($explained_id => nodes(self.$explain(row_of(&self.$explained, _row))),)*
+                    _ => unreachable!("the relation has no proofs"),
+                }
+            }
+        }
+    };
+}
+pub(crate) use subject;

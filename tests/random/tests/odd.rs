@@ -1,0 +1,10 @@
+//! The random programs of the odd seeds.
+
+// Random rules have variables that are used once, and relations that nothing reads.
+#![allow(deprecated, unused_imports, clippy::clone_on_copy)]
+
+mod adapter;
+
+use adapter::*;
+
+oracle::programs!(odd);
