@@ -87,3 +87,23 @@ fn a_rule_with_twelve_recursive_atoms_is_ordinary() {
     let hops = (0..36).flat_map(|x| (x + 1..36).step_by(11).map(move |y| (x, y)));
     assert_eq!(program.hop.to_sorted_vec(), hops.collect::<Vec<_>>());
 }
+
+#[test]
+fn an_atom_of_wildcards_does_not_repeat_the_join_for_each_of_its_new_rows() {
+    static CALLS: Calls = Calls(Mutex::new(Vec::new()));
+    datalog::datalog! {
+        struct Gated;
+        .decl gate(x: u32, y: u32)
+        .decl n(x: u32)
+        .input gate, n
+        .decl out(x: u32)
+        .output out
+        out(x) :- gate(_, _), n(x), if { CALLS.record([x, 0, 0, 0]) }.
+    }
+    let mut program = Gated::default();
+    program.n.extend((0..1_000).map(|x| (x,)));
+    program.run().unwrap();
+    program.gate.extend(chain(0..10));
+    program.run().unwrap();
+    assert_eq!((CALLS.distinct(), program.out.len()), (1_000, 1_000));
+}

@@ -95,12 +95,16 @@ impl Planner<'_> {
             .expect("an atom is scanned");
         let atom = &goals.atoms[at];
         let mut index = self.catalog.primary(atom.relation);
-        let needed: Vec<_> = index
+        let mut needed: Vec<_> = index
             .columns
             .iter()
             .copied()
             .filter(|&it| atom.arguments[it].is_some())
             .collect();
+        if needed.is_empty() {
+            // Any one column, without a key, is a single group.
+            needed.push(index.columns[index.key]);
+        }
         // Rows that differ only in a wildcard would each repeat all the loops that follow.
         let repeats = index.columns[..index.key]
             .iter()
