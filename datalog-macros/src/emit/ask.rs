@@ -145,7 +145,8 @@ fn explanation(plan: &Plan, types: &Types, field: &Field) -> TokenStream {
 fn row(types: &Types, columns: &[Column]) -> (TokenStream, TokenStream) {
     let names = columns.iter().map(|column| types.rust_type(column.ty));
     let codecs = columns.iter().map(|column| types.codec(column.ty));
-    (quote!((#(#names,)*)), quote!((#(#codecs.clone(),)*)))
+    let clones = quote!((#(::core::clone::Clone::clone(&#codecs),)*));
+    (quote!((#(#names,)*)), clones)
 }
 
 fn reader(types: &Types, ty: Type) -> TokenStream {
