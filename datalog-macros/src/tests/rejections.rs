@@ -172,6 +172,13 @@ fn components() {
 }
 
 #[test]
+fn each_cycle_of_components_is_reported_once() {
+    let errors = inline_errors(".comp A : A {} .comp B : C {} .comp C : B {} .init c = C");
+    let cycles = ["A -> A", "C -> B -> C"].map(|it| format!("a component contains itself: {it}"));
+    assert_eq!(errors, cycles);
+}
+
+#[test]
 fn what_is_not_supported_says_so() {
     rejects(
         r#"

@@ -4,6 +4,7 @@ mod rename;
 mod scope;
 
 use std::collections::{HashMap, HashSet};
+use std::ptr;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, plural};
@@ -20,8 +21,10 @@ type Bindings = HashMap<Rc<str>, TypeName>;
 struct Instantiator<'a, 'b> {
     program: &'a [Component],
     report: &'b mut Diagnostics,
-    /// The components being expanded, outermost first.
-    open: Vec<&'a Component>,
+    /// The components being expanded, outermost first, each with what its parameters stand for.
+    open: Vec<(&'a Component, Bindings)>,
+    /// The components on a cycle that has been reported.
+    cyclic: Vec<&'a Component>,
     used: HashSet<Rc<str>>,
     spent: usize,
 }
@@ -34,6 +37,7 @@ pub fn components(items: &mut Items, report: &mut Diagnostics) {
         program: &program,
         report,
         open: Vec::new(),
+        cyclic: Vec::new(),
         used: HashSet::new(),
         spent: 0,
     };
@@ -120,8 +124,9 @@ impl<'a> Instantiator<'a, '_> {
     ) -> Option<()> {
         let (scope, bindings) = self.resolve(used, scope, bindings)?;
         let Component { items, bases, .. } = scope.component;
+        self.refuse_cycle(scope.component, &bindings, &used.name)?;
         self.spend(scope.component, &used.name)?;
-        self.open.push(scope.component);
+        self.open.push((scope.component, bindings.clone()));
         self.used
             .insert(scope.component.signature.name.text.clone());
         let mut replaced = overridden.clone();
@@ -165,6 +170,33 @@ impl<'a> Instantiator<'a, '_> {
         complete.then_some(())
     }
 
+    /// A component may recur with other arguments, since those can end the recursion.
+    fn refuse_cycle(
+        &mut self,
+        component: &'a Component,
+        bindings: &Bindings,
+        used: &Name,
+    ) -> Option<()> {
+        if self.cyclic.iter().any(|it| ptr::eq(*it, component)) {
+            return None;
+        }
+        let is_repeat = |(open, earlier): &(&Component, Bindings)| {
+            ptr::eq(*open, component)
+                && bindings.iter().all(|(parameter, now)| {
+                    (earlier.get(parameter)).is_some_and(|it| it.name().text == now.name().text)
+                })
+        };
+        let Some(start) = self.open.iter().position(is_repeat) else {
+            return Some(());
+        };
+        let cycle = self.open[start..].iter().map(|it| it.0).chain([component]);
+        let names: Vec<_> = cycle.clone().map(|it| &*it.signature.name.text).collect();
+        let message = format!("a component contains itself: {}", names.join(" -> "));
+        self.cyclic.extend(cycle);
+        self.report.error(Diagnostic::new(used.place, message));
+        None
+    }
+
     fn spend(&mut self, component: &Component, used: &Name) -> Option<()> {
         if self.spent > MOST_ITEMS {
             return None;
@@ -172,19 +204,7 @@ impl<'a> Instantiator<'a, '_> {
         let items = &component.items;
         self.spent += 1 + items.types.len() + items.relations.len() + items.rules.len();
         let message = if self.open.len() == DEEPEST {
-            let start = self
-                .open
-                .iter()
-                .rposition(|it| std::ptr::eq(*it, component));
-            let cycle =
-                start.map(|start| self.open[start..].iter().map(|it| &*it.signature.name.text));
-            match cycle.map(|names| names.collect::<Vec<_>>().join(" -> ")) {
-                Some(cycle) => format!(
-                    "a component contains itself: {cycle} -> {}",
-                    component.signature.name.text
-                ),
-                None => format!("components nest at most {DEEPEST} deep"),
-            }
+            format!("components nest at most {DEEPEST} deep")
         } else if self.spent > MOST_ITEMS {
             format!("components expand to at most {MOST_ITEMS} declarations and rules")
         } else {
