@@ -19,10 +19,14 @@ use program::Program;
 /// Compiles Datalog rules to a struct that evaluates them.
 #[proc_macro]
 pub fn datalog(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let (program, mut tokens) = front_end(input.into());
+    expand(input.into()).into()
+}
+
+fn expand(input: TokenStream) -> TokenStream {
+    let (program, mut tokens) = front_end(input);
     let plan = program.map(rewrite::rewrite).map(plan::plan);
     tokens.extend(plan.as_ref().map(emit::emit));
-    tokens.into()
+    tokens
 }
 
 /// The checked program, and tokens to put beside its expansion: errors, warnings and assertions.

@@ -1,6 +1,7 @@
 //! What the front end accepts and rejects. `tests/errors` has how rustc shows it.
 
 mod files;
+mod fuzz;
 mod limits;
 mod mutations;
 mod rejections;

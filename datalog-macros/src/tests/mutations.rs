@@ -6,7 +6,7 @@ use quote::quote;
 use crate::front_end;
 use crate::program::{Literal, Program};
 
-const PROGRAM: &str = r#"
+pub const PROGRAM: &str = r#"
     .type Id <: number .type List = [ head : Id , tail : List ] .type T = A { } | B { l : List }
     .comp G < N > { .decl e ( x : N , y : N ) overridable e ( 1 , 2 ) . } .init g = G < Id >
     .decl l ( x : List ) .output l .decl t ( x : T ) .decl q ( x : number , y : number ) eqrel
@@ -46,7 +46,7 @@ fn run(body: &[Literal], mut bound: Vec<bool>) -> Vec<bool> {
     bound
 }
 
-fn assert_safe(program: &Program) {
+pub fn assert_safe(program: &Program) {
     for rule in &program.rules {
         let query = program
             .queries
