@@ -10,15 +10,10 @@ macro_rules! assert_rows {
     }};
 }
 
-/// Runs a program that has no inputs, and gives its struct.
-macro_rules! run {
-    ($($program:tt)*) => {{
-        datalog::datalog! { struct Program; $($program)* }
-        let mut program = Program::default();
-        program.run().unwrap();
-        program
-    }};
-}
+#[macro_use]
+mod busy;
+#[macro_use]
+mod run;
 
 mod aggregates;
 mod arithmetic;

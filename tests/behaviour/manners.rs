@@ -10,43 +10,9 @@
 #![deny(clippy::pedantic)]
 #![forbid(unsafe_code)]
 
-/// A program that uses much of the language, so that much of the emitter is held to each test.
-macro_rules! busy_program {
-    ($name:ident) => {
-        ::datalog::datalog! {
-            /// Has inputs, recursion, negation, arithmetic, aggregates, a merge and Rust code.
-            pub(super) struct $name;
-
-            .decl edge(from: u32, to: u32, name: symbol)
-            .input edge
-            .decl depth(node: u32, steps: u64) merge min(steps)
-            .decl path(from: u32, to: u32)
-            .decl summary(leaf: u32, ancestors: number, steps: u64, letters: usize)
-            .output summary
-
-            depth(0, 0).
-            depth(y, d + 1) :- depth(x, d), edge(x, y, _).
-            path(x, y) :- edge(x, y, name), name != "closed".
-            path(x, z) :- path(x, y), path(y, z).
-            summary(x, n, d, letters) :-
-                depth(x, d), !path(x, _), n = count : { path(_, x) }, edge(_, x, name),
-                let letters = { name.len() }, for step in { 0..d }, if { step > 0 }.
-        }
-    };
-}
-
-macro_rules! assert_works {
-    ($program:ty) => {{
-        let mut program = <$program>::default();
-        program.edge.extend([(0, 1, "first"), (1, 2, "second")]);
-        let _report = program.run().unwrap();
-        assert_rows!(program.summary, [(2, 2, 2, 6)]);
-    }};
-}
-
 mod twice {
-    busy_program!(One);
-    busy_program!(Other);
+    busy_program!(One, datalog);
+    busy_program!(Other, datalog);
 }
 
 #[test]
@@ -89,7 +55,7 @@ mod shadowed {
         () => {};
     }
 
-    busy_program!(Program);
+    busy_program!(Program, datalog);
 }
 
 #[test]
@@ -99,7 +65,7 @@ fn beside_a_users_own_vec_result_and_some() {
 
 #[no_implicit_prelude]
 mod bare {
-    busy_program!(Program);
+    busy_program!(Program, datalog);
 }
 
 #[test]

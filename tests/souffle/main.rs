@@ -1,14 +1,8 @@
 //! The parts of the language that come from Soufflé and from textbooks.
 
-/// Runs a program that has no inputs, and gives its struct.
-macro_rules! run {
-    ($($program:tt)*) => {{
-        datalog::datalog! { struct Program; $($program)* }
-        let mut program = Program::default();
-        program.run().unwrap();
-        program
-    }};
-}
+#[macro_use]
+#[path = "../behaviour/run.rs"]
+mod run;
 
 mod components;
 mod files;
