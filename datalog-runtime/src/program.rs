@@ -100,6 +100,10 @@ pub struct Code<'a, C> {
 }
 
 /// [`Code`] without its types, so that the engine is compiled once for all programs.
+#[diagnostic::on_unimplemented(
+    message = "each column's type must be `Send + Sync`",
+    label = "rules run on several threads"
+)]
 pub trait Rules: Sync {
     /// Calls a join.
     fn join(
@@ -118,6 +122,7 @@ pub trait Rules: Sync {
     fn order(&self, number: usize, left: u32, right: u32) -> Ordering;
 }
 
+#[diagnostic::do_not_recommend]
 impl<C: Sync> Rules for Code<'_, C> {
     fn join(
         &self,
