@@ -1,14 +1,15 @@
 //! Properties of reading and writing. Blocks are tiny under test, so short texts cross many.
+//! `PROPTEST_CASES` makes a longer run.
 
 mod rig;
 
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{Index, select};
 
-use super::Directive;
+use super::{Directive, Port};
 use crate::threads::Threads;
-use rig::{DIRECTIVES, SHAPES, check_bytes, check_round_trip, port, read};
+use rig::{DIRECTIVES, SHAPES, check_bytes, check_round_trip, port, read, write};
 
 /// Text made of what means something to some reader.
 fn awkward(pieces: usize) -> impl Strategy<Value = String> {
@@ -56,17 +57,21 @@ fn relation() -> impl Strategy<Value = (&'static str, Vec<Vec<String>>)> {
     })
 }
 
+fn encode(rows: &[Vec<String>], port: &Port) -> Vec<u32> {
+    let words = |row: &Vec<String>| match &row[..] {
+        [] => vec![0],
+        _ => (port.columns.iter().zip(row))
+            .map(|(column, text)| column.format.encode(text).unwrap())
+            .collect(),
+    };
+    rows.iter().flat_map(words).collect()
+}
+
 proptest! {
     #[test]
     fn what_is_written_reads_back_equal((shape, rows) in relation()) {
         let port = port(shape);
-        let encode = |row: &Vec<String>| match &row[..] {
-            [] => vec![0],
-            _ => (port.columns.iter().zip(row))
-                .map(|(column, text)| column.format.encode(text).unwrap())
-                .collect(),
-        };
-        let words: Vec<_> = rows.iter().flat_map(encode).collect();
+        let words = encode(&rows, &port);
         for directive in DIRECTIVES.into_iter().filter(|it| it.get("encoding").is_none()) {
             check_round_trip(&words, &port, directive);
         }
@@ -76,12 +81,35 @@ proptest! {
     fn damaged_files_are_read_consistently(
         (shape, rows) in relation(),
         damage in awkward(3),
-        place in any::<prop::sample::Index>(),
+        place in any::<Index>(),
     ) {
         let mut bytes: Vec<_> = rows.iter().flat_map(|it| (it.join("\t") + "\n").into_bytes()).collect();
         let at = place.index(bytes.len() + 1);
         bytes.splice(at..at, damage.bytes());
         check_bytes(&bytes, shape, Directive(&[]), &Threads::new(3));
+    }
+
+    #[test]
+    fn damaged_bytes_of_every_format_are_read_consistently(
+        (shape, rows) in relation(),
+        directive in select(&DIRECTIVES[..]),
+        as_utf16 in prop::bool::weighted(0.1),
+        edits in vec((any::<Index>(), 0..3_usize, prop_oneof![
+            vec(any::<u8>(), 0..3),
+            awkward(3).prop_map(String::into_bytes),
+        ]), 1..4),
+    ) {
+        let port = port(shape);
+        let mut bytes = write(&encode(&rows, &port), &port, directive).unwrap_or_default();
+        if as_utf16 {
+            let text = format!("\u{feff}{}", String::from_utf8_lossy(&bytes));
+            bytes = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+        }
+        for (place, length, replacement) in edits {
+            let at = place.index(bytes.len() + 1);
+            bytes.splice(at..bytes.len().min(at + length), replacement);
+        }
+        check_bytes(&bytes, shape, directive, &Threads::new(2));
     }
 
     #[test]

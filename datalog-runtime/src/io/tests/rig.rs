@@ -81,16 +81,25 @@ pub fn read(
     Ok(loaded.chunks.concat())
 }
 
+/// The file that holds these flat rows.
+pub fn write(words: &[u32], port: &Port, directive: Directive) -> Result<Vec<u8>, FileError> {
+    let arity = port.columns.len();
+    let (mut store, mut bytes) = (Store::new(arity, arity.saturating_sub(1)), Vec::new());
+    store.append(words.to_vec());
+    write_stream(&mut bytes, port, directive, &store).map(|()| bytes)
+}
+
 /// Whatever is written reads back equal, and a refusal names the option that lifts it.
 pub fn check_round_trip(words: &[u32], port: &Port, directive: Directive) {
     let width = port.columns.len().max(1);
-    let (mut store, mut bytes) = (Store::new(port.columns.len(), width - 1), Vec::new());
-    store.append(words.to_vec());
-    if let Err(error) = write_stream(&mut bytes, port, directive, &store) {
-        assert!(error.to_string().contains("rfc4180=true"), "{error}");
-        let is_total = directive.is_set("rfc4180") || directive.get("IO").is_some();
-        return assert!(!is_total, "{error}");
-    }
+    let bytes = match write(words, port, directive) {
+        Ok(bytes) => bytes,
+        Err(error) => {
+            assert!(error.to_string().contains("rfc4180=true"), "{error}");
+            let is_total = directive.is_set("rfc4180") || directive.get("IO").is_some();
+            return assert!(!is_total, "{error}");
+        }
+    };
     let text = String::from_utf8_lossy(&bytes);
     let back = read(&bytes, port, directive, &Threads::new(1));
     let back = back.unwrap_or_else(|error| panic!("{error} in {text:?}"));
