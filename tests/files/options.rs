@@ -40,6 +40,12 @@ fn headers_skips_the_first_row_or_down_to_the_column_names() {
 }
 
 #[test]
+fn a_row_that_fails_below_shuffled_names_is_told_of_them() {
+    let message = refusal("headed", "size\tname\n1\ta\n");
+    assert_says(message, &[":2:", "holds `a`", "another order"]);
+}
+
+#[test]
 fn a_declared_delimiter_is_the_only_one() {
     assert!(
         read("barred", "\"a\tb|\" | 1\n")

@@ -122,6 +122,20 @@ fn commas_and_semicolons_are_found_where_there_is_no_doubt() {
 }
 
 #[test]
+fn spaces_after_a_guessed_delimiter_are_kept_with_a_warning() {
+    let (shop, warnings) = read("alias", "a, b\n\nc, d\n");
+    assert!(shop.alias.contains(("c", " d")));
+    assert_says(&warnings[0], &[":1:", "delimiter=\", \""]);
+    for (relation, text) in [
+        ("alias", "a, b\nc,d\n"),
+        ("alias", "a\t b\n"),
+        ("stock", "a, 1, 2\n"),
+    ] {
+        assert_eq!(read(relation, text).1, [], "{text:?}");
+    }
+}
+
+#[test]
 fn column_names_are_skipped_where_they_cannot_be_data() {
     assert_clean(format!("item\tamount\tprice\n{CLEAN}"));
     assert_clean(format!("Stock, May\n\nITEM\t Amount\t\"Price\"\n{CLEAN}"));

@@ -138,7 +138,13 @@ impl Parser<'_> {
                 lines,
                 warnings: builder.warnings.drain(..).map(locate).collect(),
             },
-            Err((line, message)) => Parsed::Flawed(line, message),
+            Err((line, mut message)) => {
+                // What was doubtful above, such as the order of the columns, may be the cause.
+                for warning in builder.warnings.drain(..) {
+                    message = format!("{message}\nnote: {}", warning.message);
+                }
+                Parsed::Flawed(line, message)
+            }
         }
     }
 

@@ -3,6 +3,7 @@
 use super::batch::{Builder, Remark};
 use super::delimited::Delimited;
 use crate::io::dialect::Cells;
+use crate::io::format::Class;
 use crate::io::lines::split_line;
 
 /// The column names are looked for in this many rows.
@@ -16,6 +17,8 @@ struct Row {
     is_blank: bool,
     /// Only the first of several cells is filled, as when a spreadsheet pads a title.
     is_padded: bool,
+    /// Each of its delimiters has a space after it.
+    is_spaced: bool,
     names: Option<Names>,
 }
 
@@ -26,9 +29,9 @@ enum Names {
     Shuffled,
 }
 
-const KEPT: &str = "this row looks like the column names, but could be data and so was kept; \
+const KEPT: &str = "a row looks like the column names, but could be data and so was kept; \
     to skip it, set `headers=true`";
-const SHUFFLED: &str = "this row has the column names in another order than the declaration, \
+const SHUFFLED: &str = "the column names are in another order than the declaration, \
     and cells are read by position; to reorder them, set `columns` and `headers=true`";
 
 impl Row {
@@ -44,6 +47,7 @@ impl Delimited<'_> {
     /// Where the data starts in a file's first block.
     pub(super) fn skip_preamble(&self, text: &str, builder: &mut Builder) -> Result<usize, Remark> {
         let rows = self.first_rows(text);
+        builder.warnings.extend(self.doubt_spaces(&rows));
         let mut warn = |row: &Row, message| builder.warnings.push(row.remark(message));
         let is_title = |row: &Row| !row.can_be_data || self.has_header && row.is_padded;
         if let Some(position) = rows.iter().position(|row| row.names.is_some()) {
@@ -71,6 +75,21 @@ impl Delimited<'_> {
         Ok(header.filter(|_| self.has_header).map_or(0, |row| row.end))
     }
 
+    /// Text keeps its spaces, but those of `a, b` may well belong to a delimiter that was guessed.
+    fn doubt_spaces(&self, rows: &[Row]) -> Option<Remark> {
+        let mut later_columns = self.port.columns.iter().skip(1);
+        let keeps_spaces = later_columns.any(|it| matches!(it.format.class, Class::Text));
+        let mut data = rows.iter().filter(|row| row.can_be_data && !row.is_blank);
+        let first = data.next().filter(|row| row.is_spaced)?;
+        (self.dialect.is_guessed && keeps_spaces && data.all(|row| row.is_spaced)).then(|| {
+            let delimiter = self.dialect.delimiter;
+            first.remark(&format!(
+                "the space after each `{delimiter}` is kept as part of the text; to drop it, \
+                 set `delimiter=\"{delimiter} \"` and `rfc4180=true`"
+            ))
+        })
+    }
+
     fn first_rows(&self, text: &str) -> Vec<Row> {
         let (mut rows, mut cells, mut start) = (Vec::new(), Vec::new(), 0);
         let mut trial = Builder::new(&self.port.columns);
@@ -84,6 +103,7 @@ impl Delimited<'_> {
                 can_be_data: split.is_ok() && self.encode(row, &cells, &mut trial).is_ok(),
                 is_blank: self.is_blank(row),
                 is_padded: cells.len() > 1 && cells[1..].iter().all(|cell| cell.is_empty()),
+                is_spaced: cells.iter().skip(1).all(|cell| cell.starts_with(' ')),
                 names: self.names(&cells).filter(|_| split.is_ok()),
             });
             start = end;
