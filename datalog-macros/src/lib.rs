@@ -32,7 +32,8 @@ fn expand(input: TokenStream) -> TokenStream {
 /// The checked program, and tokens to put beside its expansion: errors, warnings and assertions.
 ///
 /// After an error the program has no rules, so that its expansion is a stub which keeps the code
-/// around it from failing too. There is none only if the struct itself is malformed.
+/// around it from failing too. There is none if the error may have lost a declaration: rustc
+/// excuses a missing struct after a macro's error, but not a missing field.
 fn front_end(input: TokenStream) -> (Option<Program>, TokenStream) {
     let mut report = Diagnostics::default();
     let Some((settings, mut items)) = syntax::parse(input, &mut report) else {
@@ -47,5 +48,5 @@ fn front_end(input: TokenStream) -> (Option<Program>, TokenStream) {
     let (mut program, mut extra) = check::program(settings.header, &items, rules, &mut report);
     lower::classes(&mut program);
     extra.extend([report.render(&settings.allowed), report.track_files()]);
-    (Some(program), extra)
+    ((!report.has_doubts()).then_some(program), extra)
 }

@@ -83,8 +83,12 @@ impl Schema {
         let found = self.positions.get(&name.text).copied();
         if found.is_none() {
             report.unknown(&name.text, || {
+                let help = match name.text.contains('.') {
+                    true => "no instance declares it; a Rust method is called in braces".into(),
+                    false => format!("declare it: `.decl {}(…)`", name.text),
+                };
                 Diagnostic::new(name.place, format!("unknown relation `{}`", name.text))
-                    .help(format!("declare it: `.decl {}(…)`", name.text))
+                    .help(help)
                     .suggest(&name.text, self.positions.keys().map(|it| &**it))
             });
         }

@@ -123,6 +123,11 @@ impl Diagnostics {
         self.incomplete || name.split('.').any(|part| self.doubted.contains(part))
     }
 
+    /// Whether an error already reported may have lost some declaration.
+    pub fn has_doubts(&self) -> bool {
+        self.incomplete || !self.doubted.is_empty()
+    }
+
     /// Reports that `name` is not declared, unless that only follows from an earlier error.
     pub fn unknown(&mut self, name: &str, error: impl FnOnce() -> Diagnostic) {
         // A suggestion compares with every declared name, so their number must be bounded.

@@ -82,12 +82,13 @@ impl Side<'_> {
             .relations()
             .map(|(store, relation)| self.port(store, relation));
         // Without `for<…>`, a bound that a concrete type fails is an error even if no file is used.
+        // `ColumnType` is assumed, so that only the codec reports a type that lacks it.
         quote! {
             #[automatically_derived]
             impl #parameters __rt::#name for #owner #arguments
             where
                 #(#given,)*
-                #(for<'__any> #users: ::core::#bound,)*
+                #(for<'__any> #users: ::core::#bound + __rt::ColumnType,)*
             {
                 #items
                 fn #method<'__port>(&self) -> ::std::vec::Vec<__rt::Port<'__port>>

@@ -12,8 +12,8 @@ use fastrand::Rng;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::mutations::{PROGRAM, assert_safe};
-use crate::{expand, front_end};
+use super::mutations::{PROGRAM, accepts};
+use crate::expand;
 
 const FEWEST_CASES: u64 = 300;
 
@@ -103,11 +103,9 @@ fn damaged(corpus: &[Vec<&str>], random: &mut Rng) -> String {
 
 /// Whether the program was accepted.
 fn compile(input: &TokenStream) -> bool {
-    let program = front_end(input.clone()).0.unwrap();
-    assert_safe(&program);
     let expansion = || expand(input.clone()).to_string();
     assert!(expansion() == expansion(), "two expansions differ");
-    !program.rules.is_empty()
+    accepts(input.clone())
 }
 
 fn programs_below(folder: &Path, found: &mut Vec<String>) {

@@ -46,7 +46,7 @@ fn run(body: &[Literal], mut bound: Vec<bool>) -> Vec<bool> {
     bound
 }
 
-pub fn assert_safe(program: &Program) {
+fn assert_safe(program: &Program) {
     for rule in &program.rules {
         let query = program
             .queries
@@ -61,12 +61,14 @@ pub fn assert_safe(program: &Program) {
 }
 
 fn is_accepted(words: &[&str]) -> bool {
-    let Ok(rules) = words.join(" ").parse::<TokenStream>() else {
-        return false;
-    };
-    let program = front_end(quote!(struct Test; #rules)).0.unwrap();
-    assert_safe(&program);
-    !program.rules.is_empty()
+    let rules = words.join(" ").parse::<TokenStream>();
+    rules.is_ok_and(|rules| accepts(quote!(struct Test; #rules)))
+}
+
+/// Whether the front end finds no mistake, in which case the rules must be safe.
+pub fn accepts(input: TokenStream) -> bool {
+    let program = front_end(input).0.inspect(assert_safe);
+    program.is_some_and(|it| !it.rules.is_empty())
 }
 
 #[test]

@@ -37,6 +37,13 @@ fn syntax() {
         n(x) :- e(x, y), x == y.              => equality is `=`
         n(x) <- e(x, _).                      => `<-` needs
         n(x) :- e(x, _), not n(x).            => `not` needs
+        n(x) :- e(x, _); n(x) :- e(_, x).     => a `;` means "or"
+        n(x) :- e(x, y), x > 1 && y > 1.      => "and" is `,`
+        n(x) :- e(x, y), if x > y.            => write `if { … }`
+        n(z) :- e(x, y), for z in x..y.       => Rust code in braces
+        n(z) :- n(x), let z = x.pow(2) + 1.   => Rust code in braces
+        n(c) :- c = count { e(_, _) }.        => write `count : { body }`
+        n(sum(x)) :- e(x, _).                 => write `sum term : { body }`
         n(1), n(2).                           => expected `:-`
         .ouput n                              => did you mean `output`?
         a(x: number) .output a                => begins with `.decl`
@@ -59,6 +66,7 @@ fn names() {
     rejects(
         r#"
         n(x) :- shapes(x).                    => did you mean `shape`?
+        n(x) :- n(x), x.is_positive().        => a Rust method is called in braces
         .output missing                       => unknown relation `missing`
         n(x) :- e(x).                         => `e` has 2 columns, not 1
         .decl n(x: number)                    => declared twice
@@ -168,6 +176,16 @@ fn components() {
         .comp A { .override r }                        => no base component
         .comp A { .decl r() r(1). } .init a = A .init b = A => has 0 columns
         "#,
+    );
+}
+
+#[test]
+fn a_broken_rule_that_ends_in_a_name_does_not_hide_the_next() {
+    let program = ".decl a(x: number)\na(x) :- a(x), x == x.\na(y) :- a(_).";
+    let errors = file_errors(&[("a.dl", program)]);
+    assert!(
+        matches!(&errors[..], [_, next] if next.contains("unsafe")),
+        "{errors:#?}"
     );
 }
 

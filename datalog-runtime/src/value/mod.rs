@@ -10,7 +10,7 @@ mod record;
 mod records;
 mod symbol;
 
-pub use codec::{Codec, column_codec};
+pub use codec::{Codec, ColumnType, column_codec};
 pub(crate) use dictionary::hash_of;
 pub use inline::Inline;
 pub use record::{Field, Record};

@@ -26,4 +26,11 @@ datalog::datalog! {
     .input c
 }
 
+datalog::datalog! {
+    struct Shared;
+    .decl d(value: std::rc::Rc<u8>)
+    .input d
+    .output d
+}
+
 fn main() {}

@@ -64,12 +64,8 @@ impl Parser<'_> {
         let declares = self.token(start).is(".") || self.token(start).is("decl");
         let mut position = start;
         loop {
-            let token = self.token(position);
-            let is_stop = token.is(".") && position > start;
-            position = match token.kind {
-                Kind::Word => self.name_end(position),
-                _ => self.after(position),
-            };
+            let is_stop = position > start && self.is_surely_stop(position);
+            position = self.after(position);
             // A directive has no full stop, so a rule on a new line ends it too.
             let starts_rule = || {
                 declares
@@ -88,6 +84,14 @@ impl Parser<'_> {
                 self.report.doubt(&token.text);
             }
         }
+    }
+
+    /// A broken rule may have other dots, as in `0..n` or `x.pow(2)`.
+    fn is_surely_stop(&self, position: usize) -> bool {
+        let (dot, next) = (self.token(position), self.token(position + 1));
+        let follows_name = self.token(position - 1).kind == Kind::Word;
+        let is_call = next.kind == Kind::Word && self.token(self.name_end(position + 1)).is("(");
+        dot.is(".") && (self.starts_line(position + 1) || is_call && !follows_name)
     }
 
     fn item(&mut self, docs: Vec<syn::Attribute>, items: &mut Items, inner: bool) -> Result<()> {

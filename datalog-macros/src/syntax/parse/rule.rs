@@ -83,7 +83,14 @@ impl Parser<'_> {
         }
         let at_end = self.peek(0).kind == Kind::End || self.at("}");
         if !(at_directive || at_end || self.starts_line(self.position) && self.starts_item()) {
-            return Err(self.expected(&format!("{alternative} or a full stop")));
+            let error = self.expected(&format!("{alternative} or a full stop"));
+            return Err(match &*self.peek(0).text {
+                ":-" => error.help("end the rule before this head with `.`; a `;` means \"or\""),
+                "&" | "|" => {
+                    error.help("\"and\" is `,` and \"or\" is `;`; on bits, `band` and `bor`")
+                }
+                _ => error,
+            });
         }
         let last = self.token(self.position - 1).place;
         let error = Diagnostic::new(last, "missing full stop after this rule");

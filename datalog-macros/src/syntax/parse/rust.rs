@@ -156,7 +156,8 @@ impl Parser<'_> {
     pub(super) fn block(&mut self) -> Result<Term> {
         let (start, place) = (self.position, self.place());
         if !self.at("{") {
-            return Err(self.expected("Rust code in braces"));
+            let help = "write `if { … }`, `let PATTERN = { … }` or `for PATTERN in { … }`";
+            return Err(self.expected("Rust code in braces").help(help));
         } else if self.peek(0).partner.is_none() {
             return Err(Diagnostic::new(place, "this `{` has no closing `}`"));
         }

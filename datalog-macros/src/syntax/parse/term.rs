@@ -139,10 +139,17 @@ impl Parser<'_> {
             "mean" => Some(Fold::Mean),
             _ => None,
         };
+        let is_function = FUNCTIONS.iter().any(|it| token.is(it.0));
+        let is_malformed = fold.is_some() && (self.at("{") || self.at("(") && !is_function);
         if let Some(fold) = fold
             && let Some(colon) = self.fold_colon()
         {
             return self.aggregate(fold, colon, token.place);
+        } else if is_malformed {
+            let (word, term) = (&token.text, if token.is("count") { "" } else { " term" });
+            let message = format!("the aggregate `{word}` needs a colon and a body");
+            let help = format!("write `{word}{term} : {{ body }}`");
+            return Err(Diagnostic::new(token.place, message).help(help));
         } else if self.at("(") {
             return self.function(token);
         }
