@@ -1,5 +1,6 @@
 //! The batch entry: read the inputs, run once, write the outputs.
 
+mod allocator;
 mod arguments;
 mod inspection;
 mod profile;
@@ -33,6 +34,7 @@ use progress::Ticker;
 /// Call it last: it leaves the program's memory for the end of the process to free.
 #[must_use]
 pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
+    allocator::map_large_arrays();
     let mut program = ManuallyDrop::new(P::default());
     let batch = Batch {
         inputs: program.input_ports(),

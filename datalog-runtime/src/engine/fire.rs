@@ -13,11 +13,13 @@ use crate::program::{Outcome, Rules};
 use crate::schema::Variant;
 use crate::set::Buffer;
 use crate::table::{Batch, Scan, SharedTable, Table, Tasks};
-use crate::threads::{Threads, lock};
+use crate::threads::{Lanes, Threads, lock};
 use crate::{Error, Options};
 
-/// After this many steps of one firing, waking other threads costs less than it saves.
+/// After this many steps of one firing, starting other threads costs less than it saves.
 const LONG: usize = 1 << 14;
+/// The same, once they have started.
+const BRIEF: usize = 1 << 10;
 
 /// What all strata of one run share.
 pub(super) struct Context<'a> {
@@ -35,7 +37,14 @@ struct Memory {
     pad: Pad,
     scratch: Scratch,
     batch: Batch,
+    batches: Vec<Batch>,
     room: Buffer,
+}
+
+/// Where a thread's rows go. A shared table comes with whether all keys are new to it.
+enum Destination<'a> {
+    Alone(Target<'a>),
+    Shared(&'a SharedTable, bool),
 }
 
 /// One task of a firing.
@@ -75,8 +84,13 @@ impl<'a> Context<'a> {
         } else {
             Target::Own(pending)
         };
-        self.with_sink(known, target, round, |out, scratch| {
-            while out.steps() < LONG || self.threads.count() == 1 {
+        let patience = if self.threads.have_started() {
+            BRIEF
+        } else {
+            LONG
+        };
+        self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
+            while out.steps() < patience || self.threads.count() == 1 {
                 let Some(mut scan) = tasks.next() else { break };
                 out.tick(scan.entries())?;
                 work(&mut scan, out, scratch)?;
@@ -88,15 +102,15 @@ impl<'a> Context<'a> {
         }
         let (shared, tasks) = (
             SharedTable::new(take(pending), self.threads.count()),
-            Mutex::new(tasks),
+            Lanes::new(tasks.map(|scan| (scan.shard(), scan)), self.threads.count()),
         );
-        self.threads.broadcast(&|| {
+        self.threads.broadcast(&|thread| {
             self.with_sink(
                 known,
-                Target::Shared(shared.writer(are_keys_new)),
+                Destination::Shared(&shared, are_keys_new),
                 round,
                 |out, scratch| {
-                    std::iter::from_fn(|| lock(&tasks).next()).try_for_each(|mut scan| {
+                    tasks.of(thread).try_for_each(|mut scan| {
                         out.tick(scan.entries())?;
                         work(&mut scan, out, scratch)
                     })
@@ -116,7 +130,7 @@ impl<'a> Context<'a> {
     fn with_sink(
         &self,
         known: &Table,
-        target: Target<'_>,
+        destination: Destination<'_>,
         round: u64,
         work: impl FnOnce(&mut Sink<'_>, &mut Scratch) -> Outcome,
     ) {
@@ -127,8 +141,15 @@ impl<'a> Context<'a> {
                 pad,
                 scratch,
                 batch,
+                batches,
                 room,
             } = &mut *memory;
+            let target = match destination {
+                Destination::Alone(target) => target,
+                Destination::Shared(table, are_keys_new) => {
+                    Target::Shared(table.writer(are_keys_new, batches))
+                }
+            };
             let mut out = Sink::new(
                 Outlet::new(known, target, batch, room),
                 pad,

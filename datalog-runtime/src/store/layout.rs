@@ -59,7 +59,11 @@ impl Layout {
 
     /// The table of these declared rows.
     pub(crate) fn build(&self, mut chunks: Vec<Vec<u32>>, threads: &Threads) -> Table {
-        chunks.iter_mut().for_each(|chunk| self.renumber(chunk));
+        // A word often recurs in another column a few rows on, while it is still in cache.
+        let runs = chunks
+            .iter_mut()
+            .flat_map(|chunk| chunk.chunks_mut(1024 * self.width));
+        runs.for_each(|rows| self.renumber(rows));
         if self.set_column + 1 < self.width {
             threads
                 .if_worth(chunks.len() > 1)

@@ -6,7 +6,7 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
-use crate::table::prefetch;
+use crate::table::{prefetch, zeros};
 
 /// How far ahead of its lookups [`Renumbering::assign`] fetches.
 const AHEAD: usize = 16;
@@ -44,7 +44,7 @@ impl Numbers {
     fn reserve(&mut self, more: usize) {
         let size = (2 * (self.words.len() + more)).next_power_of_two();
         if size > self.buckets.len() {
-            for bucket in std::mem::replace(&mut self.buckets, vec![[0; 2]; size]) {
+            for bucket in std::mem::replace(&mut self.buckets, zeros(size)) {
                 if bucket[1] != 0 {
                     let at = self.search(bucket[0]);
                     self.buckets[at] = bucket;

@@ -1,14 +1,13 @@
 //! Building a table from many rows at once, by a two-level radix sort.
 //!
-//! Rows are first partitioned by shard, chunk by chunk. A shard's rows then fit in cache, where a
-//! counting sort groups them by key.
+//! Rows are first partitioned by shard, chunk by chunk. A shard's rows then fit in cache, where
+//! [`fill`](super::fill) groups them by key.
 
 use std::sync::Mutex;
 
 use super::directory::route;
-use super::heap::SHORT;
+use super::fill::{Bench, accumulate};
 use super::{LARGE, Scan, Shape, Shard, Table, Tasks};
-use crate::set::{Buffer, Set, Union, sort_distinct};
 use crate::threads::{Threads, lock};
 
 /// The rows that a shard of a large table is sized for.
@@ -31,8 +30,8 @@ macro_rules! by_shape {
 /// Flat rows, sorted by shard.
 struct Partition {
     words: Vec<u32>,
-    /// Where each shard's rows end.
-    ends: Vec<usize>,
+    /// Where each shard's words start, and then where the last one's end.
+    starts: Vec<usize>,
 }
 
 /// Turns chunks of flat rows into a table.
@@ -140,8 +139,7 @@ impl<'a> Builder<'a> {
         rows_of: impl Fn(T) -> Vec<u32> + Sync,
     ) -> Table {
         self.assemble(
-            &self
-                .threads
+            self.threads
                 .map(sources, |source| self.partition(rows_of(source))),
         )
     }
@@ -149,134 +147,62 @@ impl<'a> Builder<'a> {
     fn partition(&self, rows: Vec<u32>) -> Partition {
         if self.bits == 0 {
             return Partition {
-                ends: vec![rows.len() / self.shape.width()],
+                starts: vec![0, rows.len()],
                 words: rows,
             };
         }
         let mut words = self.spare();
         words.reserve_exact(rows.len().saturating_sub(words.len()));
         words.resize(rows.len(), 0);
-        let ends = by_shape!(self.shape, scatter, &rows, &mut words, self.bits);
+        let starts = by_shape!(self.shape, scatter, &rows, &mut words, self.bits);
         lock(&self.spent).push(rows);
-        Partition { words, ends }
+        Partition { words, starts }
     }
 
-    fn assemble(&self, parts: &[Partition]) -> Table {
-        let (mut table, width) = (Table::sharded(self.shape, self.bits), self.shape.width());
+    fn assemble(&self, mut parts: Vec<Partition>) -> Table {
+        let (mut table, benches) = (
+            Table::sharded(self.shape, self.bits),
+            Mutex::new(Vec::new()),
+        );
         lock(&self.spent).clear();
-        self.threads
-            .each(table.shards.iter_mut().enumerate(), |(number, shard)| {
-                let run = |part: &Partition| {
-                    number.checked_sub(1).map_or(0, |it| part.ends[it]) * width
-                        ..part.ends[number] * width
-                };
-                let runs: Vec<_> = parts.iter().map(|part| &part.words[run(part)]).collect();
-                by_shape!(self.shape, Shard::fill, shard, &runs);
+        // Going from the last shards to the first lets the flat rows shrink as the table grows.
+        let per_wave = (table.shards.len() / 4).max(16);
+        for (wave, shards) in table.shards.chunks_mut(per_wave).enumerate().rev() {
+            let first = wave * per_wave;
+            self.threads.each_shard((first..).zip(shards), |shard| {
+                let number = shard.directory.shard();
+                let mut bench: Bench = lock(&benches).pop().unwrap_or_default();
+                bench.rows.clear();
+                for part in &parts {
+                    let run = part.starts[number]..part.starts[number + 1];
+                    bench.rows.extend_from_slice(&part.words[run]);
+                }
+                by_shape!(self.shape, Shard::fill, shard, &mut bench);
+                lock(&benches).push(bench);
             });
+            for part in &mut parts {
+                part.words.truncate(part.starts[first]);
+                part.words.shrink_to_fit();
+            }
+        }
         table.recount();
         table
     }
 }
 
-/// Turns counts into the positions where their runs start.
-fn accumulate<T: Copy + Default + std::ops::AddAssign>(counts: &mut [T]) {
-    let mut total = T::default();
-    for count in counts {
-        total += std::mem::replace(count, total);
-    }
-}
-
-/// Copies `rows` to `words` in order of shard, and returns where each shard's rows end.
+/// Copies `rows` to `words` in order of shard, and returns their [`starts`](Partition::starts).
 #[inline(always)]
 fn scatter(rows: &[u32], words: &mut [u32], bits: u32, key: usize, rest: usize) -> Vec<usize> {
-    let (width, mut ends) = (key + rest, vec![0; 1 << bits]);
+    let (width, mut starts) = (key + rest, vec![0; 1 + (1 << bits)]);
+    let ends = &mut starts[1..];
     for row in rows.chunks_exact(width) {
-        ends[route(&row[..key], bits)] += 1;
+        ends[route(&row[..key], bits)] += width;
     }
-    accumulate(&mut ends);
+    accumulate(ends);
     for row in rows.chunks_exact(width) {
         let end = &mut ends[route(&row[..key], bits)];
-        words[*end * width..][..width].copy_from_slice(row);
-        *end += 1;
+        words[*end..][..width].copy_from_slice(row);
+        *end += width;
     }
-    ends
-}
-
-impl Shard {
-    /// Fills an empty shard. The widths repeat its shape, so that callers can make them constants.
-    #[inline(always)]
-    fn fill(&mut self, runs: &[&[u32]], key: usize, rest: usize) {
-        let (directory, width) = (&mut self.directory, key + rest);
-        let rows = runs.concat();
-        let mut entries: Vec<u32> = match key {
-            0 | 1 => rows
-                .chunks_exact(width)
-                .map(|row| directory.position(&row[..key]) as u32)
-                .collect(),
-            _ => vec![u32::MAX; rows.len() / width],
-        };
-        let slots = entries
-            .iter()
-            .fold(0, |slots, &position| slots.max(position as usize + 1));
-        let is_direct = (1..=2 * entries.len()).contains(&slots);
-        if is_direct {
-            directory.make_direct(slots);
-        } else {
-            directory.reserve(entries.len());
-            for (row, entry) in rows.chunks_exact(width).zip(&mut entries) {
-                *entry = directory.claim_hashed(&row[..key]) as u32;
-            }
-        }
-
-        let mut ends = vec![0u32; directory.len()];
-        entries.iter().for_each(|&entry| ends[entry as usize] += 1);
-        accumulate(&mut ends);
-        let mut words = vec![0; entries.len() * rest];
-        for (row, &entry) in rows.chunks_exact(width).zip(&entries) {
-            let end = &mut ends[entry as usize];
-            words[*end as usize * rest..][..rest].copy_from_slice(&row[key..]);
-            *end += 1;
-        }
-        drop((rows, entries));
-        self.store_groups(&mut words, &ends);
-        if is_direct {
-            self.directory.recount();
-        } else if key > 1 || !self.directory.try_direct() {
-            self.directory.shrink();
-        }
-    }
-
-    /// Gives entry `i` the rows of `words` that end at `ends[i]`.
-    fn store_groups(&mut self, words: &mut [u32], ends: &[u32]) {
-        let (mut union, mut room) = (Union::default(), Buffer::default());
-        let (rest, mut start) = (self.shape.rest, 0);
-        self.heap.reserve(words.len() + SHORT);
-        for (slot, &end) in self.directory.slots_mut().zip(ends) {
-            let place = start * rest..end as usize * rest;
-            start = end as usize;
-            self.rows += match words[place.start..].first_chunk() {
-                Some(short) if rest == 1 && place.len() <= SHORT => {
-                    self.heap.store_short(slot, short, place.len())
-                }
-                _ if place.is_empty() => 0,
-                _ if rest > 1 => self.heap.append(slot, &words[place]) / rest,
-                _ if place.len() > 32 && is_compact(&words[place.clone()]) => {
-                    union.add_values(&words[place]);
-                    self.heap.store(slot, union.take(&mut room))
-                }
-                _ => self
-                    .heap
-                    .store(slot, Set::array(sort_distinct(&mut words[place]))),
-            };
-        }
-        self.heap.shrink();
-    }
-}
-
-/// Whether setting bits sorts these values faster than comparing them.
-fn is_compact(values: &[u32]) -> bool {
-    let (low, high) = values.iter().fold((u32::MAX, 0), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    });
-    high < 1 << 26 && ((high - low) as usize) < 256 * values.len()
+    starts
 }

@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use std::sync::OnceLock;
 
 use super::heap::Slot;
-use super::prefetch;
+use super::{prefetch, zeros};
 
 /// Keys go to shards in runs of `1 << RUN`, which keeps neighbours together.
 const RUN: u32 = 8;
@@ -16,6 +16,7 @@ const FEW: usize = 4;
 
 #[inline(always)]
 pub(super) fn hash(key: &[u32]) -> u64 {
+    // Word by word, as the caller wrote them: a wider load would wait for those stores to finish.
     key.iter().fold(0x243f_6a88_85a3_08d3, |hash, &word| {
         let product = u128::from(hash ^ u64::from(word)) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ product as u64
@@ -70,6 +71,10 @@ impl Directory {
             buckets: OnceLock::new(),
             groups: 0,
         }
+    }
+
+    pub(super) fn shard(&self) -> usize {
+        self.shard as usize
     }
 
     pub(super) fn groups(&self) -> usize {
@@ -289,7 +294,7 @@ impl Directory {
         // Small tables grow faster, since they cost more in rehashing than in memory.
         let size = (groups * if groups < 2048 { 4 } else { 2 }).next_power_of_two();
         assert!(size <= 1 << 31, "a shard of over 2^30 groups");
-        let (mut buckets, mask) = (vec![0; size], size - 1);
+        let (mut buckets, mask) = (zeros(size), size - 1);
         let (mut number, stride) = (0, self.width + 2);
         for wave in self.entries.chunks(32 * stride) {
             let mut hashes = [0; 32];
@@ -328,7 +333,7 @@ impl Directory {
     /// Makes an empty directory direct, with this many slots.
     pub(super) fn make_direct(&mut self, slots: usize) {
         self.is_direct = true;
-        self.entries = vec![0; 2 * slots];
+        self.entries = zeros(2 * slots);
     }
 
     /// Counts the groups of a directory that was filled through [`slot_mut`](Self::slot_mut).

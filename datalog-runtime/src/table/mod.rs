@@ -7,6 +7,7 @@
 mod batch;
 mod build;
 mod directory;
+mod fill;
 mod heap;
 mod images;
 mod scan;
@@ -22,7 +23,7 @@ pub use scan::Scan;
 pub(crate) use scan::Tasks;
 pub(crate) use shard::Shard;
 pub(crate) use shared::{SharedTable, Writer};
-pub(crate) use warm::prefetch;
+pub(crate) use warm::{prefetch, zeros};
 
 use crate::set::{Buffer, Set, View, leap};
 use crate::threads::Threads;
@@ -296,11 +297,11 @@ impl Table {
     ) {
         self.reshard(other.bits);
         other.reshard(self.bits);
-        let pairs = self.shards.iter_mut().zip(&mut other.shards);
-        let busy = pairs.filter(|(_, theirs)| theirs.rows > 0);
+        let pairs = self.shards.iter_mut().zip(&mut other.shards).enumerate();
+        let busy = pairs.filter(|(_, (_, theirs))| theirs.rows > 0);
         threads
             .if_worth(other.rows >= LARGE / 8)
-            .each(busy, |(ours, theirs)| work(ours, theirs));
+            .each_shard(busy, |(ours, theirs)| work(ours, theirs));
         self.recount();
         other.recount();
     }

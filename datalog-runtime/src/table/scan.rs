@@ -49,6 +49,11 @@ impl<'a> Scan<'a> {
         }
     }
 
+    /// The number of the shard that a task reads.
+    pub(crate) fn shard(&self) -> usize {
+        self.shard.map_or(0, |shard| shard.directory.shard())
+    }
+
     /// How many entries of a task are still to come.
     #[inline]
     pub(crate) fn entries(&self) -> usize {

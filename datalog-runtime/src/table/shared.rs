@@ -28,8 +28,12 @@ impl SharedTable {
     }
 
     /// With `has_new_keys`, no two groups that are written have the same key, nor has the table any.
-    pub(crate) fn writer(&self, has_new_keys: bool) -> Writer<'_> {
-        let batches = self.shards.iter().map(|_| Batch::default()).collect();
+    pub(crate) fn writer<'a>(
+        &'a self,
+        has_new_keys: bool,
+        batches: &'a mut Vec<Batch>,
+    ) -> Writer<'a> {
+        batches.resize_with(self.shards.len(), Batch::default);
         Writer {
             table: self,
             batches,
@@ -53,7 +57,8 @@ impl SharedTable {
 /// One thread's way into a [`SharedTable`]. Its methods count the rows that turned out to be new.
 pub(crate) struct Writer<'a> {
     table: &'a SharedTable,
-    batches: Vec<Batch>,
+    /// One for each shard.
+    batches: &'a mut [Batch],
     has_new_keys: bool,
 }
 

@@ -123,7 +123,8 @@ fn bulk_and_shared_building_match_a_model() {
 
         let shared = SharedTable::new(Table::new(table.shape()), 2);
         threads.each(Tasks::new(&table, false), |mut scan| {
-            let mut writer = shared.writer(false);
+            let mut batches = Vec::new();
+            let mut writer = shared.writer(false, &mut batches);
             while let Some((key, set)) = scan.next_group() {
                 writer.add(key, set);
             }

@@ -27,6 +27,14 @@ pub(crate) fn prefetch<T>(items: &[T], at: usize) {
     let _ = address;
 }
 
+/// Zeros that are really written. A fresh page that is read before it is written is mapped twice,
+/// and the second time interrupts every other thread.
+pub(crate) fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
+    let mut zeros = std::hint::black_box(Vec::with_capacity(length));
+    zeros.resize(length, T::default());
+    zeros
+}
+
 /// Warms the groups of keys that stand every `stride` words, in the shards that `shard_of` gives.
 #[inline(always)]
 fn warm<'a>(keys: &[u32], stride: usize, width: usize, shard_of: impl Fn(&[u32]) -> &'a Shard) {

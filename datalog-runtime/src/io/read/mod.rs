@@ -155,6 +155,6 @@ pub(super) fn read_shared(
 ) -> Result<Loaded, FileError> {
     let load = Load::open(source, path, port, directive)?;
     let threads = threads.if_worth(load.is_worth_sharing());
-    threads.broadcast(&|| load.work());
+    threads.broadcast(&|_| load.work());
     load.finish()
 }

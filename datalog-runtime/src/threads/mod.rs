@@ -1,6 +1,12 @@
 //! Sharing work between the caller and a pool that starts only when it is first needed.
 
+mod lanes;
+#[cfg(feature = "parallel")]
+mod pool;
+
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+pub(crate) use lanes::Lanes;
 
 /// Locks a mutex. A panic under it is already on its way to the caller, so poison adds nothing.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -18,7 +24,7 @@ pub struct Threads {
     wanted: usize,
     count: OnceLock<usize>,
     #[cfg(feature = "parallel")]
-    pool: OnceLock<Option<rayon_core::ThreadPool>>,
+    pool: OnceLock<Option<pool::Pool>>,
 }
 
 /// The caller's thread alone.
@@ -52,28 +58,26 @@ impl Threads {
         if is_large { self } else { &ALONE }
     }
 
-    /// Runs `work` once on each thread. A panic reaches the caller once all have finished.
-    pub fn broadcast(&self, work: &(dyn Fn() + Sync)) {
+    /// Whether there are helpers already, which makes sharing a job cheap.
+    pub(crate) fn have_started(&self) -> bool {
         #[cfg(feature = "parallel")]
-        if let Some(pool) = self.pool() {
-            return pool.in_place_scope(|scope| {
-                (1..self.count()).for_each(|_| scope.spawn(|_| work()));
-                work();
-            });
-        }
-        work();
+        return self.pool.get().is_some();
+        #[cfg(not(feature = "parallel"))]
+        false
     }
 
-    /// `None` for one thread, or if the system refuses more: the caller then does all the work.
-    #[cfg(feature = "parallel")]
-    fn pool(&self) -> Option<&rayon_core::ThreadPool> {
-        let start = || {
-            let helpers = self.count().checked_sub(1).filter(|&helpers| helpers > 0)?;
-            let builder = rayon_core::ThreadPoolBuilder::new().num_threads(helpers);
-            // Users' functions get the stack that they would have on the main thread.
-            builder.stack_size(8 << 20).build().ok()
-        };
-        self.pool.get_or_init(start).as_ref()
+    /// Runs `work` once on each thread, with its number, or on the caller's alone if the system
+    /// refuses more. A panic reaches the caller once all have finished.
+    pub fn broadcast(&self, work: &(dyn Fn(usize) + Sync)) {
+        #[cfg(feature = "parallel")]
+        if self.count() > 1
+            && let Some(pool) = self
+                .pool
+                .get_or_init(|| pool::Pool::start(self.count() - 1))
+        {
+            return pool.broadcast(work);
+        }
+        work(0);
     }
 
     /// Runs `work` on each item, which threads take in order.
@@ -82,7 +86,20 @@ impl Threads {
             return items.for_each(work);
         }
         let items = Mutex::new(items);
-        self.broadcast(&|| std::iter::from_fn(|| lock(&items).next()).for_each(&work));
+        self.broadcast(&|_| std::iter::from_fn(|| lock(&items).next()).for_each(&work));
+    }
+
+    /// Like [`each`](Self::each), for items that come with the number of their shard; see [`Lanes`].
+    pub(crate) fn each_shard<T: Send>(
+        &self,
+        items: impl Iterator<Item = (usize, T)>,
+        work: impl Fn(T) + Sync,
+    ) {
+        if self.count() == 1 {
+            return items.for_each(|(_, item)| work(item));
+        }
+        let lanes = Lanes::new(items, self.count());
+        self.broadcast(&|thread| lanes.of(thread).for_each(&work));
     }
 
     /// Like [`each`](Self::each), with the results in the order of their items.
