@@ -1,12 +1,14 @@
 //! The last stretch of a derived group: dropping what is known, and adding the rest to the pending rows.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use crate::set::{Buffer, Set, leap};
 use crate::table::{Batch, Table, Writer};
 
 /// The groups that are looked up together.
 const BATCH: usize = 64;
+/// A one-word key this close to the last one probably finds its group in cache.
+const NEAR: u32 = 256;
 
 /// The pending table.
 pub(super) enum Target<'a> {
@@ -34,6 +36,7 @@ pub(super) struct Outlet<'a> {
     pub(super) target: Target<'a>,
     /// Whether `known` and an unshared target are so large that groups should wait in the batch.
     is_cold: [bool; 2],
+    last_key: u32,
     batch: &'a mut Batch,
     room: &'a mut Buffer,
     /// New rows that the limits have not been told of.
@@ -51,6 +54,7 @@ impl<'a> Outlet<'a> {
             known,
             target,
             is_cold: [false; 2],
+            last_key: 0,
             batch,
             room,
             uncounted: 0,
@@ -68,11 +72,16 @@ impl<'a> Outlet<'a> {
     /// Passes on a group that is not empty, now or with the batch.
     #[inline]
     pub(super) fn put(&mut self, key: &[u32], set: Set<'_>) {
-        if self.is_cold == [false; 2] || set.weight() > Batch::HEAVIEST {
+        if self.is_cold == [false; 2] || self.is_near(key) || set.weight() > Batch::HEAVIEST {
             self.uncounted += pass_on(key, set, self.known, &mut self.target, self.room);
         } else if self.hold(key, set) {
             self.drain();
         }
+    }
+
+    #[inline]
+    fn is_near(&mut self, key: &[u32]) -> bool {
+        matches!(*key, [word] if replace(&mut self.last_key, word).abs_diff(word) < NEAR)
     }
 
     /// Adds a group to the batch, and tells whether that is now full.

@@ -88,7 +88,7 @@ impl<'t> Quick<'t> {
         let bytes = self.text.as_bytes();
         for (column, step) in self.steps.iter_mut().enumerate() {
             let known = match step.kind {
-                Kind::Integer { least, greatest } => integer(bytes, at)
+                Kind::Integer { least, greatest } => integer(bytes, at, step.end)
                     .filter(|(value, _)| (least..=greatest).contains(value))
                     .and_then(|(value, end)| Some((value as u32, pass(bytes, end, step.end)?))),
                 Kind::Numbered(last, ticket) => {
@@ -168,9 +168,12 @@ fn below(eight: u64, limit: u8) -> u64 {
 
 /// The value of up to sixteen digits, perhaps after a minus sign, and where they end.
 #[inline]
-fn integer(bytes: &[u8], start: usize) -> Option<(i64, usize)> {
-    match digits(eight_at(bytes, start)?) {
-        (value, length @ 1..8) => Some((value, start + length)),
+fn integer(bytes: &[u8], start: usize, likely_end: u8) -> Option<(i64, usize)> {
+    let (value, length) = digits(eight_at(bytes, start)?);
+    match bytes.get(start + length) {
+        Some(&end) if length > 0 && (end == likely_end || end == b'\r') => {
+            Some((value, start + length))
+        }
         _ => longer_integer(bytes, start),
     }
 }
