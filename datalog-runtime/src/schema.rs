@@ -133,6 +133,8 @@ pub struct Variant {
     pub by_sets: bool,
     /// Whether one firing derives each head key at most once.
     pub has_distinct_keys: bool,
+    /// Whether a scanned set may be cut into pieces, for threads to share.
+    pub divides_sets: bool,
 }
 
 /// A public field. An input that also has rules is two relations.

@@ -189,7 +189,7 @@ impl<'a> Writer<'a, '_> {
     fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> String {
         format!(
             "__rt::Variant {{ join: {}, scan: {:?}, tables: {}, constants: &{:?}, loops: {}, by_sets: {},
-                has_distinct_keys: {}, lookaheads: {} }}",
+                has_distinct_keys: {}, divides_sets: {}, lookaheads: {} }}",
             self.functions.join(rule, variant),
             variant.scan.map(|(_, index)| self.index(index)),
             slice(&variant.tables, |&(it, is_recent)| (2 * self.index(it)
@@ -202,6 +202,7 @@ impl<'a> Writer<'a, '_> {
             )),
             !matches!(variant.steps.last(), Some(Step::Derive { values: Values::One(_), .. })),
             variant.has_distinct_keys,
+            variant.divides_sets,
             slice(&variant.lookaheads, |(table, columns)| format!("({table}, &{columns:?})")),
         )
     }

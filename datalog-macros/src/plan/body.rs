@@ -1,6 +1,6 @@
 //! Turning a body into steps: run whatever is ready, bind one more variable, and repeat.
 
-use super::hints::{has_distinct_keys, lookaheads};
+use super::hints::{divides_sets, has_distinct_keys, lookaheads};
 use super::layout::{Recursion, is_only_joined};
 use super::order::ranks;
 use super::refine::refine;
@@ -34,11 +34,13 @@ pub(super) fn variant(
             literals: Vec::new(),
             loops: Vec::new(),
             has_distinct_keys: true,
+divides_sets: false,
             lookaheads: Vec::new(),
         },
     };
     let steps = planner.rule(scanned);
     planner.variant.has_distinct_keys &= has_distinct_keys(&steps);
+    planner.variant.divides_sets = divides_sets(&steps);
     planner.variant.lookaheads = lookaheads(&steps);
     Variant {
         steps,

@@ -21,6 +21,24 @@ pub(super) fn has_distinct_keys(steps: &[Step]) -> bool {
     })
 }
 
+/// Whether a scanned set may be cut into pieces for threads, which repeats whatever comes before the
+/// work on its values.
+pub(super) fn divides_sets(steps: &[Step]) -> bool {
+    let mut parts = Vec::new();
+    for step in steps {
+        let reads_part = step.uses().iter().any(|it| parts.contains(it));
+        match step {
+            Step::Scan { table: None, set, .. } => parts.push(*set),
+            Step::Leap { set, .. } if reads_part => parts.push(*set),
+            Step::Compute(it) if !it.is_loop && !it.is_pinned && it.steps.is_empty() => {}
+            Step::Require(Test::Exists(_), _) => return false,
+            Step::Lookup { .. } | Step::Leap { .. } | Step::Require(..) => {}
+            _ => return reads_part,
+        }
+    }
+    false
+}
+
 /// The lookups whose keys the engine can tell from the scanned rows alone, and so fetch ahead.
 pub(super) fn lookaheads(steps: &[Step]) -> Vec<(usize, Vec<usize>)> {
     let Some(start) = steps

@@ -20,6 +20,8 @@ pub struct Variant {
     pub loops: Vec<(IndexId, bool)>,
     /// Whether one pass derives each head key at most once.
     pub has_distinct_keys: bool,
+    /// Whether its work on a piece of a scanned set is about that share of the whole.
+    pub divides_sets: bool,
     /// The tables that it looks up by nothing but scanned words, with their positions in a scanned row.
     pub lookaheads: Vec<(usize, Vec<usize>)>,
 }

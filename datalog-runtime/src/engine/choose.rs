@@ -15,8 +15,13 @@ impl Engine {
         self.indexes[self.schema.relation_of(index)].stable.len() as f64
     }
 
-    /// A guess at how many rows of an index share a key: the fewer columns are bound, the more.
+    /// How many rows of an index share a key. Until it is built, that is a guess: the fewer columns
+    /// are bound, the more.
     fn fan_out(&self, index: usize) -> f64 {
+        let table = &self.indexes[index].stable;
+        if !table.is_empty() {
+            return table.len() as f64 / table.groups() as f64;
+        }
         let IndexInfo(_, key, columns) = self.schema.indexes[index];
         let free = (columns.len() - key) as f64 / columns.len() as f64;
         self.rows(index)

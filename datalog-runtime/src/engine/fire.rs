@@ -225,7 +225,7 @@ impl Fixpoint<'_> {
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };
         context.share(
-            Tasks::new(scanned, false),
+            Tasks::new(scanned, !variant.divides_sets),
             known,
             pending,
             self.report.rounds,
