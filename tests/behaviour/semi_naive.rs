@@ -107,3 +107,20 @@ fn an_atom_of_wildcards_does_not_repeat_the_join_for_each_of_its_new_rows() {
     program.run().unwrap();
     assert_eq!((CALLS.distinct(), program.out.len()), (1_000, 1_000));
 }
+
+#[test]
+fn a_large_scanned_set_does_not_repeat_the_work_before_its_loop() {
+    static CALLS: Calls = Calls(Mutex::new(Vec::new()));
+    datalog::datalog! {
+        struct Checked;
+        .decl member(group: u32, x: u32)
+        .input member
+        .decl out(group: u32, n: u32)
+        .output out
+        out(g, n) :- member(g, _), for n in { (0..3).filter(|&it| CALLS.record([g, it, 0, 0])) }.
+    }
+    let mut program = Checked::default();
+    program.member.extend((0..10_000).map(|x| (x % 2, x)));
+    program.run().unwrap();
+    assert_eq!((CALLS.distinct(), program.out.len()), (6, 6));
+}
