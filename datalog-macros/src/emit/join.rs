@@ -9,8 +9,8 @@
 //! let [r0, r1] = scratch.rooms();
 //! while let Some((&[v0], v3)) = scan.next_group() {
 //!     let v4 = t0.get_one(v0);
-//!     for &v2 in out.values(v3, r1)? {
-//!         let v5 = t1.get_one(v2);
+//!     for &v1 in out.values(v3, r1)? {
+//!         let v5 = t1.get_one(v1);
 //!         if !v5.is_empty() {
 //!             let v6 = r0.leap(&[v5], &[v4]);
 //!             if !v6.is_empty() {

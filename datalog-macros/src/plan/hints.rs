@@ -28,7 +28,9 @@ pub(super) fn divides_sets(steps: &[Step]) -> bool {
     for step in steps {
         let reads_part = step.uses().iter().any(|it| parts.contains(it));
         match step {
-            Step::Scan { table: None, set, .. } => parts.push(*set),
+            Step::Scan {
+                table: None, set, ..
+            } => parts.push(*set),
             Step::Leap { set, .. } if reads_part => parts.push(*set),
             Step::Compute(it) if !it.is_loop && !it.is_pinned && it.steps.is_empty() => {}
             Step::Require(Test::Exists(_), _) => return false,

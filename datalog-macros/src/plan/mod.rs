@@ -17,12 +17,16 @@
 mod access;
 mod body;
 mod catalog;
+mod compute;
 mod domains;
+mod goals;
 mod hints;
 mod layout;
 mod order;
 mod prepare;
+mod propose;
 mod refine;
+mod scan;
 mod step;
 mod text;
 

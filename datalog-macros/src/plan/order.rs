@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 use super::Local;
-use super::body::{Goals, Planner};
+use super::body::Planner;
+use super::goals::Goals;
 use crate::program::{Literal, evaluation_order};
 
 /// The position of each literal in the [`evaluation_order`].

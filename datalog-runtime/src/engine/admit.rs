@@ -6,7 +6,7 @@ use std::mem::replace;
 use foldhash::fast::FixedState;
 use hashbrown::HashMap;
 
-use super::fire::Context;
+use super::context::Context;
 use crate::schema::Policy;
 use crate::set::Set;
 use crate::table::{Shape, Table};

@@ -7,7 +7,7 @@ use std::mem::{swap, take};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::fire::Context;
+use super::context::Context;
 use super::stratum::Fixpoint;
 use super::{Frame, Scratch, Sink};
 use crate::Error;

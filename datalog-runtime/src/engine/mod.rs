@@ -7,12 +7,14 @@
 mod admit;
 mod carried;
 mod choose;
+mod context;
 mod fire;
 mod frame;
 mod limits;
 mod naive;
 mod outlet;
 mod questions;
+mod reach;
 mod recording;
 mod session;
 mod sink;

@@ -7,7 +7,7 @@ use std::mem::take;
 use std::time::Instant;
 
 use super::Engine;
-use super::fire::Context;
+use super::context::Context;
 use super::stratum::Fixpoint;
 use crate::schema::{Schedule, StratumInfo};
 use crate::table::Table;

@@ -1,6 +1,6 @@
 //! Using a session for queries and proofs: seeding private relations and reading others back.
 
-use super::session::Reach;
+use super::reach::Reach;
 use super::{Change, Session};
 use crate::inspect::description::Route;
 use crate::program::Parts;

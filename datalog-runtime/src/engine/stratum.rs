@@ -4,7 +4,7 @@ use std::mem::{replace, take};
 use std::time::{Duration, Instant};
 
 use super::admit::Gate;
-use super::fire::Context;
+use super::context::Context;
 use super::{Change, Engine};
 use crate::schema::{Policy, RuleInfo, Schedule, StratumInfo, Variant};
 use crate::table::Table;

@@ -1,0 +1,89 @@
+//! Which strata a change reaches, which ones a run needs, and when it is done with an index.
+
+use super::{Change, Engine};
+use crate::schema::{StratumInfo, Variant};
+
+/// What changes below mean for a stratum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Reach {
+    Nothing,
+    Resume,
+    Recompute,
+}
+
+impl Engine {
+    pub(super) fn is_valid(&self, relation: usize) -> bool {
+        self.schema.relations[relation]
+            .stratum
+            .is_none_or(|it| self.valid[it])
+    }
+
+    pub(super) fn invalidate(&mut self, relation: usize) {
+        if let Some(stratum) = self.schema.relations[relation].stratum {
+            self.valid[stratum] = false;
+        }
+    }
+
+    pub(super) fn reach(&self, stratum: &StratumInfo) -> Reach {
+        let reach = |relation: usize, is_monotone: bool| match self.changes[relation] {
+            Change::None => Reach::Nothing,
+            Change::Grown(_) if is_monotone => Reach::Resume,
+            _ => Reach::Recompute,
+        };
+        let reads = stratum.reads.iter().map(|&it| reach(it, stratum.resumable));
+        let depends = stratum.depends.iter().map(|&it| reach(it, false));
+        reads.chain(depends).max().unwrap_or(Reach::Nothing)
+    }
+
+    /// For each stratum, whether `targets` are derived from it.
+    pub(super) fn needed(&self, targets: &[usize]) -> Vec<bool> {
+        let mut needed = vec![false; self.schema.strata.len()];
+        let strata_of = |relations: &[usize], needed: &mut [bool]| {
+            let strata = relations
+                .iter()
+                .filter_map(|&it| self.schema.relations[it].stratum);
+            strata.for_each(|it| needed[it] = true);
+        };
+        strata_of(targets, &mut needed);
+        for (number, stratum) in self.schema.strata.iter().enumerate().rev() {
+            if needed[number] {
+                strata_of(stratum.reads, &mut needed);
+                strata_of(stratum.depends, &mut needed);
+            }
+        }
+        needed
+    }
+
+    /// For each stratum, the indexes that neither a later one nor the batch entry can read.
+    pub(super) fn last_uses(&self, needed: &[bool]) -> Vec<Vec<usize>> {
+        let mut last = vec![None; self.indexes.len()];
+        for (number, stratum) in self
+            .schema
+            .strata
+            .iter()
+            .enumerate()
+            .filter(|it| needed[it.0])
+        {
+            let variants = stratum.rules.iter().flat_map(|rule| rule.variants);
+            let joined = variants.flat_map(Variant::indexes);
+            let read = stratum.reads.iter().chain(stratum.depends).copied();
+            joined
+                .chain(read)
+                .for_each(|index| last[index] = Some(number));
+        }
+        for field in self.schema.fields.iter().filter(|field| field.is_result) {
+            field
+                .derived
+                .or(field.given)
+                .into_iter()
+                .for_each(|it| last[it] = None);
+        }
+        let mut by_stratum = vec![Vec::new(); needed.len()];
+        for (index, stratum) in last.into_iter().enumerate() {
+            stratum
+                .into_iter()
+                .for_each(|it| by_stratum[it].push(index));
+        }
+        by_stratum
+    }
+}
