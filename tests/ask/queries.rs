@@ -202,6 +202,29 @@ macro_rules! under {
             }
 
             #[test]
+            fn asking_for_many_values_of_a_computed_column_computes_each_row_once() {
+                use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+                static CALLS: AtomicUsize = AtomicUsize::new(0);
+                fn halve(n: u32) -> u32 {
+                    CALLS.fetch_add(1, Relaxed);
+                    n / 2
+                }
+                datalog! {
+                    #[datalog(demand = $demand)]
+                    struct Halves;
+                    .decl n(x: u32)
+                    .input n
+                    .decl half(x: u32)
+                    half(@halve(x)) :- n(x).
+                    .query both() -> (x) :- n(x), half(x).
+                }
+                let mut halves = Halves::default();
+                halves.n.extend((0..100).map(|x| (x,)));
+                assert_eq!(column(halves.both()), Vec::from_iter(0..50));
+                assert_eq!(CALLS.load(Relaxed), 100);
+            }
+
+            #[test]
             fn facts_merged_columns_and_rust_values_take_part() {
                 let mut sums = sums();
                 assert_eq!(sums.shared(7).unwrap().to_sorted_vec(), [(7,)]);

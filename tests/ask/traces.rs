@@ -114,6 +114,22 @@ fn constants_are_pushed_through_a_recursion_that_binds_fewer_columns() {
 }
 
 #[test]
+fn a_constant_is_compared_with_a_computed_column() {
+    datalog! {
+        struct Shifted;
+        .decl pair, next(a: u32, b: u32)
+        pair(1, 10). pair(2, 20).
+        next(x + 1, y) :- pair(x, y).
+        .decl q(b: u32)
+        .output q
+        q(y) :- next(2, y).
+    }
+    let mut program = Shifted::default();
+    program.run().unwrap();
+    assert_eq!(program.q.to_sorted_vec(), [(10,)]);
+}
+
+#[test]
 fn a_trace_of_a_second_run_shows_only_what_is_new() {
     datalog! { struct Copy; .decl a(x: u8) .input a .decl b(x: u8) .output b b(x) :- a(x). }
     let mut program = Copy::default();

@@ -17,7 +17,7 @@ use std::borrow::Cow;
 
 use super::draft::is_storable;
 use super::goal::{Binding, Goal};
-use super::passing::{mark, order};
+use super::passing::{mark, narrows, order};
 use super::{Draft, Survey};
 use crate::program::{Atom, Literal, Polarity, RelationId, Rule};
 
@@ -123,13 +123,29 @@ impl<'a> Demand<'a> {
         let (goal, number) = (&adorned.goal, adorned.rules.len() + 1);
         let rule = &*goal.rectify(rule, &self.survey.program.relations[goal.relation].columns);
         let (input, head) = adorned.atoms(&rule.head);
+        let has_parameters = goal.columns.contains(&Binding::Parameter);
+        // Parameters are a single row, and a merged relation's recursion must stay one relation.
+        let is_intact = has_parameters || self.survey.merged_column(goal.relation).is_some();
+        let passed = if is_intact || input.variables().all(|it| narrows(&rule.body, it)) {
+            input.clone()
+        } else {
+            // Carried through the body, each value of a computed column would repeat all of its
+            // work. So those are joined with its results instead.
+            let mut kept: Vec<_> = input.variables().collect();
+            kept.retain(|&it| narrows(&rule.body, it));
+            kept.sort_unstable();
+            kept.dedup();
+            let name = format!("sup_{}_{number}", adorned.name);
+            self.draft
+                .store(name, rule, &kept, vec![Literal::Atom(input.clone())])
+        };
         let mut trusted = vec![false; rule.variables.len()];
         let mut prefix = Prefix {
             bound: trusted.clone(),
-            literals: vec![Literal::Atom(input.clone())],
+            literals: vec![Literal::Atom(passed.clone())],
         };
-        mark(&mut prefix.bound, input.variables());
-        if goal.columns.contains(&Binding::Parameter) {
+        mark(&mut prefix.bound, passed.variables());
+        if has_parameters {
             trusted.clone_from(&prefix.bound);
         }
         adorned.rules.push((rule.text.clone(), Vec::new()));
@@ -146,6 +162,11 @@ impl<'a> Demand<'a> {
                 this.cut(name, rule, later.chain(head.variables()).collect(), prefix);
             };
             self.pass(literal, Polarity::Positive, site, &mut prefix, &cut);
+        }
+        if passed != input {
+            let name = format!("sup_{}_{number}_{}", self.goals[position].name, body.len());
+            self.cut(name, rule, head.variables().collect(), &mut prefix);
+            prefix.literals.push(Literal::Atom(input));
         }
         self.draft.rule(rule, head, prefix.literals);
     }

@@ -33,6 +33,22 @@ pub(super) fn in_evaluation_order(rule: &Rule) -> Vec<Literal> {
         .collect()
 }
 
+/// Whether a value for the variable can narrow the search for the body's rows. One that the body
+/// only computes can do no more than be compared with each result.
+pub(super) fn narrows(body: &[Literal], variable: VariableId) -> bool {
+    let passes = |literal: &&Literal| match literal {
+        Literal::Atom(_) | Literal::Record { .. } => true,
+        Literal::Compare(left, Comparison::Equal, right) => is_plain(left) && is_plain(right),
+        _ => false,
+    };
+    let mut passing = body.iter().filter(passes);
+    passing.any(|literal| literal.variables().contains(&variable))
+}
+
+fn is_plain(term: &Term) -> bool {
+    matches!(term.kind, TermKind::Variable(_) | TermKind::Constant(_))
+}
+
 pub(super) fn mark(bound: &mut [bool], variables: impl IntoIterator<Item = VariableId>) {
     variables.into_iter().for_each(|it| bound[it] = true);
 }
@@ -50,7 +66,6 @@ enum Merit {
 }
 
 fn merit(literal: &Literal, is_first: bool, is_bound: &dyn Fn(VariableId) -> bool) -> Merit {
-    let is_plain = |term: &Term| matches!(term.kind, TermKind::Variable(_) | TermKind::Constant(_));
     let is_constant = |argument: &Argument| matches!(argument, Argument::Constant(_));
     match literal {
         _ if !literal.can_fail() && literal.variables().into_iter().all(is_bound) => Merit::Filters,
