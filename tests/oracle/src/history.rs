@@ -1,9 +1,11 @@
 //! Random sequences of edits, each with the result that the reference gives.
 
 use std::collections::BTreeSet;
+use std::fmt;
 
 use fastrand::Rng;
 
+use crate::difference::sample;
 use crate::inputs::{Shape, Size};
 use crate::program::{Program, RelationId, Row};
 use crate::reference::{Database, TooMuchWork, evaluate};
@@ -17,6 +19,16 @@ pub enum Edit {
     Remove(RelationId, Row),
     /// Takes all rows away.
     Clear(RelationId),
+}
+
+impl fmt::Display for Edit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Insert(id, rows) => write!(f, "r{id} += {}", sample(rows.iter(), 24)),
+            Self::Remove(id, row) => write!(f, "r{id} -= {row:?}"),
+            Self::Clear(id) => write!(f, "r{id}.clear()"),
+        }
+    }
 }
 
 /// Some edits, and the state after them and a run.

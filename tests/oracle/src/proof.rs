@@ -44,16 +44,19 @@ pub enum Reason {
 pub struct Judge<'a> {
     program: &'a Program,
     model: Vec<Table>,
+    /// The input rows, and the program's facts.
+    given: BTreeSet<Fact>,
     /// The least height of each row that has a proof from rows of the model.
     heights: BTreeMap<Fact, usize>,
 }
 
 impl<'a> Judge<'a> {
-    /// Given rows have height 0, and round `n` of all rules at once finds those of height `n`.
+    /// Leaves have height 0, and round `n` of all rules at once finds those of height `n`.
     pub fn new(program: &'a Program, step: &Step) -> Self {
         let mut judge = Self {
             program,
             model: step.model.iter().cloned().map(Table::new).collect(),
+            given: BTreeSet::new(),
             heights: BTreeMap::new(),
         };
         let inputs = step.inputs.iter().enumerate();
@@ -62,6 +65,8 @@ impl<'a> Judge<'a> {
             .collect();
         let facts = judge.rules().filter(|rule| rule.body.is_empty());
         found.extend(judge.derive(facts, [], &[]));
+        judge.given.extend(found.iter().cloned());
+        found.extend(judge.accumulated());
         for height in 0.. {
             found.retain(|it| step.model[it.0].contains(&it.1) && !judge.heights.contains_key(it));
             if found.is_empty() && height > 0 {
@@ -77,6 +82,19 @@ impl<'a> Judge<'a> {
 
     fn rules(&self) -> impl Iterator<Item = &'a Rule> + use<'a> {
         self.program.strata.iter().flatten()
+    }
+
+    /// The rows that neither are given nor follow from rows of the model, as a merged row may not.
+    fn accumulated(&self) -> BTreeSet<Fact> {
+        let tables = self.model.iter().enumerate();
+        let mut facts: BTreeSet<_> = tables
+            .flat_map(|(id, table)| table.rows.iter().map(move |row| (id, row.clone())))
+            .collect();
+        for fact in self.derive(self.rules(), &facts, &[]) {
+            facts.remove(&fact);
+        }
+        facts.retain(|fact| !self.given.contains(fact));
+        facts
     }
 
     /// What the rules derive in one step from these facts alone, under the substitution.
@@ -107,7 +125,8 @@ impl<'a> Judge<'a> {
         derived
     }
 
-    /// Accepts a proof of the fact whose every step is sound, and than which none is lower.
+    /// Accepts a proof of the fact whose every step is sound, and whose every part has the least
+    /// height.
     pub fn check(&self, fact: &Fact, proof: &[Node]) -> Result<(), String> {
         let root = &proof[0];
         if root.fact != *fact {
@@ -116,13 +135,22 @@ impl<'a> Judge<'a> {
         if let Some(node) = proof.iter().find(|node| !self.is_sound(node, proof)) {
             return Err(format!("has an unsound step: {node:?}"));
         }
-        match self.heights.get(fact) {
-            Some(&least) if least != root.height => Err(format!(
-                "has height {}, but the least is {least}",
-                root.height
-            )),
-            _ => Ok(()),
+        // Merged rows that only support each other have no height, nor has what follows from them.
+        if !self.heights.contains_key(fact) {
+            return Ok(());
         }
+        for node in proof {
+            if let Some(least) = self
+                .heights
+                .get(&node.fact)
+                .filter(|&&it| it != node.height)
+            {
+                return Err(format!(
+                    "has a step whose least height is {least}: {node:?}"
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// Since heights must fall towards the premises, a proof of sound steps has no cycle.
@@ -130,9 +158,12 @@ impl<'a> Judge<'a> {
         let (id, row) = &node.fact;
         let least = self.heights.get(&node.fact);
         let follows = match &node.reason {
-            Reason::Given => node.height == 0 && least == Some(&0),
+            Reason::Given => node.height == 0 && self.given.contains(&node.fact),
             Reason::Accumulated => {
-                node.height == 0 && least.is_none() && self.program.relations[*id].merge.is_some()
+                let is_merged = self.program.relations[*id].policy.merged_column().is_some();
+                let is_derivable =
+                    least.is_some_and(|&it| it > 0) || self.given.contains(&node.fact);
+                node.height == 0 && is_merged && !is_derivable
             }
             Reason::Rule {
                 text,

@@ -19,10 +19,9 @@ pub struct TooMuchWork;
 /// What the program means on these inputs.
 pub fn evaluate(program: &Program, inputs: &Database, steps: u64) -> Result<Database, TooMuchWork> {
     let steps = &Cell::new(steps);
-    let table = |id: RelationId, rows| Table::new(merge(&program.relations[id], rows));
-    let mut tables: Vec<_> = (0..inputs.len())
-        .map(|id| table(id, inputs[id].clone()))
-        .collect();
+    let table = |id: usize, rows| keep(program.relations[id].policy, rows, steps).map(Table::new);
+    let tables = (0..inputs.len()).map(|id| table(id, inputs[id].clone()));
+    let mut tables = tables.collect::<Result<Vec<_>, _>>()?;
     for stratum in &program.strata {
         let mut changed = true;
         while changed {
@@ -36,7 +35,7 @@ pub fn evaluate(program: &Program, inputs: &Database, steps: u64) -> Result<Data
             }
             changed = false;
             for (id, rows) in derived {
-                let next = table(id, rows);
+                let next = table(id, rows)?;
                 changed |= next.rows != tables[id].rows;
                 tables[id] = next;
             }
@@ -45,21 +44,39 @@ pub fn evaluate(program: &Program, inputs: &Database, steps: u64) -> Result<Data
     Ok(tables.into_iter().map(|table| table.rows).collect())
 }
 
-/// Keeps the best row of each key, if the relation has a merged column.
-fn merge(relation: &Relation, rows: BTreeSet<Row>) -> BTreeSet<Row> {
-    let Some((column, extreme)) = relation.merge else {
-        return rows;
+fn spend(steps: &Cell<u64>, count: usize) -> Result<(), TooMuchWork> {
+    steps.set(steps.get().checked_sub(count as u64).ok_or(TooMuchWork)?);
+    Ok(())
+}
+
+/// Keeps one row for each key, if the policy has a merged column.
+fn keep(
+    policy: Policy,
+    rows: BTreeSet<Row>,
+    steps: &Cell<u64>,
+) -> Result<BTreeSet<Row>, TooMuchWork> {
+    let Some(column) = policy.merged_column() else {
+        return Ok(rows);
     };
     let mut groups = BTreeMap::<Row, Vec<Value>>::new();
     for mut key in rows {
         let value = key.remove(column);
         groups.entry(key).or_default().push(value);
     }
-    let best_row = |(mut key, values): (Row, Vec<Value>)| {
-        key.insert(column, best(extreme, values.into_iter())?);
+    if let Policy::Subsume(..) = policy {
+        // A subsumptive rule is a join of each group with itself, and must fit the budget like any.
+        spend(steps, groups.values().map(|it| it.len().pow(2)).sum())?;
+    }
+    let kept_row = |(mut key, values): (Row, Vec<Value>)| {
+        let values = values.into_iter();
+        let kept = match policy {
+            Policy::Merge(_, extreme) | Policy::Subsume(_, extreme) => best(extreme, values),
+            _ => values.reduce(|left, right| left | right),
+        };
+        key.insert(column, kept?);
         Some(key)
     };
-    groups.into_iter().filter_map(best_row).collect()
+    Ok(groups.into_iter().filter_map(kept_row).collect())
 }
 
 /// Finds the bindings under which a body holds.
@@ -102,8 +119,7 @@ impl<'a> Solver<'a> {
         binding: Binding,
         found: &mut dyn FnMut(Binding),
     ) -> Result<(), TooMuchWork> {
-        let left = self.steps.get().checked_sub(1);
-        self.steps.set(left.ok_or(TooMuchWork)?);
+        spend(self.steps, 1)?;
         match body.split_first() {
             None => found(binding),
             Some((first, rest)) => {
@@ -206,6 +222,11 @@ fn aggregate(fold: &Fold, group: &[Binding]) -> Option<Value> {
         Fold::Sum(ty, term) => Some(fit(*ty, sum(term))),
         Fold::Mean(_) if group.is_empty() => None,
         Fold::Mean(term) => Some((sum(term) as f32 / group.len() as f32 * MEAN_SCALE) as Value),
+        Fold::Median(term) => {
+            let mut all: Vec<_> = values(term).collect();
+            all.sort_unstable();
+            all.get(all.len() / 2).copied()
+        }
         Fold::Best(extreme, term, _) => best(*extreme, values(term)),
     }
 }
@@ -242,6 +263,7 @@ fn value(term: &Term, binding: &Binding) -> Value {
     match term {
         Term::Variable(variable) => binding[*variable].expect("an earlier literal binds it"),
         Term::Constant(_, value) => *value,
+        Term::Flag(variable) => 1 << (value(&Term::Variable(*variable), binding) & 7),
         Term::Wildcard => unreachable!("a wildcard has no value"),
         Term::Apply(ty, left, operator, right) => {
             let [left, right] = [left, right].map(|it| i128::from(value(it, binding)));

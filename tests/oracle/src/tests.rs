@@ -18,6 +18,7 @@ fn rule<const N: usize>(head: Atom, body: [Literal; N]) -> Rule {
         heads: vec![head],
         body: body.into(),
         variables: vec![Type::Number; 3],
+        is_implied: false,
     }
 }
 
@@ -84,6 +85,10 @@ fn the_default_seeds_use_the_whole_language() {
         " = mean",
         "merge min",
         "merge max",
+        "merge join",
+        "eqrel",
+        ") <= r",
+        "@median",
         " / ",
         " + ",
         "if {",

@@ -10,23 +10,23 @@ use super::*;
 pub struct Form {
     /// The name of the struct.
     pub name: &'static str,
-    /// What stands in `#[datalog(…)]`.
-    pub options: &'static str,
+    /// What stands in `#[datalog(…)]`, for even and for odd seeds.
+    options: [&'static str; 2],
     /// Whether rules and bodies are shuffled, and redundant atoms added.
-    pub scrambled: bool,
+    scrambled: bool,
 }
 
 /// Every form. Those without an option run semi-naively, and answer queries by magic sets.
 pub const FORMS: [Form; 5] = [
-    Form::new("Plain", "", false),
-    Form::new("Scrambled", "", true),
-    Form::new("TopDown", "demand = \"qsq\"", true),
-    Form::new("Naive", "naive, demand = \"qsq\"", true),
-    Form::new("Explained", "explain", false),
+    Form::new("Plain", ["", ""], false),
+    Form::new("Scrambled", ["", ""], true),
+    Form::new("TopDown", ["demand = \"qsq\""; 2], true),
+    Form::new("Naive", ["naive", "naive, demand = \"qsq\""], true),
+    Form::new("Explained", ["explain", "explain, demand = \"qsq\""], false),
 ];
 
 impl Form {
-    const fn new(name: &'static str, options: &'static str, scrambled: bool) -> Self {
+    const fn new(name: &'static str, options: [&'static str; 2], scrambled: bool) -> Self {
         Self {
             name,
             options,
@@ -36,36 +36,58 @@ impl Form {
 
     /// Whether it can give proofs.
     pub fn explains(self) -> bool {
-        self.options.contains("explain")
+        self.options[0].contains("explain")
     }
 
     /// The macro's input for the program of this seed.
     pub fn text(self, seed: u64) -> String {
         let program = generate(seed);
         let mut rules = program.strata.concat();
+        // A proof does not look into an `eqrel`, so there its rules are written out.
+        let implies = !self.explains();
+        rules.retain(|rule| !(implies && rule.is_implied));
         if self.scrambled {
             scramble(&program, &mut rules, seed);
         }
         let mut lines = Vec::new();
-        if !self.options.is_empty() {
-            lines.push(format!("#[datalog({})]", self.options));
+        let options = self.options[seed as usize % 2];
+        if !options.is_empty() {
+            lines.push(format!("#[datalog({options})]"));
         }
-        lines.push(format!("pub struct {};", self.name));
+        lines.push(format!("#[derive(Clone)] pub struct {};", self.name));
         let relations = program.relations.iter().enumerate();
         let declared = relations.filter(|(_, relation)| relation.query.is_none());
-        lines.extend(declared.map(|(id, relation)| declaration(id, relation)));
+        lines.extend(declared.map(|(id, relation)| declaration(id, relation, implies)));
         lines.extend(rules.iter().map(|rule| clause(&program, rule)));
         lines.join("\n")
     }
 }
 
-fn declaration(id: RelationId, relation: &Relation) -> String {
+fn declaration(id: RelationId, relation: &Relation, implies: bool) -> String {
     let columns = relation.columns.iter().enumerate();
     let columns = list(columns.map(|(n, ty)| format!("c{n}: {ty}")));
     let mut text = format!(".decl r{id}({columns})");
-    if let Some((column, extreme)) = relation.merge {
-        text += &format!(" merge {extreme}(c{column})");
-    }
+    text += &match relation.policy {
+        Policy::Equivalence if implies => " eqrel".into(),
+        Policy::Set | Policy::Equivalence => String::new(),
+        Policy::Merge(column, extreme) => format!(" merge {extreme}(c{column})"),
+        Policy::Join(column) => format!(" merge join(c{column})"),
+        Policy::Subsume(column, extreme) => {
+            let row = |name: &str| {
+                let argument = |n| {
+                    if n == column {
+                        name.into()
+                    } else {
+                        format!("k{n}")
+                    }
+                };
+                list((0..relation.columns.len()).map(argument))
+            };
+            let (worse, better) = (row("worse"), row("better"));
+            let beats = if extreme == Extreme::Min { "<=" } else { ">=" };
+            format!("\nr{id}({worse}) <= r{id}({better}) :- better {beats} worse.")
+        }
+    };
     for (directive, present) in [("input", relation.input), ("output", relation.output)] {
         if present {
             text += &format!(" .{directive} r{id}");
@@ -124,6 +146,7 @@ impl Display for Literal {
                     Fold::Count => write!(f, "v{v} = count {body}"),
                     Fold::Sum(_, term) => write!(f, "v{v} = sum {term} {body}"),
                     Fold::Best(extreme, term, _) => write!(f, "v{v} = {extreme} {term} {body}"),
+                    Fold::Median(term) => write!(f, "v{v} = @median {term} {body}"),
                     Fold::Mean(term) => {
                         write!(f, "m{v} = mean to_float({term}) {body}, ")?;
                         write!(f, "v{v} = to_number(m{v} * {MEAN_SCALE:?})")
@@ -139,6 +162,7 @@ impl Display for Term {
         match self {
             Self::Variable(v) => write!(f, "v{v}"),
             Self::Wildcard => write!(f, "_"),
+            Self::Flag(v) => write!(f, "@flag(v{v})"),
             Self::Constant(Type::Symbol, value) => write!(f, "{:?}", symbol(*value)),
             Self::Constant(Type::Float, value) => write!(f, "{:?}", *value as f32 / 4.0),
             Self::Constant(Type::Label, value) => write!(f, "{{ Label({value}) }}"),

@@ -23,7 +23,7 @@ pub fn scramble(program: &Program, rules: &mut [Rule], seed: u64) {
 /// since joining on it inside its own recursion is not monotone.
 fn weaken(program: &Program, atom: &Atom, rng: &mut Rng) -> Atom {
     let mut atom = atom.clone();
-    let merged = program.relations[atom.0].merge.map(|(column, _)| column);
+    let merged = program.relations[atom.0].policy.merged_column();
     for (column, argument) in atom.1.iter_mut().enumerate() {
         if merged.map_or_else(|| rng.u8(..3) == 0, |it| it == column) {
             *argument = Term::Wildcard;

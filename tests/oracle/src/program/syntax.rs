@@ -27,10 +27,26 @@ pub struct Relation {
     pub input: bool,
     /// Whether it is an `.output`.
     pub output: bool,
-    /// The merged column, and which of its values stays.
-    pub merge: Option<(usize, Extreme)>,
+    /// Which rows it keeps.
+    pub policy: Policy,
     /// For a query, how many leading columns the caller gives.
     pub query: Option<usize>,
+}
+
+/// Which of the rows that are derived a relation keeps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Policy {
+    /// All of them.
+    #[default]
+    Set,
+    /// All of them, and its [implied](Rule::is_implied) rules make it an equivalence.
+    Equivalence,
+    /// `merge min` or `merge max` of a column.
+    Merge(usize, Extreme),
+    /// The same rows, by a subsumptive rule.
+    Subsume(usize, Extreme),
+    /// `merge join` of a column of labels, which is their bitwise or.
+    Join(usize),
 }
 
 /// A column type.
@@ -61,6 +77,8 @@ pub struct Rule {
     pub body: Vec<Literal>,
     /// Variable `n` is written `vn`. No two scopes share a name.
     pub variables: Vec<Type>,
+    /// Whether declaring its head `eqrel` says the same.
+    pub is_implied: bool,
 }
 
 /// A relation and its arguments.
@@ -75,6 +93,8 @@ pub enum Term {
     Constant(Type, Value),
     Wildcard,
     Apply(Type, Box<Term>, Operator, Box<Term>),
+    /// `@flag(v)`, a label with one of eight bits set.
+    Flag(Variable),
 }
 
 /// One conjunct of a body.
@@ -109,6 +129,8 @@ pub enum Fold {
     Best(Extreme, Term, Vec<Variable>),
     /// `mean` of a small `number`, times [`MEAN_SCALE`] and truncated to a `number` again.
     Mean(Term),
+    /// `@median term`, a fold of the user's own that takes the upper of two middle values.
+    Median(Term),
 }
 
 /// A power of two, so that scaling a float is exact.
@@ -148,6 +170,16 @@ pub enum Comparison {
     LessOrEqual,
     Greater,
     GreaterOrEqual,
+}
+
+impl Policy {
+    /// The column of which each key keeps one value.
+    pub fn merged_column(self) -> Option<usize> {
+        match self {
+            Self::Set | Self::Equivalence => None,
+            Self::Merge(column, _) | Self::Subsume(column, _) | Self::Join(column) => Some(column),
+        }
+    }
 }
 
 impl Type {

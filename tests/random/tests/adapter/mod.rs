@@ -1,12 +1,49 @@
 //! Presents compiled programs to the oracle, which knows only rows of integers.
 
+use std::fmt;
+use std::num::ParseIntError;
+use std::str::FromStr;
+
 use engine::inspect::{self, Explanation};
-use engine::{IntoRow, Relation, Symbol};
+use engine::{ErrorKind, IntoRow, Lattice, Options, Relation, Symbol};
 pub use oracle::{Node, Row, Rows, Subject, Value};
 
 /// A column type of the user's own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(pub Value);
+
+impl Lattice for Label {
+    fn join(&self, other: &Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+impl FromStr for Label {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// The programs' `@flag`.
+pub fn flag(column: impl Column) -> Label {
+    Label(1 << (column.value() & 7))
+}
+
+/// The programs' `@median`.
+pub fn median<T: Column + Clone>(values: impl Iterator<Item = T>) -> Option<T> {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by_cached_key(|it| it.clone().value());
+    let middle = values.len() / 2;
+    values.into_iter().nth(middle)
+}
 
 /// A column type, and which value of it each of the oracle's stands for.
 pub trait Column {
@@ -60,12 +97,12 @@ pub fn rows<T: Tuple>(relation: &Relation<T>) -> Vec<Row> {
     relation.iter().map(T::row).collect()
 }
 
-/// A relation as the oracle's [`Rows`].
-pub fn field<T: Tuple>(relation: &mut Relation<T>) -> Box<dyn Rows + '_> {
-    Box::new(Field(relation))
+/// A relation as the oracle's [`Rows`], given how to take the same field from a new program.
+pub fn field<T: Tuple>(relation: &mut Relation<T>, new: fn() -> Relation<T>) -> Box<dyn Rows + '_> {
+    Box::new(Field(relation, new))
 }
 
-struct Field<'a, T: Tuple>(&'a mut Relation<T>);
+struct Field<'a, T: Tuple>(&'a mut Relation<T>, fn() -> Relation<T>);
 
 impl<T: Tuple> Rows for Field<'_, T> {
     fn insert(&mut self, row: &[Value]) {
@@ -84,6 +121,16 @@ impl<T: Tuple> Rows for Field<'_, T> {
         self.0.clear();
     }
 
+    fn replace(&mut self) {
+        *self.0 = self.0.clone();
+    }
+
+    fn transplant(&mut self) {
+        let mut other = self.1();
+        other.extend(self.0.iter());
+        *self.0 = other;
+    }
+
     fn contains(&self, row: &[Value]) -> bool {
         self.0.contains(T::from_row(row))
     }
@@ -99,6 +146,19 @@ impl<T: Tuple> Rows for Field<'_, T> {
 
 pub fn row_of<T: Tuple>(_: &Relation<T>, row: &[Value]) -> T {
     T::from_row(row)
+}
+
+pub fn options(threads: usize, max_facts: Option<u64>) -> Options {
+    let options = Options::new().threads(threads);
+    max_facts.into_iter().fold(options, Options::max_facts)
+}
+
+/// Whether a run ended within its limit.
+pub fn has_ended(outcome: Result<engine::Report, engine::Error>) -> Result<bool, String> {
+    match outcome {
+        Err(error) if error.kind() != ErrorKind::TooManyFacts => Err(error.to_string()),
+        outcome => Ok(outcome.is_ok()),
+    }
 }
 
 /// The facts of a proof, if there is one. The oracle solves the other literals for itself.
@@ -159,14 +219,21 @@ macro_rules! subject {
         impl Subject for $program {
             fn relation(&mut self, id: usize) -> Box<dyn Rows + '_> {
                 match id {
-                    $($id => field(&mut self.$field),)*
+                    $($id => field(&mut self.$field, || Self::default().$field),)*
                     _ => unreachable!("the relation is private"),
                 }
             }
 
-            fn run(&mut self, threads: usize) -> Result<(), String> {
-                let report = self.run_with(&engine::Options::new().threads(threads));
-                report.map(drop).map_err(|error| error.to_string())
+            fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String> {
+                has_ended(self.run_with(&options(threads, max_facts)))
+            }
+
+            fn main(&self) -> std::process::ExitCode {
+                engine::main::<Self>()
+            }
+
+            fn duplicate(&self) -> Box<dyn Subject> {
+                Box::new(self.clone())
             }
 
             fn ask(&mut self, _bound: &[Value]) -> Result<Vec<Row>, String> {

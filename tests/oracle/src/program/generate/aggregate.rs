@@ -74,6 +74,7 @@ impl Body<'_> {
             0..20 if ty == Type::Number => Fold::Mean(small),
             0..45 if ty.wraps() => Fold::Sum(ty, whole),
             0..45 if ty.is_integer() && ty != Type::U8 => Fold::Sum(ty, small),
+            45..55 => Fold::Median(whole),
             _ => {
                 let extreme = self.dice.pick(&[Extreme::Min, Extreme::Max]);
                 let ties = ty.is_integer() && self.dice.chance(25);

@@ -121,6 +121,31 @@ impl<'a> Body<'a> {
         self.extras(60);
     }
 
+    /// Adds an atom with a constant: as it is, negated or counted.
+    pub fn selection(&mut self, relation: RelationId) {
+        let columns = &self.relations[relation].columns;
+        let (given, kind) = (self.dice.below(columns.len().max(1)), self.dice.below(5));
+        if kind < 2 {
+            self.earlier_atom();
+        }
+        let argument = |(column, &ty)| match kind {
+            _ if column == given => self.constant(ty),
+            0..2 => self.variable_of(ty).map_or(Term::Wildcard, Term::Variable),
+            _ => Term::Variable(self.bind(ty)),
+        };
+        let atom = Atom(relation, columns.iter().enumerate().map(argument).collect());
+        let literal = match kind {
+            0 => Literal::Negated(atom),
+            1 => {
+                let count = self.declare(Type::Number);
+                self.exported.push(count);
+                Literal::Aggregate(count, Fold::Count, vec![Literal::Atom(atom)])
+            }
+            _ => Literal::Atom(atom),
+        };
+        self.push(literal);
+    }
+
     /// Adds three or four atoms that share a few variables all round.
     pub fn cycle(&mut self, required: &[RelationId]) {
         let mut relations = required.to_vec();
@@ -288,6 +313,7 @@ impl<'a> Body<'a> {
             heads: vec![Atom(relation, arguments)],
             body: self.literals,
             variables: self.variables,
+            is_implied: false,
         }
     }
 }

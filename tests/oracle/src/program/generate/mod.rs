@@ -5,6 +5,7 @@
 
 mod aggregate;
 mod body;
+mod policy;
 mod recursion;
 mod term;
 
@@ -22,6 +23,9 @@ pub fn generate(seed: u64) -> Program {
     generator.inputs();
     for _ in 0..generator.dice.pick(&[2, 2, 3]) {
         generator.stratum();
+    }
+    if generator.dice.chance(12) {
+        generator.selection();
     }
     let last = generator.program.relations.len() - 1;
     generator.program.relations[last].output = true;
@@ -86,13 +90,15 @@ impl Generator {
 
     fn stratum(&mut self) {
         let rules = match self.dice.below(100) {
-            0..25 => self.plain(),
-            25..35 => vec![self.define(|body| body.cycle(&[]))],
-            35..50 => vec![self.define(|body| body.summary())],
-            50..65 => self.linear(),
-            65..77 => self.non_linear(),
-            77..88 => self.mutual(),
-            _ => self.merged(),
+            0..22 => self.plain(),
+            22..31 => vec![self.define(|body| body.cycle(&[]))],
+            31..44 => vec![self.define(|body| body.summary())],
+            44..61 => self.linear(),
+            61..73 => self.non_linear(),
+            73..83 => self.mutual(),
+            83..94 => self.merged(),
+            94..97 => self.lattice(),
+            _ => self.equivalence(),
         };
         self.program.strata.push(rules);
     }
@@ -116,6 +122,16 @@ impl Generator {
             rules.push(body.derive(id));
         }
         rules
+    }
+
+    /// Makes the last relation private and reads it only with a constant, which can then be pushed
+    /// into its rules.
+    fn selection(&mut self) {
+        let id = self.program.relations.len() - 1;
+        let relation = &mut self.program.relations[id];
+        (relation.input, relation.output) = (false, false);
+        let rule = self.define_with(id, 2, |body| body.selection(id));
+        self.program.strata.push(vec![rule]);
     }
 
     /// An empty body that may read the relations before `earlier`.

@@ -4,7 +4,7 @@ use super::*;
 
 impl Generator {
     /// A new relation with a simple first rule, for recursion to build on.
-    fn base(&mut self, earlier: RelationId) -> Rule {
+    pub(super) fn base(&mut self, earlier: RelationId) -> Rule {
         let arity = self.dice.pick(&[1, 2, 2, 2, 2, 3, 3, 4]);
         self.define_with(earlier, arity, |body| {
             body.earlier_atom();
@@ -91,43 +91,20 @@ impl Generator {
         }
         rules
     }
-
-    /// A merged relation. In its recursion the merged value flows only into the merged column, and
-    /// monotonically, so the result does not depend on the order of derivations.
-    pub(super) fn merged(&mut self) -> Vec<Rule> {
-        let id = self.program.relations.len();
-        let base = self.base(id);
-        let arity = self.program.relations[id].columns.len();
-        let column = self.dice.below(arity);
-        let extreme = self.dice.pick(&[Extreme::Min, Extreme::Max]);
-        self.program.relations[id].merge = Some((column, extreme));
-        if arity == 1 || self.dice.chance(20) {
-            return vec![base];
-        }
-        let mut body = self.body(id).recursive();
-        let mut row = body.open_atom(id);
-        body.bound.retain(|&variable| variable != row[column]);
-        let key = (column + 1 + body.dice.below(arity - 1)) % arity;
-        row[key] = body.step(row[key]);
-        body.extras(20);
-        let mut arguments = variables(&row);
-        arguments[column] = body.monotone(row[column], extreme);
-        vec![base, body.finish(id, arguments)]
-    }
 }
 
-fn variables(row: &[Variable]) -> Vec<Term> {
+pub(super) fn variables(row: &[Variable]) -> Vec<Term> {
     row.iter().copied().map(Term::Variable).collect()
 }
 
 impl Body<'_> {
-    fn recursive(mut self) -> Self {
+    pub(super) fn recursive(mut self) -> Self {
         self.in_recursion = true;
         self
     }
 
     /// Adds an atom of new variables, and gives them.
-    fn open_atom(&mut self, relation: RelationId) -> Vec<Variable> {
+    pub(super) fn open_atom(&mut self, relation: RelationId) -> Vec<Variable> {
         let columns = &self.relations[relation].columns;
         let row: Vec<_> = columns.iter().map(|&ty| self.bind(ty)).collect();
         self.push(Literal::Atom(Atom(relation, variables(&row))));
@@ -135,7 +112,7 @@ impl Body<'_> {
     }
 
     /// Adds an atom that leads from one value to another of its type, and gives that one.
-    fn step(&mut self, from: Variable) -> Variable {
+    pub(super) fn step(&mut self, from: Variable) -> Variable {
         let ty = self.variables[from];
         let relation = self.earlier_relation();
         let fitting = |relation: RelationId| -> Vec<usize> {

@@ -1,0 +1,81 @@
+//! Checks the batch entry, which alone reads files and frees relations during the run.
+//!
+//! It takes the process's arguments and folder, so it needs a process of its own: the test binary
+//! starts itself again, with a variable that tells one test to be the batch program.
+
+use std::error::Error;
+use std::process::{Command, ExitCode};
+use std::{env, fs};
+
+use crate::difference::compare;
+use crate::history::Step;
+use crate::program::*;
+use crate::subject::Entry;
+
+const VARIABLE: &str = "ORACLE_BATCH";
+
+fn name(seed: u64, form: usize) -> String {
+    format!("{seed}/{form}")
+}
+
+/// Tells whether this process is a batch program, and runs that if it is one of `entries`.
+pub fn serve(seed: u64, entries: &[Entry]) -> bool {
+    let Ok(wanted) = env::var(VARIABLE) else {
+        return false;
+    };
+    for (_, new) in entries.iter().filter(|it| name(seed, it.0) == wanted) {
+        assert_eq!(new().main(), ExitCode::SUCCESS);
+    }
+    true
+}
+
+/// Runs a form on the inputs of a step, from files to files.
+pub fn check(program: &Program, seed: u64, form: usize, step: &Step) -> Result<(), String> {
+    run(program, &name(seed, form), step).map_err(|error| error.to_string())
+}
+
+fn run(program: &Program, name: &str, step: &Step) -> Result<(), Box<dyn Error>> {
+    let folder = tempfile::tempdir()?;
+    let relations = || program.relations.iter().enumerate();
+    for (id, relation) in relations().filter(|(_, it)| it.input) {
+        let lines = step.inputs[id]
+            .iter()
+            .map(|row| line(&relation.columns, row));
+        fs::write(
+            folder.path().join(format!("r{id}.facts")),
+            lines.collect::<String>(),
+        )?;
+    }
+    let mut command = Command::new(env::current_exe()?);
+    let output = command.env(VARIABLE, name).current_dir(&folder).output()?;
+    if !output.status.success() {
+        return Err(String::from_utf8([output.stdout, output.stderr].concat())?.into());
+    }
+    for (id, relation) in relations().filter(|(_, it)| it.output) {
+        let text = fs::read_to_string(folder.path().join(format!("r{id}.csv")))?;
+        let rows = text.lines().map(|line| row(&relation.columns, line));
+        let rows = rows
+            .collect::<Option<_>>()
+            .ok_or("an output is malformed")?;
+        compare(&step.model[id], rows).map_err(|it| format!("r{id} {it}"))?;
+    }
+    Ok(())
+}
+
+fn line(columns: &[Type], row: &[Value]) -> String {
+    let cell = |(ty, &value): (&Type, &Value)| match ty {
+        Type::Symbol => symbol(value),
+        Type::Float => (value as f32 / 4.0).to_string(),
+        _ => value.to_string(),
+    };
+    let cells: Vec<_> = columns.iter().zip(row).map(cell).collect();
+    cells.join("\t") + "\n"
+}
+
+fn row(columns: &[Type], line: &str) -> Option<Row> {
+    let value = |(ty, cell): (&Type, &str)| match ty {
+        Type::Float => Some((cell.parse::<f32>().ok()? * 4.0) as Value),
+        _ => cell.parse().ok(),
+    };
+    columns.iter().zip(line.split('\t')).map(value).collect()
+}
