@@ -176,9 +176,18 @@ impl Union {
             return self.sweep_unseen(span, seen, fresh);
         }
         self.list_swept();
-        if self.touches > 1 {
-            self.touched[..self.touches].sort_unstable();
+        // Most blocks hold nothing new, and dropping them first leaves less to sort.
+        let mut kept = 0;
+        for at in 0..self.touches {
+            let number = self.touched[at];
+            self.touched[kept] = number;
+            kept += self.near.get_mut(number as usize).map_or(1, |block| {
+                *block &= !seen.block(number as usize);
+                usize::from(*block != 0)
+            });
         }
+        self.touches = kept;
+        self.touched[..kept].sort_unstable();
         self.drain(|number, bits| {
             let unseen = bits & !seen.block(number);
             seen.add_blocks([(number, unseen)].into_iter());

@@ -4,6 +4,7 @@
 //! order of arrival, behind an open-addressed table of entry numbers.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::heap::Slot;
@@ -111,6 +112,18 @@ impl Directory {
         ((key.len() == self.width).then_some(key), slot)
     }
 
+    /// A bit for each of 1 to 64 entries, which is clear only if that entry is vacant.
+    #[inline]
+    pub(super) fn occupancy(&self, numbers: Range<usize>) -> u64 {
+        if !self.is_direct {
+            return u64::MAX >> (64 - numbers.len());
+        }
+        let slots: &[Slot] = &self.entries.as_chunks().0[numbers];
+        slots
+            .iter()
+            .rfold(0, |bits, slot| bits << 1 | u64::from(slot[0] != 0))
+    }
+
     /// The key at a position of a direct directory.
     #[inline(always)]
     pub(super) fn direct_key(&self, position: usize) -> u32 {
@@ -155,7 +168,7 @@ impl Directory {
     }
 
     /// The words of some entries, if they hold their keys.
-    pub(super) fn keyed_entries(&self, numbers: std::ops::Range<usize>) -> &[u32] {
+    pub(super) fn keyed_entries(&self, numbers: Range<usize>) -> &[u32] {
         let stride = if self.is_direct { 0 } else { self.width + 2 };
         &self.entries[numbers.start * stride..numbers.end * stride]
     }

@@ -125,7 +125,16 @@ impl Table {
     }
 
     /// The set under `key`.
+    #[inline]
     pub fn get(&self, key: &[u32]) -> Set<'_> {
+        match *key {
+            [word] => self.get_one(word),
+            _ => self.get_wide(key),
+        }
+    }
+
+    #[inline(never)]
+    fn get_wide(&self, key: &[u32]) -> Set<'_> {
         by_width!(key, self.find(key))
     }
 

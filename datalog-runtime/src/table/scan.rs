@@ -12,6 +12,10 @@ pub struct Scan<'a> {
     lone: Set<'a>,
     shard: Option<&'a Shard>,
     entries: Range<usize>,
+    /// Entries before those, as a bit for each from `window` on. Finding them all at once saves a
+    /// mispredicted branch for each.
+    occupied: u64,
+    window: usize,
     later: &'a [Shard],
     /// Yield only piece `.0` of `.1` of each set.
     piece: Option<(usize, usize)>,
@@ -73,13 +77,14 @@ impl<'a> Scan<'a> {
             return std::mem::take(&mut self.lone);
         }
         loop {
-            let (Some(shard), Some(number)) = (self.shard, self.entries.next()) else {
-                let Some(shard) = self.later.split_off_first() else {
-                    return Set::EMPTY;
-                };
-                (self.shard, self.entries) = (Some(shard), 0..shard.directory.len());
-                continue;
+            let (Some(shard), 1..) = (self.shard, self.occupied) else {
+                if self.next_window() {
+                    continue;
+                }
+                return Set::EMPTY;
             };
+            let number = self.window + self.occupied.trailing_zeros() as usize;
+            self.occupied &= self.occupied - 1;
             let (key, slot) = shard.directory.stored_entry(number);
             let mut set = shard.heap.get(slot);
             if let Some((index, count)) = self.piece {
@@ -90,6 +95,21 @@ impl<'a> Scan<'a> {
                 return set;
             }
         }
+    }
+
+    /// Moves on to more entries or to the next shard, if there is either.
+    #[inline]
+    fn next_window(&mut self) -> bool {
+        if let Some(shard) = self.shard.filter(|_| !self.entries.is_empty()) {
+            self.window = self.entries.start;
+            self.entries.start = self.entries.end.min(self.window + 64);
+            self.occupied = shard.directory.occupancy(self.window..self.entries.start);
+        } else if let Some(shard) = self.later.split_off_first() {
+            (self.shard, self.entries) = (Some(shard), 0..shard.directory.len());
+        } else {
+            return false;
+        }
+        true
     }
 }
 
