@@ -91,6 +91,30 @@ fn a_field_may_be_given_another_programs_relation() {
 }
 
 #[test]
+fn another_program_takes_derived_rows_of_an_input_as_given() {
+    datalog::datalog! {
+        struct Mirror;
+        .decl pair(a: u32, b: u32)
+        .input pair
+        .output pair
+        pair(b, a) :- pair(a, b).
+    }
+    let (mut first, mut second) = (Mirror::default(), Mirror::default());
+    first.pair.insert((1, 2));
+    first.run().unwrap();
+    let saved = first.pair.clone();
+    first.run().unwrap();
+    (first.pair, second.pair) = (saved.clone(), saved);
+    for program in [&mut first, &mut second] {
+        program.run().unwrap();
+        program.pair.remove((1, 2));
+        program.run().unwrap();
+    }
+    assert!(first.pair.is_empty());
+    assert_rows!(second.pair, [(1, 2), (2, 1)]);
+}
+
+#[test]
 fn a_run_undoes_edits_to_an_output() {
     let mut pets = Pets::default();
     pets.open.insert(());

@@ -12,7 +12,7 @@
 //!     for &v1 in out.values(v3, r1)? {
 //!         let v5 = t1.get_one(v1);
 //!         if !v5.is_empty() {
-//!             let v6 = r0.leap(&[v5], &[v4]);
+//!             let v6 = out.leap(&[v5], &[v4], r0)?;
 //!             if !v6.is_empty() {
 //!                 out.gather_all(&[v0], v6)?;
 //!             }
@@ -135,7 +135,7 @@ impl<'a> Body<'a> {
             } => {
                 let (set, room, within, without) =
                     (local(*set), self.room(), locals(within), locals(without));
-                quote!(let #set = #room.leap(&[#within], &[#without]); #rest)
+                quote!(let #set = __out.leap(&[#within], &[#without], #room)?; #rest)
             }
             Step::Gather { set, steps } => {
                 let (set, room) = (local(*set), self.room());
@@ -197,7 +197,7 @@ impl<'a> Body<'a> {
                 let argument = self::values(*values);
                 match values {
                     Values::One(_) => quote!(#room.gather(#argument);),
-                    Values::All(_) => quote!(#room.gather_all(#argument);),
+                    Values::All(_) => quote!(__out.gather_all_in(#room, #argument)?;),
                     Values::Images { .. } => quote!(__out.gather_images_in(#room, #argument)?;),
                 }
             }

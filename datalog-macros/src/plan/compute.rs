@@ -74,7 +74,14 @@ impl<'a> Planner<'a> {
                 || self.recursion.is_cyclic[self.rule.head.relation]
                 || self.looped.iter().any(|it| !aggregate.group.contains(it));
             steps = self.aggregate(aggregate);
-            remembers = can_remember && recurs && steps.iter().any(Step::is_loop);
+            let is_costly = |step: &Step| {
+                step.is_loop()
+                    || matches!(
+                        step,
+                        Step::Leap { .. } | Step::Accumulate { set: Some(_), .. }
+                    )
+            };
+            remembers = can_remember && recurs && steps.iter().any(is_costly);
         }
         let is_loop = matches!(goal.literal, Literal::For(..) | Literal::Range(..));
         self.bind(&binds);

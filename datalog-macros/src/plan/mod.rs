@@ -11,8 +11,8 @@
 //! bound last, so its loop disappears and its set goes to the head whole. Loops whose variables die
 //! are folded into a union or an existence test, and work moves out of loops that it does not need.
 //!
-//! The order follows from a rule's shape, not from how its body was written, except that whatever
-//! can fail waits for the literals before it.
+//! The order follows from a rule's shape. How its body was written only breaks ties, and makes
+//! whatever can fail wait for the literals before it.
 
 mod access;
 mod body;

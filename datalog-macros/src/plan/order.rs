@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::Local;
 use super::body::Planner;
-use super::goals::Goals;
+use super::goals::{AtomGoal, Goals};
 use crate::program::{Literal, evaluation_order};
 
 /// The position of each literal in the [`evaluation_order`].
@@ -68,6 +68,7 @@ impl Planner<'_> {
                 ),
                 anchor.is_some()
                     || !part.is_waiting && part.anchor.is_none() && proposer.has_constant(),
+                anchor.is_some() && !self.is_detour(goals, variable, proposer),
                 anchor.is_some() && goals.set_variable != Some(variable),
                 holders().filter(|atom| self.anchor(atom).is_some()).count(),
                 proposer.is_scanned,
@@ -78,6 +79,27 @@ impl Planner<'_> {
             )
         };
         candidates.max_by_key(merit).expect("the rule is safe")
+    }
+
+    /// Whether a loop over `variable` would only serve to filter the head's set, whose values are at
+    /// hand already. Either loop may be the longer one: the scanned rows are read in any case, and
+    /// otherwise the order in which the atoms were written is the best hint.
+    fn is_detour(&self, goals: &Goals<'_>, variable: Local, proposer: &AtomGoal) -> bool {
+        let Some(last) = goals.set_variable.filter(|&it| !self.is_bound(it)) else {
+            return false;
+        };
+        let holders = || {
+            goals
+                .atoms
+                .iter()
+                .filter(|it| !it.is_negated && it.mentions(last))
+        };
+        let is_nearer =
+            |it: &AtomGoal| it.open.is_some() && (it.is_scanned || it.rank < proposer.rank);
+        !proposer.is_scanned
+            && !goals.outputs.contains(&variable)
+            && holders().any(|it| it.mentions(variable))
+            && holders().any(is_nearer)
     }
 
     /// The part of each unbound variable, named by one of its variables, and what is known of each part.

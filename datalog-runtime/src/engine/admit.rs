@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 use super::context::Context;
 use crate::schema::Policy;
 use crate::set::Set;
-use crate::table::{Shape, Table};
+use crate::table::{LARGE, Shape, Table};
 
 /// Applies a relation's [`Policy`], round after round.
 pub(super) enum Gate {
@@ -64,17 +64,24 @@ impl Gate {
 /// Folds each key's candidates into its stored value, and keeps in `rows` the values that changed.
 fn merge(rows: &mut Table, stable: &mut Table, number: usize, context: &Context<'_>) {
     let combine = |left, right| context.rules.combine(number, left, right);
+    let improve = |stored: Set<'_>, candidates: Set<'_>, room: &mut Vec<u32>| {
+        let stored = stored.first();
+        let values = stored.iter().chain(candidates.values(room));
+        values
+            .copied()
+            .reduce(combine)
+            .filter(|&best| Some(best) != stored)
+    };
+    if rows.len() < LARGE / 8 {
+        let room = &mut Vec::new();
+        return rows.reduce(|key, candidates| {
+            improve(stable.get(key), candidates, room).inspect(|&best| stable.replace(key, best))
+        });
+    }
     stable.zip_shards(rows, &context.threads, &|stable, rows| {
-        let mut room = Vec::new();
+        let room = &mut Vec::new();
         rows.reduce(|key, candidates| {
-            let stored = stable.get(key).first();
-            let values = stored.iter().chain(candidates.values(&mut room));
-            let best = values
-                .copied()
-                .reduce(combine)
-                .filter(|&best| Some(best) != stored)?;
-            stable.replace(key, best);
-            Some(best)
+            improve(stable.get(key), candidates, room).inspect(|&best| stable.replace(key, best))
         });
     });
 }

@@ -86,6 +86,7 @@ struct Memo {
 
 impl Room {
     /// See [`leap`].
+    #[inline]
     pub fn leap<'a>(&'a mut self, within: &[Set<'a>], without: &[Set<'_>]) -> Set<'a> {
         leap(within, without, &mut self.buffer)
     }

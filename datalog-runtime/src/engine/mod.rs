@@ -48,6 +48,8 @@ pub struct Engine {
     renumberings: Vec<Option<Arc<Renumbering>>>,
     /// What the first field was last stamped with; the others count on from it.
     stamp: Stamp,
+    /// The first such stamp, which tells this program and its clones from all others.
+    identity: Stamp,
     /// Whether this session's joins will be made again and again, so that any index is worth building.
     indexes_repay: bool,
     recording: Option<recording::Recording>,
@@ -89,6 +91,7 @@ impl Engine {
             constants: Vec::new(),
             renumberings: Vec::new(),
             stamp: None,
+            identity: None,
             indexes_repay: false,
             recording: None,
         }

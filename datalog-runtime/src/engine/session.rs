@@ -86,6 +86,12 @@ impl<'a, 'b> Session<'a, 'b> {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
         let (field, store) = (&engine.schema.fields[number], &mut *self.stores[number]);
         let expected = engine.stamp.map(|first| first + number as u64);
+        let is_own = engine
+            .identity
+            .is_some_and(|first| first + number as u64 == store.owner);
+        if let Some(seen) = store.derived.take_if(|_| !is_own) {
+            *store = *seen;
+        }
         let mut overlay = store.derived.take();
         if let Some(relation) = field.given {
             let loan = store.lend(engine.layout(relation), threads);
@@ -179,6 +185,7 @@ impl Drop for Session<'_, '_> {
         let engine = &mut *self.engine;
         let first = STAMPS.fetch_add(self.stores.len() as u64, Relaxed);
         engine.stamp = Some(first);
+        let identity = *engine.identity.get_or_insert(first);
         for ((stamp, field), store) in (first..)
             .zip(engine.schema.fields)
             .zip(&mut self.stores[..self.borrowed])
@@ -198,6 +205,7 @@ impl Drop for Session<'_, '_> {
                 (Some(given), derived) => {
                     **store = given;
                     store.derived = derived.filter(|_| is_current).map(Box::new);
+                    store.owner = identity + (stamp - first);
                 }
                 (None, Some(derived)) => **store = derived,
                 (None, None) => {}

@@ -95,6 +95,17 @@ impl<'a> Sink<'a> {
         Ok(values)
     }
 
+    /// See [`leap`].
+    pub fn leap<'s>(
+        &mut self,
+        within: &[Set<'s>],
+        without: &[Set<'_>],
+        room: &'s mut Room,
+    ) -> Result<Set<'s>, Fault> {
+        self.tick(within.iter().map(|set| set.weight()).min().unwrap_or(0))?;
+        Ok(room.leap(within, without))
+    }
+
     /// The rows of a list, to loop over.
     #[inline]
     pub fn rows<'s, const N: usize>(&mut self, words: &'s [u32]) -> Result<&'s [[u32; N]], Fault> {
@@ -144,6 +155,12 @@ impl<'a> Sink<'a> {
         }
         self.pad.keys = room;
         Ok(())
+    }
+
+    /// Gathers `set` in `room`.
+    pub fn gather_all_in(&mut self, room: &mut Room, set: Set<'_>) -> Outcome {
+        room.gather_all(set);
+        self.tick(set.weight())
     }
 
     /// Gathers in `room` the set that `table` has under each of `keys`.

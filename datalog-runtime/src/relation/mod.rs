@@ -16,7 +16,8 @@ use crate::store::{CHUNK, Cursor, Store};
 /// and come out owned. To load many, prefer [`extend`](Self::extend): it leaves the indexing to the
 /// next run, which does it in bulk and on several threads.
 ///
-/// A run replaces the rows of a relation that is only an output.
+/// A run replaces the rows of a relation that is only an output. An input that also has rules shows
+/// what they derived too; moved to another program, all of that is its input.
 pub struct Relation<T: Row> {
     store: Store,
     codecs: T::Codecs,

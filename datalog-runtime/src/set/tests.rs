@@ -11,7 +11,7 @@ type Model = BTreeSet<u32>;
 
 /// Values that cluster at block edges, at the ends of the range, and where unions start hashing.
 pub(crate) fn value() -> impl Strategy<Value = u32> + Clone {
-    let base = prop_oneof![8 => Just(0), 2 => Just(4000), 1 => Just((1 << 27) - 100), 1 => Just(u32::MAX - 299)];
+    let base = prop_oneof![8 => Just(0), 2 => Just(4000), 2 => Just(150_000), 1 => Just((1 << 27) - 100), 1 => Just(u32::MAX - 299)];
     (base, 0..300u32).prop_map(|(base, offset)| base + offset)
 }
 
@@ -20,6 +20,7 @@ pub(crate) fn model() -> impl Strategy<Value = Model> + Clone {
         btree_set(0..200u32, 0..4),
         btree_set(0..200u32, 0..150),
         btree_set(100..5000u32, 0..300),
+        btree_set(150_000..150_700u32, 0..40),
         btree_set(u32::MAX - 299..=u32::MAX, 0..100),
         btree_set(value(), 0..60),
     ]

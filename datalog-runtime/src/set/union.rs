@@ -10,11 +10,16 @@ use super::{Bitmap, Buffer, Set, View, bit, bitmap, block_of, push_bits};
 /// Blocks from this number on are hashed, which keeps the bitmap within 16 MiB of address space.
 const FAR: usize = 1 << 21;
 
+/// Clearing this many more blocks of the bitmap costs about as much as hashing one.
+const PER_MISS: usize = 256;
+
 /// A set under construction. Emptying it costs what it held, however large its values were.
 #[derive(Default)]
 pub struct Union {
     near: Vec<u64>,
+    /// The blocks beyond `near`, and how often one was needed.
     far: HashMap<u32, u64, FixedState>,
+    misses: usize,
     /// The first value, until there is a second: most unions of sparse data never have one.
     lone: Option<u32>,
     /// Every block that is not zero is in `swept` or among the first `touches` of `touched`.
@@ -100,12 +105,9 @@ impl Union {
             true => span.clone(),
             false => span.start.min(self.swept.start)..span.end.max(self.swept.end),
         };
-        if span.end > FAR || hull.len() > self.swept.len() + 4 * span.len() {
+        if span.end > self.near.len() || hull.len() > self.swept.len() + 4 * span.len() {
             let blocks = span.zip(bitmap.blocks.iter().copied());
             return self.add_blocks(blocks);
-        }
-        if self.near.len() < span.end {
-            self.widen(span.end);
         }
         bitmap::or(&mut self.near[span], bitmap.blocks);
         self.swept = hull;
@@ -113,7 +115,8 @@ impl Union {
 
     #[cold]
     fn distant_block(&mut self, number: usize) -> &mut u64 {
-        if number >= FAR {
+        self.misses += 1;
+        if number >= FAR.min(PER_MISS * self.misses) {
             return self.far.entry(number as u32).or_default();
         }
         self.widen(number + 1);
@@ -125,9 +128,18 @@ impl Union {
     fn widen(&mut self, blocks: usize) {
         let mut wider = vec![0; blocks.next_power_of_two()];
         let touched = self.touched[..self.touches].iter().map(|&it| it as usize);
-        for number in touched.filter(|&it| it < FAR).chain(self.swept.clone()) {
+        for number in touched
+            .filter(|&it| it < self.near.len())
+            .chain(self.swept.clone())
+        {
             wider[number] = self.near[number];
         }
+        self.far.retain(|&number, &mut bits| {
+            wider
+                .get_mut(number as usize)
+                .map(|it| *it = bits)
+                .is_none()
+        });
         self.near = wider;
     }
 
@@ -196,8 +208,11 @@ impl Union {
     }
 
     fn sweep_unseen(&mut self, span: Range<usize>, seen: &mut Self, fresh: &mut Vec<u32>) {
+        if seen.near.len() < span.end {
+            seen.widen(span.end);
+        }
         let blocks = &mut self.near[span.clone()];
-        bitmap::and(blocks, seen.near.get(span.start..).unwrap_or_default(), !0);
+        bitmap::and(blocks, &seen.near[span.clone()], !0);
         let unseen = Bitmap::trimmed(span.start, blocks);
         seen.add(unseen);
         unseen.append_to(fresh);

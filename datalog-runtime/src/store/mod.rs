@@ -32,6 +32,8 @@ pub struct Store {
     stamp: Stamp,
     /// For an input that also has rules: what they made of it, which is then what readers see.
     pub(crate) derived: Option<Box<Store>>,
+    /// The field whose rules those were. To any other, all that readers see is input.
+    pub(crate) owner: u64,
 }
 
 #[derive(Clone, Default)]
@@ -87,6 +89,7 @@ impl Store {
             unsettled: Mutex::new(rows),
             stamp,
             derived: None,
+            owner: 0,
         }
     }
 
@@ -257,6 +260,7 @@ impl Clone for Store {
             unsettled: Mutex::default(),
             stamp: self.stamp,
             derived: self.derived.clone(),
+            owner: self.owner,
         }
     }
 }

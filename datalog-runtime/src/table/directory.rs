@@ -50,7 +50,7 @@ pub(super) struct Directory {
     width: usize,
     /// This is shard `shard` of `1 << bits`.
     shard: u32,
-    bits: u32,
+    pub(super) bits: u32,
     is_direct: bool,
     /// Each entry is a key (unless direct) and then a slot.
     entries: Vec<u32>,

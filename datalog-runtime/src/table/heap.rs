@@ -159,9 +159,18 @@ impl Heap {
             (BITMAP, _) => self.unite_bitmap(slot, set),
             (TREE, _) => self.unite_tree(slot, set),
             (_, View::Array(&[value])) => self.insert_in_place(slot, value),
+            // A few shifts cost less than a merge, which compares every value.
+            (_, View::Array(values)) if 32 * values.len() < place(*slot).len().min(LONG / 2) => {
+                Some(values.iter().map(|value| self.unite_one(slot, value)).sum())
+            }
             _ => None,
         };
         quick.unwrap_or_else(|| self.unite_anew(slot, set))
+    }
+
+    #[inline(never)]
+    fn unite_one(&mut self, slot: &mut Slot, value: &u32) -> usize {
+        self.unite(slot, Set::one(value))
     }
 
     /// Fills a vacant slot with a set that is not empty, and counts its values.

@@ -217,6 +217,14 @@ impl Table {
         self.rows = self.rows + 1 - before;
     }
 
+    /// See [`Shard::reduce`].
+    pub(crate) fn reduce(&mut self, mut reduce: impl FnMut(&[u32], Set<'_>) -> Option<u32>) {
+        self.shards
+            .iter_mut()
+            .for_each(|shard| shard.reduce(&mut reduce));
+        self.recount();
+    }
+
     /// Visits each row of a table of sets.
     pub(crate) fn for_each_row(&self, mut visit: impl FnMut(&[u32])) {
         let (mut row, mut room) = (vec![0; self.shape.width()], Vec::new());
@@ -234,6 +242,8 @@ impl Table {
     pub(crate) fn clear(&mut self) {
         if self.rows > 4 * LARGE {
             *self = self.empty_like();
+        } else if self.bits > 0 && self.rows < self.shards.len() {
+            *self = Self::new(self.shape);
         } else {
             self.shards.iter_mut().for_each(Shard::clear);
             self.rows = 0;

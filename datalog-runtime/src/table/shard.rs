@@ -15,6 +15,8 @@ pub(crate) struct Shard {
     pub(super) heap: Heap,
     pub(super) shape: Shape,
     pub(super) rows: usize,
+    /// How many times a removal left an entry vacant.
+    vacated: usize,
 }
 
 impl Shard {
@@ -24,6 +26,7 @@ impl Shard {
             heap: Heap::default(),
             shape,
             rows: 0,
+            vacated: 0,
         }
     }
 
@@ -63,10 +66,23 @@ impl Shard {
     pub(crate) fn remove(&mut self, key: &[u32], value: u32) -> bool {
         let is_there = self.get(key).contains(value);
         if is_there {
-            self.heap.remove(self.directory.claim(key), value);
+            let slot = self.directory.claim(key);
+            self.heap.remove(slot, value);
             self.rows -= 1;
+            self.vacated += usize::from(slot[0] == 0);
+            if self.vacated > 16 + self.rows {
+                self.compact();
+            }
         }
         is_there
+    }
+
+    /// Drops the vacant entries, which every scan would otherwise pass.
+    #[cold]
+    fn compact(&mut self) {
+        let mut compact = Self::new(self.shape, self.directory.shard(), self.directory.bits);
+        compact.absorb(self);
+        *self = compact;
     }
 
     /// Makes `value` the only one of its key.
@@ -123,7 +139,7 @@ impl Shard {
         if self.directory.len() > 0 {
             self.directory.clear();
             self.heap.clear();
-            self.rows = 0;
+            (self.rows, self.vacated) = (0, 0);
         }
     }
 }

@@ -6,8 +6,8 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 
 use super::{Shape, SharedTable, Table, Tasks};
-use crate::set::View;
 use crate::set::tests::{assert_holds, stored, value};
+use crate::set::{Set, View, sort_distinct};
 use crate::threads::{ALONE, Threads};
 
 type Model = BTreeSet<Vec<u32>>;
@@ -90,6 +90,31 @@ fn a_trickle_passes_through_array_tree_and_bitmap() {
     kinds.dedup();
     assert_eq!(kinds, ["array", "tree", "bitmap"]);
     assert_rows(&table, &model);
+}
+
+#[test]
+fn a_few_values_at_a_time_fill_a_sparse_group() {
+    let (mut table, mut model) = (Table::new(Shape::set(1)), Model::new());
+    for values in rows(12_000, &[4_000_000]).chunks_mut(3) {
+        let values = sort_distinct(values);
+        let new = values
+            .iter()
+            .filter(|&&value| model.insert(vec![value]))
+            .count();
+        assert_eq!(table.add(&[], Set::array(values)), new);
+    }
+    assert_rows(&table, &model);
+}
+
+#[test]
+fn removed_keys_do_not_pile_up() {
+    let mut table = Table::new(Shape::set(2));
+    for key in 0..10_000 {
+        table.insert(&[key, key]);
+        assert!(key < 10 || table.remove(&[key - 10; 2]));
+    }
+    assert!(table.shards[0].directory.len() < 1_000);
+    assert_rows(&table, &(9_990..10_000).map(|key| vec![key; 2]).collect());
 }
 
 #[test]
