@@ -40,8 +40,8 @@ fn open_edges_and_paths(edges: &Relation<Edge>, blocked: &Relation<u32>) -> [Rel
 
 fn compare(edge: Relation<Edge>, blocked: Relation<u32>, threads: usize) {
     let mut ours = Joins::default();
-    ours.edge = edge.clone().into();
     ours.blocked.extend(blocked.iter().map(|&x| (x,)));
+    ours.edge = edge.clone().into();
     ours.run_with(&crate::threads(threads)).unwrap();
 
     let reversed = Relation::from_map(&edge, |&(x, y)| (y, x));
