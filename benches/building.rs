@@ -22,18 +22,14 @@ fn arity(relation: usize) -> usize {
 /// A head, and a body of one to four connected atoms that may end in a negation.
 fn rule(rng: &mut Rng, head: usize) -> (String, String) {
     let atom = |relation: usize, variable: &mut dyn FnMut(usize) -> usize| {
-        let arguments: Vec<_> = (0..arity(relation))
-            .map(|it| format!("v{}", variable(it)))
-            .collect();
+        let arguments: Vec<_> =
+            (0..arity(relation)).map(|it| format!("v{}", variable(it))).collect();
         format!("r{relation}({})", arguments.join(", "))
     };
     let (layer, mut variables, mut body) = (head - head % LAYER, 0, Vec::new());
     for _ in 0..rng.usize(1..=4) {
-        let relation = if rng.u8(..4) == 0 {
-            layer + rng.usize(..LAYER)
-        } else {
-            rng.usize(..layer)
-        };
+        let relation =
+            if rng.u8(..4) == 0 { layer + rng.usize(..LAYER) } else { rng.usize(..layer) };
         let (known, joined) = (variables, rng.usize(..arity(relation)));
         body.push(atom(relation, &mut |column| {
             if known > 0 && (column == joined || rng.u8(..5) == 0) {
@@ -44,10 +40,7 @@ fn rule(rng: &mut Rng, head: usize) -> (String, String) {
         }));
     }
     if rng.u8(..8) == 0 {
-        body.push(format!(
-            "!{}",
-            atom(rng.usize(..layer), &mut |_| rng.usize(..variables))
-        ));
+        body.push(format!("!{}", atom(rng.usize(..layer), &mut |_| rng.usize(..variables))));
     }
     (atom(head, &mut |_| rng.usize(..variables)), body.join(", "))
 }
@@ -59,22 +52,13 @@ fn sources() -> [String; 2] {
     let (mut fill, mut print) = (String::new(), String::new());
     for relation in 0..RELATIONS {
         let columns = |column: fn(usize) -> String| {
-            (0..arity(relation))
-                .map(column)
-                .collect::<Vec<_>>()
-                .join(", ")
+            (0..arity(relation)).map(column).collect::<Vec<_>>().join(", ")
         };
-        ours += &format!(
-            ".decl r{relation}({})\n",
-            columns(|it| format!("c{it}: u32"))
-        );
+        ours += &format!(".decl r{relation}({})\n", columns(|it| format!("c{it}: u32")));
         theirs += &format!("relation r{relation}({});\n", columns(|_| "u32".into()));
         if relation < INPUTS {
             ours += &format!(".input r{relation}\n");
-            fill += &format!(
-                "program.r{relation}.extend([({},)]);\n",
-                columns(|_| "n".into())
-            );
+            fill += &format!("program.r{relation}.extend([({},)]);\n", columns(|_| "n".into()));
         } else {
             // As outputs, none of the rules can be optimised away.
             ours += &format!(".output r{relation}\n");
@@ -100,15 +84,9 @@ fn cargo(folder: &Path, arguments: &[&str]) -> Vec<u8> {
     let mut command = Command::new(env!("CARGO"));
     command.args(arguments).current_dir(folder);
     // Without this, checking the same text again would cost next to nothing.
-    command
-        .env("CARGO_INCREMENTAL", "0")
-        .env("CARGO_TARGET_DIR", folder.join("target"));
+    command.env("CARGO_INCREMENTAL", "0").env("CARGO_TARGET_DIR", folder.join("target"));
     let output = command.output().expect("Cargo starts");
-    assert!(
-        output.status.success(),
-        "{}",
-        String::from_utf8_lossy(&output.stderr)
-    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     output.stdout
 }
 
@@ -148,8 +126,5 @@ fn main() {
     }
     let [ours, theirs] =
         ["ours", "theirs"].map(|it| cargo(folder, &["run", "--release", "--bin", it]));
-    assert_eq!(
-        ours, theirs,
-        "the two programs derive different numbers of rows"
-    );
+    assert_eq!(ours, theirs, "the two programs derive different numbers of rows");
 }

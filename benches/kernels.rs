@@ -39,12 +39,7 @@ fn sets(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements((left.len() + right.len()) as u64));
         group.bench_function(format!("union/{name}"), |it| it.iter(&mut unite));
         for (kernel, within, without, size) in [
-            (
-                "intersection",
-                &[left, right][..],
-                &[][..],
-                left.len() + right.len() - united,
-            ),
+            ("intersection", &[left, right][..], &[][..], left.len() + right.len() - united),
             ("difference", &[left], &[right], united - right.len()),
         ] {
             group.bench_function(format!("{kernel}/{name}"), |bencher| {
@@ -59,11 +54,7 @@ fn indexing(criterion: &mut Criterion) {
     let rng = &mut Rng::with_seed(1);
     let mut group = criterion.benchmark_group("kernels/index");
     group.throughput(Throughput::Elements(ROWS.into()));
-    for (name, keys) in [
-        ("few keys", 1 << 10),
-        ("dense keys", 1 << 18),
-        ("scattered", u32::MAX),
-    ] {
+    for (name, keys) in [("few keys", 1 << 10), ("dense keys", 1 << 18), ("scattered", u32::MAX)] {
         let rows: Vec<_> = (0..ROWS).map(|value| (rng.u32(..keys), value)).collect();
         group.bench_function(name, |bencher| {
             bencher.iter(|| {

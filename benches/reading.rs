@@ -40,9 +40,7 @@ fn measure<P: ReadFacts>(criterion: &mut Criterion, name: &str, text: &str, len:
     for threads in [1, 2] {
         let options = Options::new().threads(threads);
         let read = |mut program: P| {
-            program
-                .read_folder_with(&folder, &options)
-                .expect("the facts are sound");
+            program.read_folder_with(&folder, &options).expect("the facts are sound");
             program
         };
         group.bench_function(format!("{threads} threads"), |bencher| {
@@ -55,23 +53,15 @@ fn measure<P: ReadFacts>(criterion: &mut Criterion, name: &str, text: &str, len:
 fn main() {
     let criterion = Criterion::default().sample_size(10);
     let criterion = criterion.warm_up_time(Duration::from_millis(300));
-    let criterion = &mut criterion
-        .measurement_time(Duration::from_secs(1))
-        .configure_from_args();
+    let criterion = &mut criterion.measurement_time(Duration::from_secs(1)).configure_from_args();
 
     let text = edges(1_000_000, |from, to| format!("{from}\t{to}\n"));
     measure(criterion, "numbers", &text, |it: &Numbers| it.edge.len());
-    let text = edges(10_000, |from, to| {
-        format!("module::item{from}\tmodule::item{to}\n")
-    });
+    let text = edges(10_000, |from, to| format!("module::item{from}\tmodule::item{to}\n"));
     measure(criterion, "symbols", &text, |it: &Symbols| it.edge.len());
-    let text = edges(10_000, |from, to| {
-        format!("\"item, {from}\",\"item, {to}\"\r\n")
-    });
+    let text = edges(10_000, |from, to| format!("\"item, {from}\",\"item, {to}\"\r\n"));
     measure(criterion, "quoted", &text, |it: &Symbols| it.edge.len());
-    let text = edges(1_000_000, |from, to| {
-        format!("{{\"from\": {from}, \"to\": {to}}}\n")
-    });
+    let text = edges(1_000_000, |from, to| format!("{{\"from\": {from}, \"to\": {to}}}\n"));
     measure(criterion, "json lines", &text, |it: &Json| it.edge.len());
     criterion.final_summary();
 }

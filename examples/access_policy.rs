@@ -48,9 +48,7 @@ fn decide() -> Result<Vec<String>, datalog::Error> {
         (User("intern"), Team("staff")),
         (Team("docs"), Team("staff")),
     ]);
-    policy
-        .inside
-        .extend([("site/draft", "site"), ("site/v1", "site")]);
+    policy.inside.extend([("site/draft", "site"), ("site/v1", "site")]);
     policy.grant.extend([
         (Team("staff"), Level::Read, "site/v1"),
         (Team("docs"), Level::Write, "site"),
@@ -60,12 +58,7 @@ fn decide() -> Result<Vec<String>, datalog::Error> {
     policy.run()?;
 
     let line = |(user, path, level)| format!("{user} may {level:?} {path}");
-    Ok(policy
-        .access
-        .to_sorted_vec()
-        .into_iter()
-        .map(line)
-        .collect())
+    Ok(policy.access.to_sorted_vec().into_iter().map(line).collect())
 }
 
 fn main() -> Result<(), datalog::Error> {

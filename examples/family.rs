@@ -45,10 +45,7 @@ fn ancestors(family: &mut Family, person: &str) -> Result<Vec<Symbol>, Error> {
 }
 
 fn explanations(family: &mut Family) -> Result<[Explanation; 2], Error> {
-    Ok([
-        family.explain_cousin(("Dot", "Fay"))?,
-        family.explain_cousin(("Dot", "Gus"))?,
-    ])
+    Ok([family.explain_cousin(("Dot", "Fay"))?, family.explain_cousin(("Dot", "Gus"))?])
 }
 
 fn main() -> Result<(), Error> {
@@ -66,10 +63,7 @@ fn main() -> Result<(), Error> {
 #[test]
 fn dot_is_a_cousin_of_fay_but_not_of_her_son() {
     let mut family = family();
-    assert_eq!(
-        ancestors(&mut family, "Gus").unwrap(),
-        ["Ada", "Cal", "Fay"]
-    );
+    assert_eq!(ancestors(&mut family, "Gus").unwrap(), ["Ada", "Cal", "Fay"]);
     let [why, why_not] = explanations(&mut family).unwrap();
     assert_eq!(why.proof().unwrap().root().height(), 2);
     let failure = &why_not.why_not().unwrap().failures()[0];

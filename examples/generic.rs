@@ -35,12 +35,8 @@ where
     Ok(groups.into_values().collect())
 }
 
-const CALLS: [(&str, &str); 4] = [
-    ("main", "expression"),
-    ("expression", "term"),
-    ("term", "expression"),
-    ("term", "number"),
-];
+const CALLS: [(&str, &str); 4] =
+    [("main", "expression"), ("expression", "term"), ("term", "expression"), ("term", "number")];
 
 fn doubling_modulo_seven() -> impl Iterator<Item = (u8, u8)> {
     (1..7).map(|n| (n, n * 2 % 7))
@@ -48,18 +44,12 @@ fn doubling_modulo_seven() -> impl Iterator<Item = (u8, u8)> {
 
 fn main() -> Result<(), datalog::Error> {
     println!("mutually recursive functions: {:?}", cycles(CALLS)?);
-    println!(
-        "orbits of doubling modulo 7: {:?}",
-        cycles(doubling_modulo_seven())?
-    );
+    println!("orbits of doubling modulo 7: {:?}", cycles(doubling_modulo_seven())?);
     Ok(())
 }
 
 #[test]
 fn finds_the_cycles_of_both_graphs() {
     assert_eq!(cycles(CALLS).unwrap(), [["expression", "term"]]);
-    assert_eq!(
-        cycles(doubling_modulo_seven()).unwrap(),
-        [[1, 2, 4], [3, 5, 6]]
-    );
+    assert_eq!(cycles(doubling_modulo_seven()).unwrap(), [[1, 2, 4], [3, 5, 6]]);
 }

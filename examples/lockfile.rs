@@ -53,11 +53,7 @@ impl<'a> Package<'a> {
             // A reference leaves out the commit of a git source.
             source: (entry.get("source").and_then(Value::as_str))
                 .and_then(|it| it.split('#').next()),
-            dependencies: dependencies
-                .into_iter()
-                .flatten()
-                .flat_map(Value::as_str)
-                .collect(),
+            dependencies: dependencies.into_iter().flatten().flat_map(Value::as_str).collect(),
         })
     }
 
@@ -72,9 +68,7 @@ impl<'a> Package<'a> {
     }
 
     fn id(&self, all: &[Self]) -> String {
-        let twins = all
-            .iter()
-            .filter(|it| (it.name, it.version) == (self.name, self.version));
+        let twins = all.iter().filter(|it| (it.name, it.version) == (self.name, self.version));
         match self.source.filter(|_| twins.count() > 1) {
             Some(source) => format!("{} {} ({source})", self.name, self.version),
             None => format!("{} {}", self.name, self.version),
@@ -97,9 +91,8 @@ fn load(text: &str) -> Result<Lockfile, Box<dyn Error>> {
             // If several fit, the reference is to the local one, which has no source to name.
             let fitting = packages.iter().filter(|it| it.fits(reference));
             let target = fitting.min_by_key(|it| it.source);
-            let target = target.ok_or(format!(
-                "{id} depends on `{reference}`, which is not listed"
-            ))?;
+            let target =
+                target.ok_or(format!("{id} depends on `{reference}`, which is not listed"))?;
             lockfile.depends.insert((&*id, target.id(&packages)));
         }
     }
@@ -114,15 +107,8 @@ fn print(lockfile: &Lockfile) {
         println!("{crates:6}  {id}");
     }
 
-    println!(
-        "\nIn several versions:{}",
-        none_if(lockfile.duplicate.is_empty())
-    );
-    for rows in lockfile
-        .duplicate
-        .to_sorted_vec()
-        .chunk_by(|a, b| a.0 == b.0)
-    {
+    println!("\nIn several versions:{}", none_if(lockfile.duplicate.is_empty()));
+    for rows in lockfile.duplicate.to_sorted_vec().chunk_by(|a, b| a.0 == b.0) {
         let users: Vec<_> = rows.iter().map(|(_, user)| user.as_str()).collect();
         println!("  {} for {}", rows[0].0, users.join(", "));
     }

@@ -16,9 +16,7 @@ datalog::datalog! {
 
 fn main() -> Result<(), datalog::Error> {
     let mut routes = Routes::default();
-    routes
-        .link
-        .extend([("a", "b", 5), ("b", "c", 7), ("c", "d", 4)]);
+    routes.link.extend([("a", "b", 5), ("b", "c", 7), ("c", "d", 4)]);
     routes.closed.insert(("d",));
     routes.run()?;
 

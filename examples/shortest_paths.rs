@@ -57,12 +57,6 @@ fn main() -> Result<(), datalog::Error> {
 fn the_bridge_shortens_two_paths() {
     let [before, after] = before_and_after().unwrap();
     let birch = "Birch: 7 km, via Ash";
-    assert_eq!(
-        before,
-        [birch, "Cedar: 16 km, via Birch", "Elm: 20 km, via Cedar"]
-    );
-    assert_eq!(
-        after,
-        [birch, "Cedar: 14 km, via Elm", "Elm: 10 km, via Ash"]
-    );
+    assert_eq!(before, [birch, "Cedar: 16 km, via Birch", "Elm: 20 km, via Cedar"]);
+    assert_eq!(after, [birch, "Cedar: 14 km, via Elm", "Elm: 10 km, via Ash"]);
 }

@@ -49,24 +49,15 @@ fn datafrog(input: &Input) -> Answer {
 }
 
 pub fn compare(race: &mut Race) {
-    let input = Input {
-        edge: pairs(1, 4_000, 1_000),
-    };
+    let input = Input { edge: pairs(1, 4_000, 1_000) };
     compare!(race, "closure", input, [edge] => path, ("Crepe", &crepe), ("datafrog", &datafrog));
-    let chain = Input {
-        edge: (0..20).map(|it| (it, it + 1)).collect(),
-    };
-    let random = Input {
-        edge: pairs(1, 20, 20),
-    };
+    let chain = Input { edge: (0..20).map(|it| (it, it + 1)).collect() };
+    let random = Input { edge: pairs(1, 20, 20) };
     for (name, input) in [("tiny chain", chain), ("tiny graph", random)] {
         race.compare(
             name,
             &input,
-            &[
-                ours!(Ours, 0, [edge] => path),
-                on_ascent!(Serial, [edge] => path),
-            ],
+            &[ours!(Ours, 0, [edge] => path), on_ascent!(Serial, [edge] => path)],
         );
     }
 }

@@ -17,12 +17,11 @@ pub struct Digest(usize, u64);
 
 /// The digest of some rows. A tuple and a struct of the same fields hash alike.
 pub fn digest(rows: impl IntoIterator<Item: Hash>) -> Digest {
-    rows.into_iter()
-        .fold(Digest(0, 0), |Digest(count, sum), row| {
-            let mut hasher = DefaultHasher::new();
-            row.hash(&mut hasher);
-            Digest(count + 1, sum.wrapping_add(hasher.finish()))
-        })
+    rows.into_iter().fold(Digest(0, 0), |Digest(count, sum), row| {
+        let mut hasher = DefaultHasher::new();
+        row.hash(&mut hasher);
+        Digest(count + 1, sum.wrapping_add(hasher.finish()))
+    })
 }
 
 /// Collects each comparison's median times, to print them as ratios.
@@ -37,10 +36,7 @@ impl Race {
             .sample_size(10)
             .warm_up_time(Duration::from_millis(100))
             .measurement_time(Duration::from_millis(500));
-        Self {
-            criterion: criterion.configure_from_args(),
-            lines: Vec::new(),
-        }
+        Self { criterion: criterion.configure_from_args(), lines: Vec::new() }
     }
 
     /// Times each engine, and panics if one disagrees with another. Ratios are to the first.
@@ -72,9 +68,7 @@ impl Race {
         }
         for &(engine, median) in &medians {
             let ratio = median.div_duration_f64(medians[0].1);
-            self.lines.push(format!(
-                "{name:<16}{engine:<22}{median:>10.1?}{ratio:>9.2}x"
-            ));
+            self.lines.push(format!("{name:<16}{engine:<22}{median:>10.1?}{ratio:>9.2}x"));
         }
     }
 

@@ -25,9 +25,7 @@ datalog::datalog! {
 }
 
 pub fn compare(race: &mut Race) {
-    let input = Input {
-        edge: pairs(1, 2_000_000, NODES),
-    };
+    let input = Input { edge: pairs(1, 2_000_000, NODES) };
     // The first re-run must agree with the full run, so it adds the edges that are held back here.
     let (held, first) = input.edge.split_at(10);
     let (mut program, rng) = (Ours::default(), RefCell::new(Rng::with_seed(2)));
@@ -36,17 +34,11 @@ pub fn compare(race: &mut Race) {
     let (program, held) = (Rc::new(RefCell::new(program)), RefCell::new(held.to_vec()));
     let again = |_: &Input| -> Answer {
         let rng = &mut *rng.borrow_mut();
-        let next = (0..10)
-            .map(|_| (rng.u32(..NODES), rng.u32(..NODES)))
-            .collect();
+        let next = (0..10).map(|_| (rng.u32(..NODES), rng.u32(..NODES))).collect();
         program.borrow_mut().edge.extend(held.replace(next));
         program.borrow_mut().run().expect("nothing can fail");
         let program = Rc::clone(&program);
         Box::new(move || digest(&program.borrow().reach))
     };
-    race.compare(
-        "re-run",
-        &input,
-        &[("after 10 edges", &again), ours!(Ours, 2, [edge] => reach)],
-    );
+    race.compare("re-run", &input, &[("after 10 edges", &again), ours!(Ours, 2, [edge] => reach)]);
 }

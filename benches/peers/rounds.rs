@@ -55,10 +55,6 @@ fn datafrog(input: &Input) -> Answer {
 }
 
 pub fn compare(race: &mut Race) {
-    let input = Input {
-        next: (0..100_000)
-            .map(|it| (scatter(it), scatter(it + 1)))
-            .collect(),
-    };
+    let input = Input { next: (0..100_000).map(|it| (scatter(it), scatter(it + 1))).collect() };
     compare!(race, "rounds", input, [next] => even, ("Crepe", &crepe), ("datafrog", &datafrog));
 }

@@ -37,9 +37,7 @@ fn parallel(input: &Input) -> Answer {
 
 pub fn compare(race: &mut Race) {
     const TOWNS: u32 = 200_000;
-    let road = rows(1, 1_000_000, |rng| {
-        (rng.u32(..TOWNS), rng.u32(..TOWNS), rng.u32(1..100))
-    });
+    let road = rows(1, 1_000_000, |rng| (rng.u32(..TOWNS), rng.u32(..TOWNS), rng.u32(1..100)));
     race.compare(
         "shortest",
         &Input { road },

@@ -63,13 +63,10 @@ pub fn compare(race: &mut Race) {
     const NODES: u32 = 1_000_000;
     const ROOTS: u32 = 50_000;
     let rng = &mut Rng::with_seed(1);
-    let mut parent: Vec<_> = (ROOTS..NODES)
-        .map(|it| (scatter(it), scatter(it - ROOTS + rng.u32(..3))))
-        .collect();
+    let mut parent: Vec<_> =
+        (ROOTS..NODES).map(|it| (scatter(it), scatter(it - ROOTS + rng.u32(..3)))).collect();
     rng.shuffle(&mut parent);
-    let mark = (0..2 * ROOTS)
-        .map(|it| (scatter(it), scatter(NODES + it)))
-        .collect();
+    let mark = (0..2 * ROOTS).map(|it| (scatter(it), scatter(NODES + it))).collect();
     compare!(
         race, "singles", Input { parent, mark }, [parent, mark] => inherits,
         ("Crepe", &crepe), ("datafrog", &datafrog)

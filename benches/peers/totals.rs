@@ -33,8 +33,6 @@ both_ascents! {
 }
 
 pub fn compare(race: &mut Race) {
-    let sale = rows(1, 2_000_000, |rng| {
-        (rng.u32(..100_000), rng.u32(..5_000), rng.u32(..1_000))
-    });
+    let sale = rows(1, 2_000_000, |rng| (rng.u32(..100_000), rng.u32(..5_000), rng.u32(..1_000)));
     compare!(race, "totals", Input { sale }, [sale] => summary);
 }

@@ -53,24 +53,14 @@ fn crepe(input: &Input) -> Answer {
 
 fn datafrog(input: &Input) -> Answer {
     let copy: Relation<_> = input.copy.iter().map(|&(m, v, w)| ((m, v), w)).collect();
-    let pass = input
-        .pass
-        .iter()
-        .map(|&(c, m, v, d, n, w)| ((m, v, c), (n, w, d)));
+    let pass = input.pass.iter().map(|&(c, m, v, d, n, w)| ((m, v, c), (n, w, d)));
     let pass: Relation<_> = pass.collect();
     let mut iteration = Iteration::new();
     let holds = iteration.variable("holds");
-    holds.extend(
-        input
-            .alloc
-            .iter()
-            .map(|&(c, m, v, h, o)| ((m, v, c), (h, o))),
-    );
+    holds.extend(input.alloc.iter().map(|&(c, m, v, h, o)| ((m, v, c), (h, o))));
     while iteration.changed() {
         let copies = datafrog::RelationLeaper::extend_with(&copy, |&((m, v, _), _)| (m, v));
-        holds.from_leapjoin(&holds, copies, |&((m, _, c), object), &w| {
-            ((m, w, c), object)
-        });
+        holds.from_leapjoin(&holds, copies, |&((m, _, c), object), &w| ((m, w, c), object));
         holds.from_join(&holds, &pass, |_, &object, &target| (target, object));
     }
     let holds = holds.complete();
@@ -84,9 +74,7 @@ pub fn compare(race: &mut Race) {
             let (c, m, v) = variable(rng);
             (c, m, v, rng.u32(..20), rng.u32(..10_000))
         }),
-        copy: rows(2, 6_000, |rng| {
-            (rng.u32(..1_000), rng.u32(..10), rng.u32(..10))
-        }),
+        copy: rows(2, 6_000, |rng| (rng.u32(..1_000), rng.u32(..10), rng.u32(..10))),
         pass: rows(3, 80_000, |rng| {
             let ((c, m, v), (d, n, w)) = (variable(rng), variable(rng));
             (c, m, v, d, n, w)

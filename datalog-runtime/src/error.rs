@@ -28,18 +28,11 @@ pub enum ErrorKind {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
-        Self {
-            kind,
-            message,
-            rule: None,
-        }
+        Self { kind, message, rule: None }
     }
 
     pub(crate) fn in_rule(self, rule: &RuleInfo) -> Self {
-        Self {
-            rule: Some((rule.text, rule.location)),
-            ..self
-        }
+        Self { rule: Some((rule.text, rule.location)), ..self }
     }
 
     /// What kind of failure it is.

@@ -40,17 +40,11 @@ impl Options {
 
     /// Stops with an [`Error`](crate::Error) once the run has taken this long.
     pub fn timeout(self, timeout: Duration) -> Self {
-        Self {
-            timeout: Some(timeout),
-            ..self
-        }
+        Self { timeout: Some(timeout), ..self }
     }
 
     /// Stops with an [`Error`](crate::Error) once the run's rules have derived more than this many new rows.
     pub fn max_facts(self, max_facts: u64) -> Self {
-        Self {
-            max_facts: Some(max_facts),
-            ..self
-        }
+        Self { max_facts: Some(max_facts), ..self }
     }
 }

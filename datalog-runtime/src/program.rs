@@ -40,11 +40,7 @@ pub struct Parts<'a, 'b> {
 impl<'b> Parts<'_, 'b> {
     #[cfg(feature = "cli")]
     pub(crate) fn reborrow(&mut self) -> Parts<'_, 'b> {
-        Parts {
-            engine: self.engine,
-            stores: self.stores,
-            rules: self.rules,
-        }
+        Parts { engine: self.engine, stores: self.stores, rules: self.rules }
     }
 
     /// Brings every public relation up to date.
@@ -53,10 +49,7 @@ impl<'b> Parts<'_, 'b> {
         let fields = self.engine.schema().fields.iter();
         let targets: Vec<_> = fields.filter_map(|field| field.derived).collect();
         let strata = Session::open(self, options).evaluate(&targets)?;
-        Ok(Report {
-            time: start.elapsed(),
-            strata,
-        })
+        Ok(Report { time: start.elapsed(), strata })
     }
 }
 

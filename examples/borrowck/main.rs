@@ -111,10 +111,7 @@ fn main() -> ExitCode {
     let folder = env::args_os().nth(1).unwrap_or_else(|| {
         let source = include_str!("function.rs");
         let function = source.lines().filter(|line| !line.starts_with("//"));
-        println!(
-            "Checking the facts of:{}\n",
-            function.collect::<Vec<_>>().join("\n    ")
-        );
+        println!("Checking the facts of:{}\n", function.collect::<Vec<_>>().join("\n    "));
         println!("Names are those of its MIR: bb1[5] is a statement, and _2 a variable.\n");
         FACTS.into()
     });

@@ -10,8 +10,5 @@ use datalog::inspect::Trace;
 /// Each round's facts on one line, without quotation marks.
 fn rounds(trace: &Trace) -> Vec<String> {
     let line = |facts: &[_]| facts.iter().map(ToString::to_string).collect::<Vec<_>>();
-    trace
-        .rounds()
-        .map(|facts| line(facts).join(" ").replace('"', ""))
-        .collect()
+    trace.rounds().map(|facts| line(facts).join(" ").replace('"', "")).collect()
 }

@@ -20,9 +20,7 @@ datalog! {
 
 fn routes() -> Routes {
     let mut routes = Routes::default();
-    routes
-        .link
-        .extend([("a", "b", 5), ("b", "c", 7), ("c", "d", 9), ("b", "d", 1)]);
+    routes.link.extend([("a", "b", 5), ("b", "c", 7), ("c", "d", 9), ("b", "d", 1)]);
     routes.link.extend([("d", "e", 45), ("d", "f", 2)]);
     routes.closed.insert(("f",));
     routes
@@ -59,23 +57,11 @@ fn a_proof_takes_the_shortest_way() {
 #[test]
 fn inputs_facts_and_aggregates_are_leaves() {
     let mut routes = routes();
-    for given in [
-        routes.explain_closed(("f",)),
-        routes.explain_reach(("home", "home")),
-    ] {
-        assert_eq!(
-            given.unwrap().proof().unwrap().root().reason(),
-            Reason::Given
-        );
+    for given in [routes.explain_closed(("f",)), routes.explain_reach(("home", "home"))] {
+        assert_eq!(given.unwrap().proof().unwrap().root().reason(), Reason::Given);
     }
     let explanation = routes.explain_hub(("a",)).unwrap();
-    let count = explanation
-        .proof()
-        .unwrap()
-        .root()
-        .premises()
-        .nth(1)
-        .unwrap();
+    let count = explanation.proof().unwrap().root().premises().nth(1).unwrap();
     assert_eq!(count.reason(), Reason::Aggregate);
     assert_eq!(count.to_string(), r#"3 = count : { reach("a", _) }"#);
 }
@@ -86,17 +72,11 @@ fn each_rule_names_the_literal_that_fails() {
     let mut failures = |row: (&str, &str)| -> Vec<String> {
         let explanation = routes.explain_reach(row).unwrap();
         let failures = explanation.why_not().unwrap().failures();
-        failures
-            .iter()
-            .map(|it| it.literal().unwrap().to_owned())
-            .collect()
+        failures.iter().map(|it| it.literal().unwrap().to_owned()).collect()
     };
     assert_eq!(failures(("a", "e")), [r#"link("a", "e", _)"#, "45 < 30"]);
     assert_eq!(failures(("d", "f")), [r#"!closed("f")"#, r#"!closed("f")"#]);
-    assert_eq!(
-        failures(("z", "b")),
-        [r#"link("z", "b", _)"#, r#"reach("z", y)"#]
-    );
+    assert_eq!(failures(("z", "b")), [r#"link("z", "b", _)"#, r#"reach("z", y)"#]);
     let absent = routes.explain_closed(("a",)).unwrap();
     assert!(absent.why_not().unwrap().failures().is_empty());
 }
@@ -115,10 +95,7 @@ fn dot_escapes_users_text() {
     routes.link.insert(("\"]; x\\", "&lt;\n", 1));
     let explanation = routes.explain_reach(("\"]; x\\", "&lt;\n")).unwrap();
     let dot = explanation.proof().unwrap().to_dot();
-    assert!(
-        dot.contains(r#"label="reach(\"\\\"]; x\\\\\", \"&amp;lt;\\n\")\n"#),
-        "{dot}"
-    );
+    assert!(dot.contains(r#"label="reach(\"\\\"]; x\\\\\", \"&amp;lt;\\n\")\n"#), "{dot}");
 }
 
 #[test]
@@ -137,10 +114,7 @@ fn a_deep_proof_with_shared_parts_stays_small() {
     ladder.step.extend((0..10_000).map(|it| (it, it + 1)));
     let explanation = ladder.explain_up((10_000,)).unwrap();
     let proof = explanation.proof().unwrap();
-    assert_eq!(
-        (proof.root().height(), proof.nodes().len()),
-        (9_999, 20_001)
-    );
+    assert_eq!((proof.root().height(), proof.nodes().len()), (9_999, 20_001));
     let printed = proof.to_string();
     assert_eq!(printed.matches("│ by ").count(), 9_999);
     assert!(printed.lines().all(|line| line.chars().count() < 200));
@@ -180,16 +154,7 @@ fn merged_columns_are_proved_where_one_rule_gives_their_value() {
         sources(y, { Set::from([x]) }) :- edge(x, y, _).
     }
     let mut merged = Merged::default();
-    assert_eq!(
-        merged
-            .explain_cost((1, 2))
-            .unwrap()
-            .proof()
-            .unwrap()
-            .root()
-            .height(),
-        2
-    );
+    assert_eq!(merged.explain_cost((1, 2)).unwrap().proof().unwrap().root().height(), 2);
     let beaten = merged.explain_cost((1, 9)).unwrap();
     assert_eq!(beaten.why_not().unwrap().failures()[0].literal(), None);
     let joined = merged.explain_sources((1, Set::from([0, 2]))).unwrap();
@@ -214,8 +179,5 @@ fn any_column_type_and_any_name_can_be_explained() {
     program.has.insert((Secret, 0.1));
     assert_eq!(program.explain_type().unwrap().len(), 1);
     let explanation = program.explain_type_(()).unwrap();
-    assert!(
-        text(&explanation).ends_with("└─ has(#0, 0.1)  [given]"),
-        "{explanation}"
-    );
+    assert!(text(&explanation).ends_with("└─ has(#0, 0.1)  [given]"), "{explanation}");
 }

@@ -12,11 +12,8 @@ fn a_semi_naive_round_extends_paths_by_one_edge() {
         path(X, Z) :- path(X, Y), edge(Y, Z).
     }
     let (_, trace) = Closure::default().trace(Closure::run);
-    let expected = [
-        "path(a, b) path(b, c) path(c, c) path(c, d)",
-        "path(a, c) path(b, d)",
-        "path(a, d)",
-    ];
+    let expected =
+        ["path(a, b) path(b, c) path(c, c) path(c, d)", "path(a, c) path(b, d)", "path(a, d)"];
     assert_eq!(rounds(&trace), expected);
 }
 
@@ -61,16 +58,7 @@ fn naive_evaluation_repeats_its_work_and_waits_for_negations() {
         odd(x) :- n(x), !twice(x).
     }
     let (_, trace) = Counting::default().trace(Counting::run);
-    assert_eq!(
-        rounds(&trace),
-        [
-            "n(0)",
-            "n(1) twice(0)",
-            "n(2) twice(2)",
-            "twice(4)",
-            "odd(1)"
-        ]
-    );
+    assert_eq!(rounds(&trace), ["n(0)", "n(1) twice(0)", "n(2) twice(2)", "twice(4)", "odd(1)"]);
     assert_eq!(CALLS.load(Relaxed), 1 + 2 + 2 + 2);
 }
 

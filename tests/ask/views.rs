@@ -31,24 +31,15 @@ path^bf(x, z) :- sup_path^bf_2_1(x, y), path^bf(y, z).
 #[test]
 fn the_dependency_graph_has_strata_and_negative_edges() {
     let dot = Shown::show(View::Dependencies);
-    assert!(
-        dot.contains(r#"label="stratum 2"; r2 [label="sink"];"#),
-        "{dot}"
-    );
-    assert!(
-        dot.contains("r1 -> r1;") && dot.contains(r#"r0 -> r2 [label="not""#),
-        "{dot}"
-    );
+    assert!(dot.contains(r#"label="stratum 2"; r2 [label="sink"];"#), "{dot}");
+    assert!(dot.contains("r1 -> r1;") && dot.contains(r#"r0 -> r2 [label="not""#), "{dot}");
 }
 
 #[test]
 fn the_goal_graph_returns_to_a_recursive_goal() {
     let dot = Shown::show(View::Goals);
     assert!(dot.contains(r#"g0_1 [label="path^bf"];"#), "{dot}");
-    assert!(
-        dot.contains("g0_1 -> g0_1_1;") && dot.contains("g0_1_1 -> g0_1;"),
-        "{dot}"
-    );
+    assert!(dot.contains("g0_1 -> g0_1_1;") && dot.contains("g0_1_1 -> g0_1;"), "{dot}");
 }
 
 #[test]

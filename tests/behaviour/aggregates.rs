@@ -50,10 +50,7 @@ fn shop() -> Shop {
 
 #[test]
 fn count_and_sum_see_equal_values_of_different_rows_and_give_zero_over_nothing() {
-    assert_rows!(
-        shop().totals,
-        [("bare", 0, 0), ("fruit", 3, 9), ("tea", 1, 6)]
-    );
+    assert_rows!(shop().totals, [("bare", 0, 0), ("fruit", 3, 9), ("tea", 1, 6)]);
 }
 
 #[test]
@@ -65,14 +62,7 @@ fn min_max_and_mean_give_no_row_over_nothing() {
 #[test]
 fn every_witness_of_a_tie_is_exported() {
     let dearest = shop().dearest;
-    assert_rows!(
-        dearest,
-        [
-            ("fruit", "fig", 4),
-            ("fruit", "pear", 4),
-            ("tea", "sencha", 6)
-        ]
-    );
+    assert_rows!(dearest, [("fruit", "fig", 4), ("fruit", "pear", 4), ("tea", "sencha", 6)]);
 }
 
 #[test]

@@ -60,11 +60,7 @@ fn assert_fails(fill: impl FnOnce(&mut Fallible), cause: &str, rule: &str) {
 fn overflow_of_a_rust_integer_is_an_error_that_names_the_rule() {
     assert_fails(|it| _ = it.add.insert((200, 56)), "overflow", "done(1)");
     assert_fails(|it| _ = it.subtract.insert((1, 2)), "overflow", "done(2)");
-    assert_fails(
-        |it| _ = it.multiply.insert((1 << 16, 1 << 15)),
-        "overflow",
-        "done(3)",
-    );
+    assert_fails(|it| _ = it.multiply.insert((1 << 16, 1 << 15)), "overflow", "done(3)");
     assert_fails(|it| it.term.extend([(200,), (100,)]), "overflow", "done(6)");
 }
 

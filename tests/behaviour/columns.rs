@@ -90,16 +90,7 @@ fn constants_reach_the_ends_of_their_types() {
     };
     assert_rows!(
         program.row,
-        [(
-            i8::MIN,
-            u64::MAX,
-            i128::MIN,
-            u128::MAX,
-            true,
-            'é',
-            -0.5,
-            "a \"b\""
-        )]
+        [(i8::MIN, u64::MAX, i128::MIN, u128::MAX, true, 'é', -0.5, "a \"b\"")]
     );
 }
 
@@ -144,10 +135,7 @@ fn a_program_may_be_generic_over_types_and_lifetimes() {
     program.edge.extend([(1, 'a', 2), (2, 'a', 3), (0, 'b', 1)]);
     program.note.insert((3, text.as_str()));
     program.run().unwrap();
-    assert_rows!(
-        program.leads_to,
-        [(1, 'a', "borrowed"), (2, 'a', "borrowed")]
-    );
+    assert_rows!(program.leads_to, [(1, 'a', "borrowed"), (2, 'a', "borrowed")]);
 }
 
 #[test]

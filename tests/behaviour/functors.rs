@@ -18,16 +18,8 @@ fn symbols_are_cut_joined_matched_and_converted() {
     }
     let mut text = Text::default();
     text.run().unwrap();
-    let expected = [
-        ("cut", "ab!"),
-        ("float", "1.500000"),
-        ("least", "12ab"),
-        ("sum", "8"),
-    ];
-    assert_eq!(
-        text.out.to_sorted_vec(),
-        expected.map(|(a, b)| (a.into(), b.into()))
-    );
+    let expected = [("cut", "ab!"), ("float", "1.500000"), ("least", "12ab"), ("sum", "8")];
+    assert_eq!(text.out.to_sorted_vec(), expected.map(|(a, b)| (a.into(), b.into())));
 }
 
 #[test]
@@ -42,8 +34,7 @@ fn an_alias_of_an_integer_has_its_arithmetic() {
         total(t * 2 - 1) :- t = sum c : { price(_, c), c != 5 }.
     }
     let mut till = Till::default();
-    till.price
-        .extend([(0, i64::MAX), (1, 10), (2, -i64::MAX), (3, 5)]);
+    till.price.extend([(0, i64::MAX), (1, 10), (2, -i64::MAX), (3, 5)]);
     till.run().unwrap();
     assert_eq!(till.total.to_sorted_vec(), [(19,)]);
     till.price.remove((2, -i64::MAX));
@@ -67,10 +58,7 @@ fn any_text_will_do_for_a_symbol_and_return_stays_in_its_braces() {
     let mut names = Names::default();
     names.run().unwrap();
     let expected = ["", " a", "0", "5", "a=b", "b ", "none", "some"];
-    assert_eq!(
-        names.out.to_sorted_vec(),
-        expected.map(|it| (Symbol::from(it),))
-    );
+    assert_eq!(names.out.to_sorted_vec(), expected.map(|it| (Symbol::from(it),)));
 }
 
 #[test]

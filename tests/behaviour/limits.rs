@@ -44,10 +44,7 @@ fn assert_stops(rule: &str, options: &Options, kind: ErrorKind) {
     program.on.insert((rule,));
     let error = program.run_with(options).unwrap_err();
     assert_eq!(error.kind(), kind, "{error}");
-    assert!(
-        error.rule().is_some_and(|it| it.starts_with(rule)),
-        "{rule}: {error}"
-    );
+    assert!(error.rule().is_some_and(|it| it.starts_with(rule)), "{rule}: {error}");
     assert_eq!(program.n.len(), 20_000);
 
     program.on.clear();
@@ -61,9 +58,7 @@ fn assert_stops(rule: &str, options: &Options, kind: ErrorKind) {
 
 #[test]
 fn a_timeout_stops_one_huge_join_or_endless_rounds() {
-    for rule in [
-        "product", "barren", "tally", "next", "keyed", "spin", "stream",
-    ] {
+    for rule in ["product", "barren", "tally", "next", "keyed", "spin", "stream"] {
         for count in [1, 2] {
             let options = threads(count).timeout(Duration::from_millis(300));
             assert_stops(rule, &options, ErrorKind::Timeout);
@@ -75,11 +70,7 @@ fn a_timeout_stops_one_huge_join_or_endless_rounds() {
 fn max_facts_stops_one_huge_join_or_endless_rounds() {
     for rule in ["product", "next", "keyed", "stream"] {
         for count in [1, 2] {
-            assert_stops(
-                rule,
-                &threads(count).max_facts(50_000),
-                ErrorKind::TooManyFacts,
-            );
+            assert_stops(rule, &threads(count).max_facts(50_000), ErrorKind::TooManyFacts);
         }
     }
 }
@@ -98,10 +89,7 @@ fn max_facts_counts_new_rows_exactly() {
     for count in [1, 2] {
         let mut ring = Closure::default();
         ring.edge.extend((0..200).map(|x| (x, (x + 1) % 200)));
-        assert!(
-            ring.run_with(&threads(count).max_facts(200 * 200 - 1))
-                .is_err()
-        );
+        assert!(ring.run_with(&threads(count).max_facts(200 * 200 - 1)).is_err());
         ring.run_with(&threads(count).max_facts(200 * 200)).unwrap();
         assert_eq!(ring.path.len(), 200 * 200);
     }
@@ -113,10 +101,7 @@ fn a_panic_on_a_worker_reaches_the_caller() {
     static ARMED: AtomicBool = AtomicBool::new(true);
     thread_local!(static IS_CALLER: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
     fn fragile(a: u32, b: u32, c: u32) -> bool {
-        assert!(
-            IS_CALLER.get() || !ARMED.load(Ordering::Relaxed),
-            "on a worker"
-        );
+        assert!(IS_CALLER.get() || !ARMED.load(Ordering::Relaxed), "on a worker");
         a + b + c == 0
     }
     datalog::datalog! {

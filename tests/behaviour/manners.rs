@@ -1,12 +1,6 @@
 //! The expansion is a good guest: whatever surrounds it, it compiles and means the same.
 
-#![deny(
-    warnings,
-    missing_docs,
-    unreachable_pub,
-    unused_qualifications,
-    unused_results
-)]
+#![deny(warnings, missing_docs, unreachable_pub, unused_qualifications, unused_results)]
 #![deny(clippy::pedantic)]
 #![forbid(unsafe_code)]
 

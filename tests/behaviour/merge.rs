@@ -24,9 +24,7 @@ datalog::datalog! {
 
 fn diamond() -> Paths {
     let mut paths = Paths::default();
-    paths
-        .edge
-        .extend([(0, 2, 9), (0, 1, 3), (1, 2, -5), (2, 3, 20), (3, 0, 1)]);
+    paths.edge.extend([(0, 2, 9), (0, 1, 3), (1, 2, -5), (2, 3, 20), (3, 0, 1)]);
     paths.run().unwrap();
     paths
 }
@@ -77,11 +75,7 @@ fn join_combines_values_through_the_lattice_trait() {
     let expected = [(1, "a"), (2, "ab"), (3, "ab"), (4, "ab"), (5, "c")];
     assert_eq!(program.taint.len(), expected.len());
     for (node, by) in expected {
-        assert!(
-            program.taint.contains((node, sources(by))),
-            "{:?}",
-            program.taint
-        );
+        assert!(program.taint.contains((node, sources(by))), "{:?}", program.taint);
     }
 }
 

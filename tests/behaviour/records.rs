@@ -30,22 +30,13 @@ fn circle(radius: impl Into<Field>) -> Record {
 #[test]
 fn rules_match_what_rust_builds_and_rust_reads_what_rules_build() {
     let mut shapes = Shapes::default();
-    shapes
-        .shape
-        .extend([(circle(1.5_f32),), (Record::branch("Dot", []),)]);
+    shapes.shape.extend([(circle(1.5_f32),), (Record::branch("Dot", []),)]);
     shapes.run().unwrap();
     assert_eq!(shapes.radius.to_sorted_vec(), [("wheel".into(), 1.5)]);
-    assert_eq!(
-        shapes.label.to_sorted_vec()[0].0.to_string(),
-        "$Named(dot, $Dot)"
-    );
+    assert_eq!(shapes.label.to_sorted_vec()[0].0.to_string(), "$Named(dot, $Dot)");
     assert_eq!(shapes.arity.to_sorted_vec(), [(0,), (2,)]);
     let one = Record::new([1.into(), Record::NIL.into()]);
-    assert!(
-        shapes
-            .countdown
-            .contains((2, Record::new([2.into(), one.into()])))
-    );
+    assert!(shapes.countdown.contains((2, Record::new([2.into(), one.into()]))));
 }
 
 #[test]

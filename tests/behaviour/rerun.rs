@@ -43,14 +43,7 @@ fn work(report: &Report) -> Vec<(&str, bool, u64)> {
 #[test]
 fn a_report_names_each_stratum_and_rule() {
     let (_, report) = network();
-    assert_eq!(
-        work(&report),
-        [
-            ("cut_off", false, 3),
-            ("named", false, 1),
-            ("reach", false, 2)
-        ]
-    );
+    assert_eq!(work(&report), [("cut_off", false, 3), ("named", false, 1), ("reach", false, 2)]);
     let text = "reach(y) :- reach(x), edge(x, y).";
     let rule = report.rules().find(|rule| rule.text() == text).unwrap();
     assert!(rule.location().ends_with("rerun.rs:18:5"), "{rule:?}");

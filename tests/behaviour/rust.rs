@@ -93,13 +93,7 @@ fn variables_arrive_by_value_in_each_piece_of_code() {
         out(item, { let mut all = items; all.push(item); all }, items) :-
             list(items), for item in { items }.
     };
-    assert_rows!(
-        program.out,
-        [
-            (1, vec![1, 2, 1], vec![1, 2]),
-            (2, vec![1, 2, 2], vec![1, 2])
-        ]
-    );
+    assert_rows!(program.out, [(1, vec![1, 2, 1], vec![1, 2]), (2, vec![1, 2, 2], vec![1, 2])]);
 }
 
 #[test]

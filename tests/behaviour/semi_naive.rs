@@ -65,11 +65,7 @@ fn three_recursive_atoms_of_two_relations_do_too() {
     let mut program = Closure::default();
     program.edge.extend(chain(0..12));
     program.run().unwrap();
-    assert_eq!(
-        CALLS.distinct(),
-        12 * 11 * 10 * 9 / 24,
-        "one for each w < x < y < z"
-    );
+    assert_eq!(CALLS.distinct(), 12 * 11 * 10 * 9 / 24, "one for each w < x < y < z");
 }
 
 #[test]

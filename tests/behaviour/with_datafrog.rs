@@ -66,14 +66,7 @@ fn compare(edge: Relation<Edge>, blocked: Relation<u32>, threads: usize) {
 #[test]
 fn joins_antijoins_leapjoins_and_fixpoints_agree() {
     let mut rng = fastrand::Rng::with_seed(1);
-    for (nodes, edges) in [
-        (1, 0),
-        (1, 1),
-        (6, 12),
-        (70, 1_200),
-        (150, 300),
-        (4_000, 3_000),
-    ] {
+    for (nodes, edges) in [(1, 0), (1, 1), (6, 12), (70, 1_200), (150, 300), (4_000, 3_000)] {
         for (stride, threads) in [(1, 1), (3, 2), (1_000_003, 2)] {
             let mut node = || rng.u32(..nodes) * stride;
             let edge = (0..edges).map(|_| (node(), node())).collect();

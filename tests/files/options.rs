@@ -47,11 +47,7 @@ fn a_row_that_fails_below_shuffled_names_is_told_of_them() {
 
 #[test]
 fn a_declared_delimiter_is_the_only_one() {
-    assert!(
-        read("barred", "\"a\tb|\" | 1\n")
-            .barred
-            .contains(("\"a\tb|\"", 1))
-    );
+    assert!(read("barred", "\"a\tb|\" | 1\n").barred.contains(("\"a\tb|\"", 1)));
     assert_says(refusal("barred", "a,1\n"), &["`size` is missing", "`,`"]);
     assert_says(refusal("barred", "a | 1 | 2\n"), &["3 cells"]);
 }
@@ -59,9 +55,7 @@ fn a_declared_delimiter_is_the_only_one() {
 #[test]
 fn a_lone_column_takes_the_first_cell_with_a_warning() {
     let mut program = Declared::default();
-    let warnings = program
-        .read_relation("first", &b"1\n2,a\n3,b\n"[..])
-        .unwrap();
+    let warnings = program.read_relation("first", &b"1\n2,a\n3,b\n"[..]).unwrap();
     assert_eq!(program.first.to_sorted_vec(), [(1,), (2,), (3,)]);
     assert_eq!(warnings.len(), 1);
     assert_says(&warnings[0], &[":2:", "dropped", "columns="]);
@@ -70,14 +64,8 @@ fn a_lone_column_takes_the_first_cell_with_a_warning() {
 #[test]
 fn quoted_cells_hold_anything() {
     let rows = read("quoted", "\"a\t\r\n\"\"\"\t\"1\"\nb\"c\t2\n").quoted;
-    assert_eq!(
-        rows.to_sorted_vec(),
-        [("a\t\r\n\"".into(), 1), ("b\"c".into(), 2)]
-    );
-    assert_says(
-        refusal("quoted", "\"a\"b\"\t1\n"),
-        &[":1:", "written twice"],
-    );
+    assert_eq!(rows.to_sorted_vec(), [("a\t\r\n\"".into(), 1), ("b\"c".into(), 2)]);
+    assert_says(refusal("quoted", "\"a\"b\"\t1\n"), &[":1:", "written twice"]);
 }
 
 #[test]
@@ -93,24 +81,13 @@ fn quoting_leaves_the_delimiter_open() {
 #[test]
 fn columns_picks_cells_by_position() {
     assert!(read("picked", "x,1,y,a,z\n").picked.contains(("a", 1)));
-    assert_says(
-        refusal("picked", "x,1,y\n"),
-        &["`name` is missing", "from 0"],
-    );
+    assert_says(refusal("picked", "x,1,y\n"), &["`name` is missing", "from 0"]);
 }
 
 #[test]
 fn encoding_reads_a_code_page_unless_a_mark_says_otherwise() {
-    assert!(
-        read("legacy", b"\x80 caf\xe9\t1\n")
-            .legacy
-            .contains(("€ café", 1))
-    );
-    assert!(
-        read("legacy", "\u{feff}café\t1\n")
-            .legacy
-            .contains(("café", 1))
-    );
+    assert!(read("legacy", b"\x80 caf\xe9\t1\n").legacy.contains(("€ café", 1)));
+    assert!(read("legacy", "\u{feff}café\t1\n").legacy.contains(("café", 1)));
 }
 
 #[test]
@@ -120,10 +97,7 @@ fn json_rows_are_arrays_or_objects() {
         r#"{"more": [{"name": null}], "size": "2", "name": 3.0}"#,
     ];
     let expected = [("3.0".into(), 2), ("é😀\n/".into(), 1)];
-    assert_eq!(
-        read("lines", rows.join("\r\n\n")).lines.to_sorted_vec(),
-        expected
-    );
+    assert_eq!(read("lines", rows.join("\r\n\n")).lines.to_sorted_vec(), expected);
     let array = format!("[\n{}\n]\n", rows.join(",\n"));
     assert_eq!(read("array", array).array.to_sorted_vec(), expected);
     assert!(read("array", " [ ] ").array.is_empty());
@@ -141,19 +115,10 @@ fn bad_json_is_refused_with_its_line() {
         (r#"["a", 1] ["b", 2]"#, "end of the line"),
         (r#"["a", 1"#, "cut short"),
     ] {
-        assert_says(
-            refusal("lines", &format!("[\"b\", 0]\n{row}\n")),
-            &[":2:", words],
-        );
+        assert_says(refusal("lines", &format!("[\"b\", 0]\n{row}\n")), &[":2:", words]);
     }
-    assert_says(
-        refusal("array", "[[\"a\", 1],\n[\"b\", 2]"),
-        &[":2:", "cut short"],
-    );
+    assert_says(refusal("array", "[[\"a\", 1],\n[\"b\", 2]"), &[":2:", "cut short"]);
     assert_says(refusal("lines", "[\n[\"a\", 1]]"), &["IO=jsonfile"]);
     assert_says(refusal("array", "{\"name\": \"a\"}"), &["format=jsonl"]);
-    assert_says(
-        refusal("headed", "\n{}\n{\"name\": \"a\"}"),
-        &["format=jsonl"],
-    );
+    assert_says(refusal("headed", "\n{}\n{\"name\": \"a\"}"), &["format=jsonl"]);
 }

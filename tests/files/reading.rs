@@ -54,11 +54,7 @@ fn line_ends_and_spaces_around_numbers_do_not_matter() {
 fn unicode_encodings_and_gzip_are_recognised() {
     for text in [CLEAN.to_owned(), format!("\u{feff}{CLEAN}")] {
         let units = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
-        for bytes in [
-            units(u16::to_le_bytes),
-            units(u16::to_be_bytes),
-            text.clone().into_bytes(),
-        ] {
+        for bytes in [units(u16::to_le_bytes), units(u16::to_be_bytes), text.clone().into_bytes()] {
             assert_clean(gzip(&bytes));
             assert_clean(bytes);
         }
@@ -104,18 +100,8 @@ fn commas_and_semicolons_are_found_where_there_is_no_doubt() {
     let commas = "Crème fraîche,12,2.5\r\n\"nails, 5; \"\"long\"\"\",\"-3\",1000\r\n";
     assert_clean(commas);
     assert_clean("Crème fraîche;12;2.5\n\"nails, 5; \"\"long\"\"\";-3;1000\n");
-    assert!(
-        read("alias", "a,\"b\nc\"\n")
-            .0
-            .alias
-            .contains(("a", "b\nc"))
-    );
-    assert_refused(
-        "alias",
-        "a,b;c\nd;e,f\n",
-        1,
-        &["commas", "semicolons", "`delimiter`"],
-    );
+    assert!(read("alias", "a,\"b\nc\"\n").0.alias.contains(("a", "b\nc")));
+    assert_refused("alias", "a,b;c\nd;e,f\n", 1, &["commas", "semicolons", "`delimiter`"]);
     assert_refused("alias", "a,b\tc\nd,e\nf,g\n", 2, &["`long` is missing"]);
     assert_refused("alias", "a,b\n".repeat(500) + "c,d\te\n", 501, &["tab"]);
     assert_refused("alias", "a,b\nc,\"d\n", 2, &["quotation mark"]);
@@ -126,11 +112,8 @@ fn spaces_after_a_guessed_delimiter_are_kept_with_a_warning() {
     let (shop, warnings) = read("alias", "a, b\n\nc, d\n");
     assert!(shop.alias.contains(("c", " d")));
     assert_says(&warnings[0], &[":1:", "delimiter=\", \""]);
-    for (relation, text) in [
-        ("alias", "a, b\nc,d\n"),
-        ("alias", "a\t b\n"),
-        ("stock", "a, 1, 2\n"),
-    ] {
+    for (relation, text) in [("alias", "a, b\nc,d\n"), ("alias", "a\t b\n"), ("stock", "a, 1, 2\n")]
+    {
         assert_eq!(read(relation, text).1, [], "{text:?}");
     }
 }
@@ -143,43 +126,24 @@ fn column_names_are_skipped_where_they_cannot_be_data() {
     let (shop, _) = read("stock", "Stock;;\nItem;Amount;Price\na;1;2\n");
     assert_eq!(shop.stock.len(), 1);
     assert_refused("stock", format!("a\tb\tc\n{CLEAN}"), 1, &["headers=true"]);
-    assert_refused(
-        "stock",
-        format!("{CLEAN}item\tamount\tprice\n"),
-        3,
-        &["`amount`"],
-    );
+    assert_refused("stock", format!("{CLEAN}item\tamount\tprice\n"), 3, &["`amount`"]);
 }
 
 #[test]
 fn column_names_that_could_be_data_are_kept_with_a_warning() {
-    for (text, place) in [
-        ("Short\tLong\na\tb\n", ":1:"),
-        ("Names\nShort\tLong\na\tb\n", ":2:"),
-    ] {
+    for (text, place) in [("Short\tLong\na\tb\n", ":1:"), ("Names\nShort\tLong\na\tb\n", ":2:")] {
         let (shop, warnings) = read("alias", text);
         assert!(shop.alias.len() == 2 && shop.alias.contains(("Short", "Long")));
         assert_eq!(warnings.len(), 1);
         assert_says(&warnings[0], &[place, "headers=true"]);
     }
-    assert_says(
-        &read("tag", "Tags\nname\na\n").1[0],
-        &[":2:", "headers=true"],
-    );
-    assert_says(
-        &read("alias", "long\tshort\n").1[0],
-        &["another order", "`columns`"],
-    );
+    assert_says(&read("tag", "Tags\nname\na\n").1[0], &[":2:", "headers=true"]);
+    assert_says(&read("alias", "long\tshort\n").1[0], &["another order", "`columns`"]);
 }
 
 #[test]
 fn bytes_that_are_not_utf8_name_the_option() {
-    assert_refused(
-        "stock",
-        b"a\t1\t1\nCr\xe8me\t1\t1\n",
-        2,
-        &["0xE8", "`encoding`"],
-    );
+    assert_refused("stock", b"a\t1\t1\nCr\xe8me\t1\t1\n", 2, &["0xE8", "`encoding`"]);
     assert_refused("stock", b"PK\x03\x04\xff", 1, &["spreadsheet"]);
     assert_refused("alias", b"\xff\xfea\0\t\0b\0\n\0c", 2, &["UTF-16LE"]);
 }
@@ -191,10 +155,7 @@ fn a_bad_row_names_the_column_the_text_and_the_cause() {
         ("a\t1\t2\t3", ["`price`", "4 cells", "3 columns"]),
         ("a 1 2", ["`amount`", "`a 1 2`", "`delimiter`"]),
         ("a\tten\t2", ["`amount`", "`ten`", "not a number"]),
-        (
-            "a\t2147483648\t2",
-            ["`amount`", "`2147483648`", "out of range"],
-        ),
+        ("a\t2147483648\t2", ["`amount`", "`2147483648`", "out of range"]),
         ("a\t1\t1e39", ["`price`", "`1e39`", "out of range"]),
         ("a\t1\t2,5", ["`price`", "`2,5`", "decimal comma"]),
         ("a\t1 200\t2", ["`amount`", "`1 200`", "thousands"]),
@@ -221,9 +182,7 @@ fn a_relation_without_columns_holds_if_its_file_has_a_line() {
 fn a_folder_is_loaded_whole_or_not_at_all() {
     let folder = tempfile::tempdir().unwrap();
     let save = |name: &str, bytes: &[u8]| fs::write(folder.path().join(name), bytes).unwrap();
-    let rows: String = (0..150_000)
-        .map(|it| format!("item {it}\t{it}\t0.5\n"))
-        .collect();
+    let rows: String = (0..150_000).map(|it| format!("item {it}\t{it}\t0.5\n")).collect();
     save("stock.facts", rows.as_bytes());
     save("alias.facts.gz", &gzip(b"a\tb\n"));
     save("Tag.csv", b"");
@@ -238,22 +197,12 @@ fn a_folder_is_loaded_whole_or_not_at_all() {
     save("tag.facts", b"theirs\n");
     let error = shop.read_folder_with(&folder, &options).unwrap_err();
     assert_says(error, &["flag.facts:1:"]);
-    assert_eq!(
-        (shop.stock.len(), shop.alias.len(), shop.tag.len()),
-        (0, 0, 1)
-    );
+    assert_eq!((shop.stock.len(), shop.alias.len(), shop.tag.len()), (0, 0, 1));
 
     save("flag.facts", b"");
     shop.read_folder_with(&folder, &options).unwrap();
-    assert_eq!(
-        (shop.stock.len(), shop.alias.len(), shop.tag.len()),
-        (150_000, 1, 2)
-    );
-    assert!(
-        shop.stock
-            .iter()
-            .all(|(item, amount, _)| item == format!("item {amount}"))
-    );
+    assert_eq!((shop.stock.len(), shop.alias.len(), shop.tag.len()), (150_000, 1, 2));
+    assert!(shop.stock.iter().all(|(item, amount, _)| item == format!("item {amount}")));
 }
 
 #[test]

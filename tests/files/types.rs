@@ -56,24 +56,15 @@ fn primitives_are_read_leniently_and_sorted_by_value() {
     let text = "99999999999\t0xff\t1e300\tTRUE\t \n7\t0b11\t0.10\tf\té\n-8\t0\tNaN\t1\t\"\n";
     let sorted = "-8\t0\tnan\ttrue\t\"\n7\t3\t0.1\tfalse\té\n99999999999\t255\t1e+300\ttrue\t \n";
     assert_eq!(copy("primitive", text), sorted);
-    assert_says(
-        refusal("primitive", "1\t256\t1\ttrue\ta\n"),
-        &["`small`", "0 to 255"],
-    );
+    assert_says(refusal("primitive", "1\t256\t1\ttrue\ta\n"), &["`small`", "0 to 255"]);
 }
 
 #[test]
 fn users_types_go_through_from_str_and_display() {
-    assert_eq!(
-        copy("host", "10.0.0.10\n 10.0.0.9 \n"),
-        "10.0.0.9\n10.0.0.10\n"
-    );
+    assert_eq!(copy("host", "10.0.0.10\n 10.0.0.9 \n"), "10.0.0.9\n10.0.0.10\n");
     assert_says(refusal("host", "10.0.0\n"), &["`Ipv4Addr`", "invalid IPv4"]);
     assert_eq!(copy("shout", "9!\n10!\n"), "10!\n9!\n");
-    assert_says(
-        refusal("shout", "hm\n"),
-        &["`text`", "`hm`", "not a `Shout`"],
-    );
+    assert_says(refusal("shout", "hm\n"), &["`text`", "`hm`", "not a `Shout`"]);
 }
 
 #[test]
@@ -113,35 +104,21 @@ fn records_quote_only_the_symbols_that_need_it() {
 fn records_in_json_are_arrays_or_objects() {
     let text = r#"[{"tail": ["b", null], "head": "a"}, "$Box(2, nil)"]"#;
     let list = r#"{"head": "a", "tail": {"head": "b", "tail": null}}"#;
-    assert_eq!(
-        copy("json", text),
-        format!("{{\"list\": {list}, \"shape\": \"$Box(2, nil)\"}}\n")
-    );
+    assert_eq!(copy("json", text), format!("{{\"list\": {list}, \"shape\": \"$Box(2, nil)\"}}\n"));
 }
 
 #[test]
 fn a_bad_record_says_what_was_expected() {
-    assert_says(
-        refusal("nested", "[a],$Dot\n"),
-        &["`list`", "`,`", "2 fields"],
-    );
-    assert_says(
-        refusal("nested", "nil,$Disc\n"),
-        &["`$Dot`, `$Box`", "`$Disc`"],
-    );
+    assert_says(refusal("nested", "[a],$Dot\n"), &["`list`", "`,`", "2 fields"]);
+    assert_says(refusal("nested", "nil,$Disc\n"), &["`$Dot`, `$Box`", "`$Disc`"]);
     assert_says(refusal("nested", "nil,nil\n"), &["`shape`", "`$Dot`"]);
-    assert_says(
-        refusal("json", "[null, \"$Box(x, nil)\"]"),
-        &["`x`", "not a number"],
-    );
+    assert_says(refusal("json", "[null, \"$Box(x, nil)\"]"), &["`x`", "not a number"]);
 }
 
 #[test]
 fn a_record_of_an_undeclared_shape_is_not_written() {
     let mut program = Typed::default();
-    program
-        .nested
-        .insert((Record::new([1.into()]), Record::branch("Dot", [])));
+    program.nested.insert((Record::new([1.into()]), Record::branch("Dot", [])));
     let error = program.write_relation("nested", Vec::new()).unwrap_err();
     assert_says(error, &["`list`", "fields"]);
 }

@@ -28,9 +28,7 @@ fn text(folder: &Path, name: &str) -> String {
 }
 
 fn listing(folder: &Path) -> Vec<String> {
-    let names = fs::read_dir(folder)
-        .unwrap()
-        .map(|it| it.unwrap().file_name());
+    let names = fs::read_dir(folder).unwrap().map(|it| it.unwrap().file_name());
     let mut names: Vec<_> = names.map(|it| it.into_string().unwrap()).collect();
     names.sort();
     names
@@ -41,55 +39,37 @@ fn each_output_has_its_own_file_and_format() {
     let folder = tempfile::tempdir().unwrap();
     let folder = &folder.path().join("not/yet/there");
     let mut report = Report::default();
-    report
-        .score
-        .extend([(10, "b"), (9, "z"), (-1, "\"a\""), (10, "a")]);
+    report.score.extend([(10, "b"), (9, "z"), (-1, "\"a\""), (10, "a")]);
     report.run().unwrap();
     report.write_folder(folder).unwrap();
 
-    assert_eq!(
-        listing(folder),
-        ["all", "done.csv", "quoted.csv", "score.csv.gz", "wide.csv"]
-    );
+    assert_eq!(listing(folder), ["all", "done.csv", "quoted.csv", "score.csv.gz", "wide.csv"]);
     let json = "[[-1, \"\\\"a\\\"\"],\n[9, \"z\"],\n[10, \"a\"],\n[10, \"b\"]]\n";
     assert_eq!(text(folder, "all/scores.json"), json);
     let quoted = "points,name\n-1,\"\"\"a\"\"\"\n9,\"z\"\n10,\"a\"\n10,\"b\"\n";
     assert_eq!(text(folder, "quoted.csv"), quoted);
-    assert_eq!(
-        [text(folder, "done.csv"), text(folder, "wide.csv")],
-        ["()\n", ""]
-    );
+    assert_eq!([text(folder, "done.csv"), text(folder, "wide.csv")], ["()\n", ""]);
     let (packed, mut plain) = (fs::File::open(folder.join("score.csv.gz")), String::new());
-    flate2::read::GzDecoder::new(packed.unwrap())
-        .read_to_string(&mut plain)
-        .unwrap();
+    flate2::read::GzDecoder::new(packed.unwrap()).read_to_string(&mut plain).unwrap();
     assert_eq!(plain, "-1\t\"a\"\n9\tz\n10\ta\n10\tb\n");
 }
 
 #[test]
 fn wide_rows_are_sorted_by_value() {
     let mut report = Report::default();
-    report
-        .wide
-        .extend([(u32::MAX, 0.0, "a", 0), (1, 0.1, "a", 0)]);
-    report
-        .wide
-        .extend([(1, -2.0, "b", 1), (1, -2.0, "b", -1), (1, -10.0, "c", 0)]);
+    report.wide.extend([(u32::MAX, 0.0, "a", 0), (1, 0.1, "a", 0)]);
+    report.wide.extend([(1, -2.0, "b", 1), (1, -2.0, "b", -1), (1, -10.0, "c", 0)]);
     let rows = "1 -10 c 0\n1 -2 b -1\n1 -2 b 1\n1 0.100000001 a 0\n4294967295 0 a 0\n";
     assert_eq!(written(&mut report, "wide"), rows.replace(' ', "\t"));
 }
 
 #[test]
 fn the_bytes_depend_on_neither_threads_nor_the_order_of_insertion() {
-    let mut rows: Vec<_> = (0..40_000)
-        .map(|it| (it % 97 - 40, format!("n{it}")))
-        .collect();
+    let mut rows: Vec<_> = (0..40_000).map(|it| (it % 97 - 40, format!("n{it}"))).collect();
     let write = |rows: &[(i32, String)], threads| {
         let (folder, mut report) = (tempfile::tempdir().unwrap(), Report::default());
         report.score.extend(rows.iter().cloned());
-        report
-            .write_folder_with(&folder, &Options::new().threads(threads))
-            .unwrap();
+        report.write_folder_with(&folder, &Options::new().threads(threads)).unwrap();
         ["quoted.csv", "score.csv.gz"].map(|name| fs::read(folder.path().join(name)).unwrap())
     };
     let alone = write(&rows, 1);
@@ -140,14 +120,8 @@ fn links_and_permissions_survive() {
     Report::default().write_folder(&folder).unwrap();
     assert!(link.is_symlink());
     assert_eq!(text(folder.path(), "real"), "points,name\n");
-    assert_eq!(
-        fs::metadata(&real).unwrap().permissions().mode() & 0o777,
-        0o600
-    );
+    assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o600);
 
     fs::set_permissions(&real, fs::Permissions::from_mode(0o400)).unwrap();
-    assert_says(
-        Report::default().write_folder(&folder).unwrap_err(),
-        &["read-only"],
-    );
+    assert_says(Report::default().write_folder(&folder).unwrap_err(), &["read-only"]);
 }

@@ -51,10 +51,7 @@ fn module(seed: u64) -> String {
                 "engine::datalog! {{\n#[datalog(crate = ::engine)]\n{}\n}}\n",
                 form.text(seed)
             );
-            items += &format!(
-                "subject!({name}, {});\n",
-                interface(&program, form.explains())
-            );
+            items += &format!("subject!({name}, {});\n", interface(&program, form.explains()));
             entries += &format!("({index}, || Box::new({name}::default())),");
         }
     }

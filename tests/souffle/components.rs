@@ -17,14 +17,8 @@ fn instances_have_their_own_relations_and_types() {
         small.edge(1, 2). small.edge(2, 3).
         named.edge("a", "b").
     };
-    assert_eq!(
-        program.small_path.to_sorted_vec(),
-        [(1_u8, 2), (1, 3), (2, 3)]
-    );
-    assert_eq!(
-        program.named_path.to_sorted_vec(),
-        [("a".into(), "b".into())]
-    );
+    assert_eq!(program.small_path.to_sorted_vec(), [(1_u8, 2), (1, 3), (2, 3)]);
+    assert_eq!(program.named_path.to_sorted_vec(), [("a".into(), "b".into())]);
 }
 
 #[test]

@@ -12,10 +12,7 @@ enum Size {
 fn macros_conditions_and_includes() {
     let program = run! { .include "tests/souffle/programs/preprocessed.dl" };
     assert_eq!(values(&program.squares), [9, 16]);
-    assert_eq!(
-        texts(&program.notes),
-        ["2 + 2", "LIMIT", "a-b-c", "four", "preprocessed.dl"]
-    );
+    assert_eq!(texts(&program.notes), ["2 + 2", "LIMIT", "a-b-c", "four", "preprocessed.dl"]);
 }
 
 #[test]

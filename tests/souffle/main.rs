@@ -19,11 +19,7 @@ fn values<T: Ord>(relation: &Relation<(T,)>) -> Vec<T>
 where
     (T,): Row,
 {
-    relation
-        .to_sorted_vec()
-        .into_iter()
-        .map(|row| row.0)
-        .collect()
+    relation.to_sorted_vec().into_iter().map(|row| row.0).collect()
 }
 
 /// The sorted texts of a relation with one column of symbols.

@@ -47,9 +47,7 @@ fn a_private_equivalence_is_not_stored_as_pairs() {
     }
     let mut chain = Chain::default();
     chain.same.extend((0..20_000).map(|n| (n, n + 1)));
-    chain
-        .run_with(&datalog::Options::new().max_facts(200_000))
-        .unwrap();
+    chain.run_with(&datalog::Options::new().max_facts(200_000)).unwrap();
     assert_eq!(chain.with_zero.len(), 20_001);
 }
 
@@ -77,10 +75,7 @@ fn subsumption_ends_a_recursion_that_would_not_end() {
         best(x, y, c + d) :- best(_, x, c), edge(x, y, d).
         best(_, to, worse) <= best(_, to, better) :- better < worse.
     };
-    assert_eq!(
-        program.best.to_sorted_vec(),
-        [(0, 0, 0), (0, 1, 1), (1, 2, 2)]
-    );
+    assert_eq!(program.best.to_sorted_vec(), [(0, 0, 0), (0, 1, 1), (1, 2, 2)]);
 }
 
 #[test]

@@ -75,8 +75,7 @@ impl Aliases {
             return Err(error);
         };
         self.spellings[position].same_as = Some(target);
-        self.claims
-            .push((Type::Rust(position), target, span, error));
+        self.claims.push((Type::Rust(position), target, span, error));
         Ok(target)
     }
 
@@ -85,10 +84,8 @@ impl Aliases {
             return None;
         };
         let spelling = &self.spellings[position];
-        let is_name = matches!(
-            spelling.ty,
-            syn::Type::Path(_) | syn::Type::Group(_) | syn::Type::Macro(_)
-        );
+        let is_name =
+            matches!(spelling.ty, syn::Type::Path(_) | syn::Type::Group(_) | syn::Type::Macro(_));
         let target = match target {
             _ if spelling.is_parameter => return None,
             Type::Rust(_) => target,
@@ -139,10 +136,6 @@ impl Aliases {
 
     /// What [`Type::Rust`] refers to, with `broken` last.
     pub fn into_types(self, broken: syn::Type) -> Vec<syn::Type> {
-        self.spellings
-            .into_iter()
-            .map(|it| it.ty)
-            .chain([broken])
-            .collect()
+        self.spellings.into_iter().map(|it| it.ty).chain([broken]).collect()
     }
 }

@@ -16,12 +16,8 @@ impl Builder<'_> {
                 Some(Literal::Aggregate(self.aggregate(target, aggregate, term)?))
             }
             _ => {
-                self.inference
-                    .need(slot, Need::Numeric("range"), term.place);
-                let bounds = term
-                    .arguments
-                    .iter()
-                    .map(|bound| self.term_like(bound, slot));
+                self.inference.need(slot, Need::Numeric("range"), term.place);
+                let bounds = term.arguments.iter().map(|bound| self.term_like(bound, slot));
                 Some(Literal::Range(variable, bounds.collect()))
             }
         }
@@ -62,11 +58,7 @@ impl Builder<'_> {
         }
         // The constructor of `[…]` follows from its type, once that is settled.
         let constructor = constructor.flatten().unwrap_or_default();
-        Some(Literal::Record {
-            value,
-            constructor,
-            fields,
-        })
+        Some(Literal::Record { value, constructor, fields })
     }
 
     fn branch(&mut self, name: &ast::Name, given: usize) -> Option<usize> {
@@ -80,11 +72,8 @@ impl Builder<'_> {
         };
         let expected = self.types.fields[constructor].len();
         if expected != given {
-            let message = format!(
-                "`${}` has {}, not {given}",
-                name.text,
-                plural(expected, "field")
-            );
+            let message =
+                format!("`${}` has {}, not {given}", name.text, plural(expected, "field"));
             (self.report)
                 .error(Diagnostic::new(name.place, message).note("it is declared", declared));
         }
@@ -101,22 +90,15 @@ impl Builder<'_> {
         let first = self.reads.len();
         let body = self.body(&aggregate.body);
         for read in &mut self.reads[first..] {
-            read.polarity = if aggregate.negation {
-                Polarity::Negated
-            } else {
-                Polarity::Aggregated
-            };
+            read.polarity =
+                if aggregate.negation { Polarity::Negated } else { Polarity::Aggregated };
             read.is_extremum = matches!(aggregate.fold, Fold::Min | Fold::Max);
         }
         Some(Aggregate {
             result,
             fold: aggregate.fold.clone(),
             term: self.folded(&aggregate.fold, term, target, slot),
-            group: aggregate
-                .group
-                .iter()
-                .map(|it| self.variable(it).0)
-                .collect(),
+            group: aggregate.group.iter().map(|it| self.variable(it).0).collect(),
             body,
         })
     }

@@ -11,11 +11,7 @@ use crate::syntax::ast::{Column, Definition, Items, Name, TypeDeclaration, TypeN
 impl Types {
     pub fn declare(items: &Items, header: &Header, report: &mut Diagnostics) -> Self {
         let mut types = Self {
-            parameters: header
-                .generics
-                .type_params()
-                .map(|it| it.ident.to_string())
-                .collect(),
+            parameters: header.generics.type_params().map(|it| it.ident.to_string()).collect(),
             ..Self::default()
         };
         let (mut declarations, mut index) = (Vec::<&TypeDeclaration>::new(), HashMap::new());
@@ -26,12 +22,7 @@ impl Types {
                 report.error(Diagnostic::new(*place, message).help("choose another name"));
             } else if let Some(&first) = index.get(text) {
                 let first: &TypeDeclaration = declarations[first];
-                report.error(Diagnostic::duplicate(
-                    "the type",
-                    text,
-                    *place,
-                    first.name.place,
-                ));
+                report.error(Diagnostic::duplicate("the type", text, *place, first.name.place));
             } else {
                 index.insert(text.clone(), declarations.len());
                 types.named.insert(text.clone(), None);
@@ -39,19 +30,15 @@ impl Types {
             }
         }
         let parts = |it: &&TypeDeclaration| {
-            let known = members(&it.definition)
-                .iter()
-                .filter_map(|it| index.get(&it.name().text));
+            let known = members(&it.definition).iter().filter_map(|it| index.get(&it.name().text));
             known.copied().collect()
         };
         let edges: Vec<Vec<usize>> = declarations.iter().map(parts).collect();
         for component in components(&edges) {
             let declaration = declarations[component[0]];
             if component.len() > 1 || edges[component[0]].contains(&component[0]) {
-                let names: Vec<_> = component
-                    .iter()
-                    .map(|&it| &*declarations[it].name.text)
-                    .collect();
+                let names: Vec<_> =
+                    component.iter().map(|&it| &*declarations[it].name.text).collect();
                 let message = format!("a type is defined by itself: `{}`", names.join("`, `"));
                 let help = "only a record or an algebraic type can be recursive";
                 report.error(Diagnostic::new(declaration.name.place, message).help(help));
@@ -79,10 +66,7 @@ impl Types {
         }
         let is_subtype = matches!(declaration.definition, Definition::Subtype(_));
         let is_alias = !is_subtype && parts.len() == 1;
-        let resolved: Vec<_> = parts
-            .iter()
-            .map(|it| self.lookup(it, is_alias, report))
-            .collect();
+        let resolved: Vec<_> = parts.iter().map(|it| self.lookup(it, is_alias, report)).collect();
         let resolved: Vec<_> = resolved.into_iter().collect::<Option<_>>()?;
         let (ty, sort) = (resolved[0].ty, &resolved[0].sort);
         let problem = if is_alias {
@@ -102,21 +86,15 @@ impl Types {
         } else if let Some(sort) = self.hierarchy.add(name.text.clone(), sort) {
             return Some(Declared { ty, sort });
         } else {
-            format!(
-                "`{}` cannot be a subtype of the union `{}`",
-                name.text,
-                parts[0].name().text
-            )
+            format!("`{}` cannot be a subtype of the union `{}`", name.text, parts[0].name().text)
         };
         let help = "subtypes and unions are built on one built-in type";
         report.accept(Err(Diagnostic::new(name.place, problem).help(help)))
     }
 
     fn define_constructors(&mut self, declaration: &TypeDeclaration, report: &mut Diagnostics) {
-        let Some(Some(Declared {
-            ty: Type::Record(family),
-            ..
-        })) = self.named.get(&declaration.name.text).cloned()
+        let Some(Some(Declared { ty: Type::Record(family), .. })) =
+            self.named.get(&declaration.name.text).cloned()
         else {
             return;
         };
@@ -199,10 +177,7 @@ pub fn distinct(columns: &[Column], what: &str, report: &mut Diagnostics) {
 
 /// Whether a record can hold a value of this type.
 pub fn fits_record(ty: Type) -> bool {
-    matches!(
-        ty,
-        Type::Number | Type::Unsigned | Type::F32 | Type::Symbol | Type::Record(_)
-    )
+    matches!(ty, Type::Number | Type::Unsigned | Type::F32 | Type::Symbol | Type::Record(_))
 }
 
 /// The error for a field of any other type.

@@ -26,11 +26,7 @@ const ENCODINGS: &str = "utf-8 utf-16 utf-16le utf-16be latin1 latin2 macintosh 
 
 /// What is wrong with the options of one directive on a relation of `arity` columns.
 pub fn problems(directive: &Directive, direction: Direction, arity: usize) -> Vec<Problem> {
-    let options = Options {
-        all: &directive.options,
-        direction,
-        arity,
-    };
+    let options = Options { all: &directive.options, direction, arity };
     let check = |(option, (key, value)): (usize, &(String, String))| {
         let verdict = if options.all[..option].iter().any(|it| it.0 == *key) {
             Err(format!("the option `{key}` is given twice"))

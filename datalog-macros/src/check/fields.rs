@@ -34,9 +34,7 @@ pub fn name_fields(relations: &mut [Relation]) {
     for relation in &mut public {
         let span = relation.origin.span;
         relation.field = identifier(&relation.name, span);
-        let mut name = relation
-            .name
-            .replace(|it: char| !it.is_ascii_alphanumeric(), "_");
+        let mut name = relation.name.replace(|it: char| !it.is_ascii_alphanumeric(), "_");
         while relation.field.is_none() {
             relation.field = identifier(&name, span).filter(|_| taken.insert(name.clone()));
             name.push('_');
@@ -47,11 +45,8 @@ pub fn name_fields(relations: &mut [Relation]) {
 /// The method of a query.
 pub fn method(name: &Name) -> Result<Ident, Diagnostic> {
     let error = |why: &str| {
-        Diagnostic::new(
-            name.place,
-            format!("a query cannot be called `{}`: {why}", name.text),
-        )
-        .help("choose another name")
+        Diagnostic::new(name.place, format!("a query cannot be called `{}`: {why}", name.text))
+            .help("choose another name")
     };
     if METHODS.contains(&&*name.text) {
         return Err(error("the struct has a method of that name"));

@@ -63,13 +63,8 @@ impl UnionFind {
     /// Returns the root of the joint set.
     pub fn unite(&mut self, a: Slot, b: Slot) -> Slot {
         let (a, b) = (self.find(a), self.find(b));
-        self.nodes
-            .extend((self.nodes.len()..=a.max(b)).map(|slot| (slot, 1)));
-        let (root, child) = if self.nodes[a].1 < self.nodes[b].1 {
-            (b, a)
-        } else {
-            (a, b)
-        };
+        self.nodes.extend((self.nodes.len()..=a.max(b)).map(|slot| (slot, 1)));
+        let (root, child) = if self.nodes[a].1 < self.nodes[b].1 { (b, a) } else { (a, b) };
         if root != child {
             self.nodes[child].0 = root;
             self.nodes[root].1 += self.nodes[child].1;
@@ -116,13 +111,12 @@ impl Inference {
             return;
         }
         let joint = match [a, b].map(|slot| std::mem::take(&mut self.knowledge[slot])) {
-            [
-                Knowledge::Type(first, what, place),
-                Knowledge::Type(second, other, at),
-            ] => match meeting.agree([(first, &what, place), (second, &other, at)]) {
-                Some(ty) => Knowledge::Type(ty, what, place),
-                None => Knowledge::Broken,
-            },
+            [Knowledge::Type(first, what, place), Knowledge::Type(second, other, at)] => {
+                match meeting.agree([(first, &what, place), (second, &other, at)]) {
+                    Some(ty) => Knowledge::Type(ty, what, place),
+                    None => Knowledge::Broken,
+                }
+            }
             [Knowledge::Broken, _] | [_, Knowledge::Broken] => Knowledge::Broken,
             [known @ Knowledge::Type(..), _] | [_, known @ Knowledge::Type(..)] => known,
             [Knowledge::Nothing, other] | [other, _] => other,
@@ -144,12 +138,7 @@ impl Inference {
 
 impl<'a> Meeting<'a> {
     pub fn at(place: Place, types: &'a mut Types, report: &'a mut Diagnostics) -> Self {
-        Self {
-            place,
-            variable: "",
-            types,
-            report,
-        }
+        Self { place, variable: "", types, report }
     }
 
     fn agree(self, sides: [(Type, &str, Place); 2]) -> Option<Type> {

@@ -46,11 +46,7 @@ pub fn program(
         safety::check(rule, report);
     }
     let mut builder = rule::Builder::new(&schema, &mut types, &mut inference, report);
-    let built: Vec<_> = rules
-        .kept
-        .iter()
-        .filter_map(|it| builder.rule(it))
-        .collect();
+    let built: Vec<_> = rules.kept.iter().filter_map(|it| builder.rule(it)).collect();
     rules.templates.iter().for_each(|it| drop(builder.rule(it)));
     inference.solve(&mut types, report);
     if items.pragma("legacy").next().is_none() {

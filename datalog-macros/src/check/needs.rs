@@ -81,11 +81,9 @@ impl Need {
             _ if matches!(ty, Type::Rust(_) | Type::Inferred) => return None,
             Self::Constant(ref value) => return constant_problem(value, ty, name),
             Self::Numeric(sign) => (is_number || is_symbol && sign == "+", sign, "numbers"),
-            Self::Signed => (
-                is_float(ty) || is_integer(ty) && range(ty).0 < 0,
-                "-",
-                "a signed number",
-            ),
+            Self::Signed => {
+                (is_float(ty) || is_integer(ty) && range(ty).0 < 0, "-", "a signed number")
+            }
             Self::Integer(sign) => (is_integer(ty), sign, "integers"),
             Self::Float(sign) => (is_float(ty), sign, "a float for its result"),
             Self::Ordered(sign) => (!matches!(ty, Type::Record(_)), sign, "an ordered type"),
@@ -127,10 +125,9 @@ impl Inference {
                 let is_open = match self.knowledge(*slot) {
                     Knowledge::Nothing => true,
                     // Nothing else would tell rustc the type of a count or a mean.
-                    Knowledge::Rust => matches!(
-                        need,
-                        Need::Cast(_) | Need::Float(_) | Need::Integer("count")
-                    ),
+                    Knowledge::Rust => {
+                        matches!(need, Need::Cast(_) | Need::Float(_) | Need::Integer("count"))
+                    }
                     _ => false,
                 };
                 if let Some((_, ty)) = need.fallback().filter(|it| is_open && it.0 == round) {

@@ -11,24 +11,17 @@ pub fn policy(declaration: &Declaration, expected: &[Expected]) -> Result<Policy
     let Name { text: name, place } = &declaration.name;
     let position = |column: &Name| {
         let names = declaration.columns.iter().map(|it| &*it.name.text);
-        names
-            .clone()
-            .position(|it| it == &*column.text)
-            .ok_or_else(|| {
-                Diagnostic::new(
-                    column.place,
-                    format!("`{name}` has no column `{}`", column.text),
-                )
+        names.clone().position(|it| it == &*column.text).ok_or_else(|| {
+            Diagnostic::new(column.place, format!("`{name}` has no column `{}`", column.text))
                 .suggest(&column.text, names)
-            })
+        })
     };
     let is_equivalence = declaration.qualifier("eqrel").is_some();
     match (&declaration.merge, &declaration.choices[..], is_equivalence) {
         (None, [], false) => Ok(Policy::Set),
-        (Some((combine, column)), [], false) => Ok(Policy::Merge {
-            column: position(column)?,
-            combine: *combine,
-        }),
+        (Some((combine, column)), [], false) => {
+            Ok(Policy::Merge { column: position(column)?, combine: *combine })
+        }
         (None, domains, false) => {
             let domains = domains.iter().map(|domain| {
                 let mut columns = domain.iter().map(position).collect::<Result<Vec<_>, _>>()?;
@@ -50,10 +43,8 @@ pub fn policy(declaration: &Declaration, expected: &[Expected]) -> Result<Policy
                 }
                 _ => format!("it has {}", plural(expected.len(), "column")),
             };
-            Err(
-                Diagnostic::new(*place, format!("`{name}` cannot be an `eqrel`: {problem}"))
-                    .help("an equivalence has two columns of one type"),
-            )
+            Err(Diagnostic::new(*place, format!("`{name}` cannot be an `eqrel`: {problem}"))
+                .help("an equivalence has two columns of one type"))
         }
         _ => {
             let message =
@@ -66,18 +57,11 @@ pub fn policy(declaration: &Declaration, expected: &[Expected]) -> Result<Policy
 /// Records a directive on its relation.
 pub fn apply(directive: &ast::Directive, relation: &mut Relation, report: &mut Diagnostics) {
     let (place, written) = (directive.relation.place, &directive.options);
-    let options = written
-        .iter()
-        .map(|(key, value)| (key.text.to_string(), value.clone()));
-    let options = Directive {
-        options: options.collect(),
-    };
+    let options = written.iter().map(|(key, value)| (key.text.to_string(), value.clone()));
+    let options = Directive { options: options.collect() };
     let twice = |keyword: &str| {
-        Diagnostic::new(
-            place,
-            format!("`{}` has two `.{keyword}` directives", relation.name),
-        )
-        .help("remove one")
+        Diagnostic::new(place, format!("`{}` has two `.{keyword}` directives", relation.name))
+            .help("remove one")
     };
     let (direction, list) = match directive.kind {
         DirectiveKind::Input => (Direction::Input, &mut relation.inputs),
@@ -85,9 +69,8 @@ pub fn apply(directive: &ast::Directive, relation: &mut Relation, report: &mut D
         DirectiveKind::PrintSize => {
             if std::mem::replace(&mut relation.print_size, true) {
                 report.error(twice("printsize"));
-            } else if let Some((key, _)) = written
-                .iter()
-                .find(|it| (&*it.0.text, &*it.1) != ("IO", "stdout"))
+            } else if let Some((key, _)) =
+                written.iter().find(|it| (&*it.0.text, &*it.1) != ("IO", "stdout"))
             {
                 report.error(Diagnostic::new(key.place, "`.printsize` takes no options"));
             }
@@ -110,16 +93,9 @@ pub fn apply(directive: &ast::Directive, relation: &mut Relation, report: &mut D
     };
     let problems = problems(&options, direction, relation.columns.len());
     for problem in &problems {
-        report.error(Diagnostic::new(
-            written[problem.option].0.place,
-            &problem.message,
-        ));
+        report.error(Diagnostic::new(written[problem.option].0.place, &problem.message));
     }
-    let options = if problems.is_empty() {
-        options
-    } else {
-        Directive::default()
-    };
+    let options = if problems.is_empty() { options } else { Directive::default() };
     if !list.contains(&options) {
         list.push(options);
     }

@@ -29,33 +29,22 @@ impl Inference {
         types: &mut Types,
         report: &mut Diagnostics,
     ) -> Vec<Record<'a>> {
-        let records = needs
-            .iter()
-            .filter_map(|&(slot, ref need, place)| match need {
-                Need::Record(fields) => Some(Record {
-                    slot,
-                    fields,
-                    place,
-                }),
-                _ => None,
-            });
+        let records = needs.iter().filter_map(|&(slot, ref need, place)| match need {
+            Need::Record(fields) => Some(Record { slot, fields, place }),
+            _ => None,
+        });
         let mut open: Vec<_> = records.collect();
         for _ in 0..MOST_PASSES {
             let (before, mut first_of_type) = (open.len(), BTreeMap::new());
             // An outer record follows those inside it, and a chain may run in either direction.
             open.reverse();
             open.retain(|&record| {
-                if !matches!(
-                    self.knowledge(record.slot),
-                    Knowledge::Nothing | Knowledge::Rust
-                ) {
+                if !matches!(self.knowledge(record.slot), Knowledge::Nothing | Knowledge::Rust) {
                     self.match_declared(record, types, report);
                 } else if let Some(&first) = first_of_type.get(&self.root(record.slot)) {
                     self.match_other(record, first, types, report);
                 } else {
-                    return first_of_type
-                        .insert(self.root(record.slot), record)
-                        .is_none();
+                    return first_of_type.insert(self.root(record.slot), record).is_none();
                 }
                 false
             });
@@ -75,11 +64,7 @@ impl Inference {
             Knowledge::Type(Type::Record(family), ..) => Some(&types.families[family]),
             _ => None,
         };
-        let Some(Family {
-            name,
-            record: Some(constructor),
-        }) = family
-        else {
+        let Some(Family { name, record: Some(constructor) }) = family else {
             // A field may have the record's own type, so abandoning it could hide the clash.
             if let Some(error) =
                 self.unmet(record.slot, &Need::Record(Vec::new()), record.place, types)
@@ -133,12 +118,8 @@ impl Inference {
         types: &mut Types,
         report: &mut Diagnostics,
     ) {
-        records.retain(|it| {
-            matches!(
-                self.knowledge(it.slot),
-                Knowledge::Nothing | Knowledge::Rust
-            )
-        });
+        records
+            .retain(|it| matches!(self.knowledge(it.slot), Knowledge::Nothing | Knowledge::Rust));
         let first = types.families.len();
         for (record, constructor) in records.iter().zip(types.constructors.len()..) {
             let ty = Type::Record(types.families.len());
@@ -146,32 +127,18 @@ impl Inference {
                 record.slot,
                 Knowledge::Type(ty, "an undeclared record".into(), record.place),
             );
-            types.families.push(Family {
-                name: "[…]".into(),
-                record: Some(constructor),
-            });
+            types.families.push(Family { name: "[…]".into(), record: Some(constructor) });
         }
         for (record, family) in records.iter().zip(first..) {
-            let fields = record
-                .fields
-                .iter()
-                .zip(1..)
-                .map(|(&(slot, place), position)| {
-                    let ty = self.type_of(slot, types);
-                    if !fits_record(ty) && !matches!(self.knowledge(slot), Knowledge::Broken) {
-                        report.error(unfit_field(types.describe(ty), place));
-                    }
-                    Column {
-                        name: format!("f{position}"),
-                        ty,
-                    }
-                });
-            let fields = fields.collect();
-            types.constructors.push(Constructor {
-                family,
-                branch: None,
-                fields,
+            let fields = record.fields.iter().zip(1..).map(|(&(slot, place), position)| {
+                let ty = self.type_of(slot, types);
+                if !fits_record(ty) && !matches!(self.knowledge(slot), Knowledge::Broken) {
+                    report.error(unfit_field(types.describe(ty), place));
+                }
+                Column { name: format!("f{position}"), ty }
             });
+            let fields = fields.collect();
+            types.constructors.push(Constructor { family, branch: None, fields });
         }
     }
 }

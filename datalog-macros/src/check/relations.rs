@@ -43,22 +43,14 @@ impl Schema {
         report: &mut Diagnostics,
     ) -> Self {
         let mut schema = Self::default();
-        let type_places: HashMap<_, _> = items
-            .types
-            .iter()
-            .map(|it| (&it.name.text, it.name.place))
-            .collect();
+        let type_places: HashMap<_, _> =
+            items.types.iter().map(|it| (&it.name.text, it.name.place)).collect();
         for declaration in &items.relations {
             let Name { text, place } = &declaration.name;
             if let Some(&first) = schema.positions.get(text) {
                 let (what, name) = text.split_once(':').unwrap_or(("relation", text));
                 let first = schema.signatures[first].0;
-                report.error(Diagnostic::duplicate(
-                    &format!("the {what}"),
-                    name,
-                    *place,
-                    first,
-                ));
+                report.error(Diagnostic::duplicate(&format!("the {what}"), name, *place, first));
                 // Each use of the name may mean either declaration.
                 report.doubt(text);
             } else {
@@ -104,9 +96,7 @@ impl Schema {
     ) {
         let (name, relation) = (&declaration.name, self.relations.len());
         let (columns, expected) = columns(declaration, types, inference, report);
-        let policy = report
-            .accept(policy(declaration, &expected))
-            .unwrap_or_default();
+        let policy = report.accept(policy(declaration, &expected)).unwrap_or_default();
         if let Policy::Merge { column, combine } = policy
             && combine != Combine::Join
             && let Some(merged) = columns.get(column)
@@ -159,9 +149,8 @@ impl Schema {
                 what: format!("{what} of `@{text}`").into(),
             };
             let numbered = functor.parameters.iter().zip(1..);
-            let parameters = numbered
-                .map(|(ty, index)| position(ty, &format!("argument {index}")))
-                .collect();
+            let parameters =
+                numbered.map(|(ty, index)| position(ty, &format!("argument {index}"))).collect();
             let result = position(&functor.result, "the result");
             self.functors.insert(text.clone(), (parameters, result));
         }
@@ -191,10 +180,7 @@ fn columns(
             inference.need(slot, Need::Column, column.name.place);
             expected.push(Expected::Inferred(slot));
         }
-        columns.push(Column {
-            name: column.name.text.to_string(),
-            ty: pending(slot),
-        });
+        columns.push(Column { name: column.name.text.to_string(), ty: pending(slot) });
     }
     if columns.len() > MOST_COLUMNS {
         let message = format!(

@@ -144,8 +144,7 @@ impl<'a> Builder<'a> {
         self.variables.push(Variable { name: None, ty });
         let kind = program::TermKind::Variable(variable);
         let target = Term { kind, ..value };
-        self.equations
-            .push(Literal::Compare(target, Comparison::Equal, value));
+        self.equations.push(Literal::Compare(target, Comparison::Equal, value));
         (Argument::Variable(variable), Some(slot_of(ty)))
     }
 
@@ -164,22 +163,13 @@ impl<'a> Builder<'a> {
         let found = schema.find(name, self.report).filter(|&relation| {
             let (declared, columns) = &schema.signatures[relation];
             if columns.len() != given {
-                let message = format!(
-                    "`{}` has {}, not {given}",
-                    name.text,
-                    plural(columns.len(), "column")
-                );
-                let names: Vec<_> = schema.relations[relation]
-                    .columns
-                    .iter()
-                    .map(|it| &*it.name)
-                    .collect();
+                let message =
+                    format!("`{}` has {}, not {given}", name.text, plural(columns.len(), "column"));
+                let names: Vec<_> =
+                    schema.relations[relation].columns.iter().map(|it| &*it.name).collect();
                 let error = Diagnostic::new(name.place, message).note("it is declared", *declared);
-                let help = format!(
-                    "write one argument for each: `{}({})`",
-                    name.text,
-                    names.join(", ")
-                );
+                let help =
+                    format!("write one argument for each: `{}({})`", name.text, names.join(", "));
                 self.report.unknown(&name.text, || error.help(help));
             }
             columns.len() == given
@@ -204,18 +194,11 @@ impl<'a> Builder<'a> {
             argument
         });
         let arguments = arguments.collect();
-        Some(Atom {
-            relation,
-            arguments,
-        })
+        Some(Atom { relation, arguments })
     }
 
     fn read(&mut self, atom: &ast::Atom, polarity: Polarity) -> Option<Atom> {
-        let flow = if polarity == Polarity::Positive {
-            Flow::From
-        } else {
-            Flow::Past
-        };
+        let flow = if polarity == Polarity::Positive { Flow::From } else { Flow::Past };
         let checked = self.atom(atom, flow)?;
         self.reads.push(Read {
             relation: checked.relation,
@@ -276,9 +259,6 @@ impl<'a> Builder<'a> {
             }
             (identifier.clone(), variable)
         });
-        Pattern {
-            tokens: code.tokens.clone(),
-            binds: binds.collect(),
-        }
+        Pattern { tokens: code.tokens.clone(), binds: binds.collect() }
     }
 }

@@ -24,17 +24,8 @@ enum Occurrence {
 /// Reports the variables that nothing binds; not those that only depend on one of them.
 pub fn check(rule: &mut Rule, report: &mut Diagnostics) {
     let given = flow::given(rule);
-    let mut checker = Checker {
-        report,
-        split: rule.split,
-        is_fact: rule.is_fact,
-    };
-    checker.scope(
-        &mut rule.body,
-        &mut rule.head.arguments,
-        given,
-        "it occurs only in the head",
-    );
+    let mut checker = Checker { report, split: rule.split, is_fact: rule.is_fact };
+    checker.scope(&mut rule.body, &mut rule.head.arguments, given, "it occurs only in the head");
 }
 
 struct Checker<'a> {
@@ -47,18 +38,12 @@ impl Checker<'_> {
     fn scope(&mut self, body: &mut [Literal], result: &mut [Term], outer: Names, in_result: &str) {
         let steps = flow::steps(body);
         let mut bound = flow::closure(&steps, outer);
-        let mut unbound: Vec<_> = body
-            .names(false)
-            .into_iter()
-            .chain(result.names(false))
-            .collect();
+        let mut unbound: Vec<_> =
+            body.names(false).into_iter().chain(result.names(false)).collect();
         unbound.retain(|name| !bound.contains(name));
         if !unbound.is_empty() {
             let occurrences = occurrences(body, result);
-            let given: Names = steps
-                .iter()
-                .flat_map(|it| it.gives.iter().cloned())
-                .collect();
+            let given: Names = steps.iter().flat_map(|it| it.gives.iter().cloned()).collect();
             unbound.sort_by_key(|name| (written(name).is_empty(), given.contains(name)));
             for _ in 0..MOST_REPORTED {
                 let Some(name) = unbound.iter().find(|name| !bound.contains(*name)) else {
@@ -77,22 +62,11 @@ impl Checker<'_> {
             }
         }
         for literal in body {
-            if let Literal::Define(
-                _,
-                Term {
-                    kind: TermKind::Aggregate(inner),
-                    arguments,
-                    ..
-                },
-            ) = literal
+            if let Literal::Define(_, Term { kind: TermKind::Aggregate(inner), arguments, .. }) =
+                literal
             {
                 let group = inner.group.iter().cloned().collect();
-                self.scope(
-                    &mut inner.body,
-                    arguments,
-                    group,
-                    "it occurs only in the folded term",
-                );
+                self.scope(&mut inner.body, arguments, group, "it occurs only in the folded term");
             }
         }
     }
@@ -115,36 +89,25 @@ impl Checker<'_> {
                 "a fact holds only constants",
                 format!("a symbol is written in quotes: \"{name}\""),
             ),
-            Occurrence::Aggregate if in_cycle => (
-                "the aggregates that bind it need each other's results",
-                bind,
-            ),
+            Occurrence::Aggregate if in_cycle => {
+                ("the aggregates that bind it need each other's results", bind)
+            }
             Occurrence::Aggregate => (
                 "it is bound only inside an aggregate",
                 "bind it outside too, to group by it; only `min` and `max` export variables".into(),
             ),
-            Occurrence::Negation => (
-                "it occurs only under `!`",
-                format!("write `_` for any value, or {bind}"),
-            ),
+            Occurrence::Negation => {
+                ("it occurs only under `!`", format!("write `_` for any value, or {bind}"))
+            }
             _ if in_cycle => ("it is only equated with what is not bound either", bind),
             Occurrence::Comparison => ("it occurs only in a comparison", bind),
             Occurrence::Expression => ("it occurs only inside an expression", bind),
             Occurrence::Result => (in_result, bind),
         };
-        let alternative = if self.split {
-            " in one alternative"
-        } else {
-            ""
-        };
-        let error = Diagnostic::new(
-            place,
-            format!("the variable `{name}` is unsafe{alternative}: {why}"),
-        );
-        let others = bound
-            .iter()
-            .map(|it| written(it))
-            .filter(|it| *it != name && it.len() > 2);
+        let alternative = if self.split { " in one alternative" } else { "" };
+        let error =
+            Diagnostic::new(place, format!("the variable `{name}` is unsafe{alternative}: {why}"));
+        let others = bound.iter().map(|it| written(it)).filter(|it| *it != name && it.len() > 2);
         error.help(help).suggest(name, others)
     }
 }
@@ -167,24 +130,12 @@ fn occurrences(body: &mut [Literal], result: &mut [Term]) -> HashMap<Rc<str>, (O
             _ => Occurrence::Expression,
         };
         literal.variables(false, &mut |name, place, _| add(name, occurrence, place));
-        if let Literal::Define(
-            _,
-            Term {
-                kind: TermKind::Aggregate(inner),
-                ..
-            },
-        ) = literal
-        {
-            let occurrence = if inner.negation {
-                Occurrence::Negation
-            } else {
-                Occurrence::Aggregate
-            };
+        if let Literal::Define(_, Term { kind: TermKind::Aggregate(inner), .. }) = literal {
+            let occurrence =
+                if inner.negation { Occurrence::Negation } else { Occurrence::Aggregate };
             (inner.body).variables(true, &mut |name, place, _| add(name, occurrence, place));
         }
     }
-    result.variables(false, &mut |name, place, _| {
-        add(name, Occurrence::Result, place)
-    });
+    result.variables(false, &mut |name, place, _| add(name, Occurrence::Result, place));
     found
 }

@@ -44,12 +44,8 @@ pub fn settle(
         return;
     }
     for (rule, notes) in program.rules.iter_mut().zip(notes) {
-        let mut settler = Settler {
-            inference,
-            types,
-            relations: &program.relations,
-            reinterprets: false,
-        };
+        let mut settler =
+            Settler { inference, types, relations: &program.relations, reinterprets: false };
         for variable in &mut rule.variables {
             variable.ty = inference.type_of(slot_of(variable.ty), types);
         }
@@ -69,26 +65,17 @@ pub fn settle(
 fn can_run(rule: &Rule, given: usize) -> bool {
     fn runs(body: &[Literal], mut bound: Vec<bool>) -> bool {
         let mut left: Vec<_> = body.iter().collect();
-        while let Some(next) = left
-            .iter()
-            .position(|it| it.is_ready(&|variable| bound[variable]))
-        {
+        while let Some(next) = left.iter().position(|it| it.is_ready(&|variable| bound[variable])) {
             let literal = left.remove(next);
             if matches!(literal, Literal::Aggregate(it) if !runs(&it.body, bound.clone())) {
                 return false;
             }
-            literal
-                .variables()
-                .into_iter()
-                .for_each(|it| bound[it] = true);
+            literal.variables().into_iter().for_each(|it| bound[it] = true);
         }
         left.is_empty()
     }
     let mut bound = vec![false; rule.variables.len()];
-    rule.head
-        .variables()
-        .take(given)
-        .for_each(|it| bound[it] = true);
+    rule.head.variables().take(given).for_each(|it| bound[it] = true);
     runs(&rule.body, bound)
 }
 
@@ -128,11 +115,7 @@ impl Settler<'_> {
                     self.term(term)
                 }
                 Literal::Range(_, bounds) => bounds.iter_mut().for_each(|it| self.term(it)),
-                Literal::Record {
-                    value,
-                    constructor,
-                    fields,
-                } => {
+                Literal::Record { value, constructor, fields } => {
                     if let Type::Record(family) = variables[*value].ty {
                         *constructor = self.types.families[family].record.unwrap_or(*constructor);
                     }

@@ -17,13 +17,8 @@ pub fn check(program: &Program, notes: &[Notes], report: &mut Diagnostics) {
     let mut dependencies = None;
     for (rule, notes) in program.rules.iter().zip(notes) {
         let (head, stratum) = (rule.head.relation, stratum_of[rule.head.relation]);
-        let recursive = notes
-            .reads
-            .iter()
-            .filter(|it| stratum_of[it.relation] == stratum);
-        if let Some(read) = recursive
-            .clone()
-            .find(|it| it.polarity != Polarity::Positive)
+        let recursive = notes.reads.iter().filter(|it| stratum_of[it.relation] == stratum);
+        if let Some(read) = recursive.clone().find(|it| it.polarity != Polarity::Positive)
             && !std::mem::replace(&mut reported[stratum], true)
         {
             let edges = dependencies.get_or_insert_with(|| program.dependencies());
@@ -31,20 +26,12 @@ pub fn check(program: &Program, notes: &[Notes], report: &mut Diagnostics) {
         }
         let versions = recursive.count();
         if let Some(place) = notes.counter.filter(|_| versions > 0 || notes.is_fact) {
-            let kind = if versions > 0 {
-                "a recursive rule"
-            } else {
-                "a fact"
-            };
+            let kind = if versions > 0 { "a recursive rule" } else { "a fact" };
             let error = Diagnostic::new(place, format!("`autoinc` cannot stand in {kind}"));
             report
                 .error(error.help("number the rows of a finished relation, in a rule of its own"));
         }
-        for plan in notes
-            .plans
-            .iter()
-            .filter(|it| it.version >= versions && !rule.retracts)
-        {
+        for plan in notes.plans.iter().filter(|it| it.version >= versions && !rule.retracts) {
             let message = match versions {
                 0 => "a `.plan` has no effect on a rule that is not recursive".to_owned(),
                 _ => format!(
@@ -75,15 +62,9 @@ fn unstratifiable(
             Polarity::Aggregated => format!(" -> {{{}}}", name(relation)),
         };
     }
-    let through = if read.polarity == Polarity::Negated {
-        "a negation"
-    } else {
-        "an aggregate"
-    };
-    let message = format!(
-        "cannot stratify: `{}` depends on itself through {through}: {cycle}",
-        name(head)
-    );
+    let through = if read.polarity == Polarity::Negated { "a negation" } else { "an aggregate" };
+    let message =
+        format!("cannot stratify: `{}` depends on itself through {through}: {cycle}", name(head));
     Diagnostic::new(read.place, message).help(match read.is_extremum {
         true => format!(
             "to keep the best value during recursion, drop the aggregate and declare `{}` \

@@ -83,11 +83,7 @@ impl Subtypes {
 
     /// A value comes from `position`, or is stored there.
     pub fn add(&mut self, slot: Slot, position: &Position, is_stored: bool, place: Place) {
-        let uses = if is_stored {
-            &mut self.stored
-        } else {
-            &mut self.within
-        };
+        let uses = if is_stored { &mut self.stored } else { &mut self.within };
         uses.extend(position.declared.clone().map(|declared| Use {
             slot,
             declared,
@@ -107,11 +103,7 @@ impl Subtypes {
         }
         let name = |sort: &Sort, used: &Use| match &sort.0[..] {
             [] => types.describe(used.declared.ty).to_owned(),
-            all => (all
-                .iter()
-                .map(|&it| &*hierarchy.0[it].0)
-                .collect::<Vec<_>>())
-            .join(" | "),
+            all => (all.iter().map(|&it| &*hierarchy.0[it].0).collect::<Vec<_>>()).join(" | "),
         };
         // What each class of values lies within, and the use that last narrowed it. Inference
         // reports any clash of built-in types, and `None` follows a clash reported here.
@@ -120,9 +112,7 @@ impl Subtypes {
             let (wanted, is_stored) = (&used.declared.sort, position >= self.within.len());
             let class = classes.find(used.slot);
             if !is_stored {
-                narrowest
-                    .entry(class)
-                    .or_insert_with(|| Some((wanted.clone(), used)));
+                narrowest.entry(class).or_insert_with(|| Some((wanted.clone(), used)));
             }
             let Some(Some((sort, source))) = narrowest.get_mut(&class) else {
                 continue;
@@ -134,11 +124,8 @@ impl Subtypes {
                 continue;
             }
             let (found, expected) = (name(sort, source), name(wanted, used));
-            let relation = if is_stored {
-                "is not a subtype of"
-            } else {
-                "has no value in common with"
-            };
+            let relation =
+                if is_stored { "is not a subtype of" } else { "has no value in common with" };
             let message = format!(
                 "type clash: `{found}` ({}) {relation} `{expected}` ({})",
                 source.what, used.what

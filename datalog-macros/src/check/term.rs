@@ -17,18 +17,16 @@ impl Builder<'_> {
                 let (variable, slot) = self.variable(name);
                 (TermKind::Variable(variable), slot)
             }
-            ast::TermKind::Constant(value, ty) => (
-                TermKind::Constant(value.clone()),
-                self.constant(value, *ty, place),
-            ),
+            ast::TermKind::Constant(value, ty) => {
+                (TermKind::Constant(value.clone()), self.constant(value, *ty, place))
+            }
             ast::TermKind::Apply(operator, sign) => {
                 let (arguments, slot) = self.apply(*operator, sign, arguments, place);
                 (TermKind::Apply(*operator, arguments), slot)
             }
             ast::TermKind::Convert(ty) => {
                 let value = self.term(&arguments[0]);
-                self.inference
-                    .need(slot_of(value.ty), Need::Convertible, place);
+                self.inference.need(slot_of(value.ty), Need::Convertible, place);
                 let slot = self.known(*ty, "a conversion", place);
                 (TermKind::Apply(Operator::Convert, vec![value]), slot)
             }
@@ -37,29 +35,18 @@ impl Builder<'_> {
                 let (arguments, slot) = self.call(name, arguments, place);
                 (TermKind::Call(path.clone(), arguments), slot)
             }
-            ast::TermKind::Path(path) => (
-                TermKind::Path(path.clone()),
-                self.inference.slot(Knowledge::Rust),
-            ),
+            ast::TermKind::Path(path) => {
+                (TermKind::Path(path.clone()), self.inference.slot(Knowledge::Rust))
+            }
             ast::TermKind::Rust(code) => {
-                let names = code
-                    .names
-                    .iter()
-                    .map(|it| (it.0.clone(), self.variable(&it.1.text).0));
+                let names = code.names.iter().map(|it| (it.0.clone(), self.variable(&it.1.text).0));
                 let kind = TermKind::Rust(code.tokens.clone(), names.collect());
                 (kind, self.inference.slot(Knowledge::Rust))
             }
             // `lower::hoist` leaves none of the others inside a term.
-            _ => (
-                TermKind::Constant(Constant::Nil),
-                self.inference.slot(Knowledge::Broken),
-            ),
+            _ => (TermKind::Constant(Constant::Nil), self.inference.slot(Knowledge::Broken)),
         };
-        Term {
-            kind,
-            ty: pending(slot),
-            span: place.span,
-        }
+        Term { kind, ty: pending(slot), span: place.span }
     }
 
     /// A term of the same type as `slot`.
@@ -92,12 +79,8 @@ impl Builder<'_> {
             (_, None) => self.inference.slot(Knowledge::Nothing),
         };
         // The parser has checked the range of a `u128`, whose value may not fit a constant.
-        if !matches!(
-            (value, suffix),
-            (Constant::Integer(_), Some(Type::Integer("u128")))
-        ) {
-            self.inference
-                .need(slot, Need::Constant(value.clone()), place);
+        if !matches!((value, suffix), (Constant::Integer(_), Some(Type::Integer("u128")))) {
+            self.inference.need(slot, Need::Constant(value.clone()), place);
         }
         slot
     }
@@ -124,13 +107,7 @@ impl Builder<'_> {
         if let Some(need) = need {
             let slot = self.inference.slot(Knowledge::Nothing);
             self.inference.need(slot, need, place);
-            return (
-                arguments
-                    .iter()
-                    .map(|it| self.term_like(it, slot))
-                    .collect(),
-                slot,
-            );
+            return (arguments.iter().map(|it| self.term_like(it, slot)).collect(), slot);
         }
         // The last parameter repeats; `ord` takes any type.
         let (parameters, result): (&[Type], _) = match operator {
@@ -152,25 +129,19 @@ impl Builder<'_> {
                 None => self.term(argument),
             }
         });
-        (
-            arguments.collect(),
-            self.known(result, &format!("the result of `{sign}`"), place),
-        )
+        (arguments.collect(), self.known(result, &format!("the result of `{sign}`"), place))
     }
 
     fn cast(&mut self, value: &ast::Term, ty: &ast::TypeName, place: Place) -> (TermKind, Slot) {
-        let position = Position {
-            declared: self.types.resolve(ty, self.report),
-            what: "a cast".into(),
-        };
+        let position =
+            Position { declared: self.types.resolve(ty, self.report), what: "a cast".into() };
         let slot = self.inference.slot_at(&position, place);
         self.inference.subtypes.add(slot, &position, false, place);
         let is_constant = matches!(value.kind, ast::TermKind::Constant(..));
         let checked = match position.declared.map(|it| it.ty) {
             Some(ty @ (Type::Number | Type::Unsigned | Type::F32)) if !is_constant => {
                 let checked = self.term(value);
-                self.inference
-                    .need(slot_of(checked.ty), Need::Cast(ty), place);
+                self.inference.need(slot_of(checked.ty), Need::Cast(ty), place);
                 checked
             }
             // No other type has bits to reinterpret, so the cast only names the value's type.

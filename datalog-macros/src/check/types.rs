@@ -75,13 +75,7 @@ impl Declared {
 impl Position {
     /// Whether its type is one of the user's own.
     pub fn is_rust(&self) -> bool {
-        matches!(
-            self.declared,
-            Some(Declared {
-                ty: Type::Rust(_),
-                ..
-            })
-        )
+        matches!(self.declared, Some(Declared { ty: Type::Rust(_), .. }))
     }
 }
 
@@ -120,11 +114,7 @@ impl Types {
         if ty.is_none() {
             report.unknown(text, || self.unknown(written.name(), allows_rust));
         }
-        Some(Declared::whole(self.aliases.intern(
-            text,
-            &*ty?,
-            is_parameter,
-        )))
+        Some(Declared::whole(self.aliases.intern(text, &*ty?, is_parameter)))
     }
 
     fn known(&self) -> impl Iterator<Item = &str> {
@@ -140,9 +130,7 @@ impl Types {
             return true;
         }
         // A type is in scope only if the Rust file names it, or imports all of a module.
-        let caller = place
-            .site
-            .and_then(|_| self.caller.get_or_init(|| caller(*place)).as_ref());
+        let caller = place.site.and_then(|_| self.caller.get_or_init(|| caller(*place)).as_ref());
         match caller {
             Some(words) if words.contains(&**text) => true,
             Some(words) if !words.contains("*") => false,
@@ -167,10 +155,7 @@ impl Types {
         match ty {
             Type::Record(family) => &self.families[family].name,
             Type::Rust(position) => self.aliases.text(position),
-            _ => Type::BUILT_IN
-                .iter()
-                .find(|it| it.1 == ty)
-                .map_or("_", |it| it.0),
+            _ => Type::BUILT_IN.iter().find(|it| it.1 == ty).map_or("_", |it| it.0),
         }
     }
 }
@@ -179,17 +164,8 @@ impl Types {
 fn caller(place: Place) -> Option<HashSet<String>> {
     let path = proc_macro::is_available().then(|| place.span.unwrap().local_file())??;
     // A doctest's tokens can claim a file that does not hold them.
-    let text = std::fs::read_to_string(path)
-        .ok()
-        .filter(|it| it.contains(".include"))?;
+    let text = std::fs::read_to_string(path).ok().filter(|it| it.contains(".include"))?;
     let words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-    let has_glob = ["::*", "*,", "*}", "* }", "include!"]
-        .iter()
-        .any(|it| text.contains(it));
-    Some(
-        words
-            .chain(has_glob.then_some("*"))
-            .map(str::to_owned)
-            .collect(),
-    )
+    let has_glob = ["::*", "*,", "*}", "* }", "include!"].iter().any(|it| text.contains(it));
+    Some(words.chain(has_glob.then_some("*")).map(str::to_owned).collect())
 }

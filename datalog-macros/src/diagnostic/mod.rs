@@ -44,12 +44,7 @@ pub struct Diagnostics {
 
 impl Diagnostic {
     pub fn new(place: Place, message: impl Into<String>) -> Self {
-        Self {
-            place,
-            message: message.into(),
-            note: None,
-            help: None,
-        }
+        Self { place, message: message.into(), note: None, help: None }
     }
 
     /// Says how to fix it.

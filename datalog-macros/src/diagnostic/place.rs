@@ -41,11 +41,7 @@ pub struct Sources {
 impl Place {
     /// The place of a token in the macro's own input.
     pub fn inline(span: Span) -> Self {
-        Self {
-            span,
-            site: None,
-            order: 0,
-        }
+        Self { span, site: None, order: 0 }
     }
 
     /// Its line and column; unknown for inline tokens outside rustc.
@@ -75,10 +71,7 @@ impl Sources {
 
     /// The place as the checked program records it.
     pub fn origin(&self, place: Place) -> Origin {
-        Origin {
-            span: place.span,
-            location: self.locate(place),
-        }
+        Origin { span: place.span, location: self.locate(place) }
     }
 
     /// The source line of a site, cut to a readable width, over a caret.

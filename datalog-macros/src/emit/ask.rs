@@ -52,26 +52,16 @@ pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
 }
 
 fn query(plan: &Plan, types: &Types, number: usize, query: &Query) -> Option<TokenStream> {
-    let (method, docs, facade) = (
-        query.method.as_ref()?,
-        &query.docs,
-        &plan.program.header.facade,
-    );
+    let (method, docs, facade) = (query.method.as_ref()?, &query.docs, &plan.program.header.facade);
     let (bound, free) = plan.declared_columns(query.relation).split_at(query.bound);
     let names: Vec<_> = bound.iter().enumerate().map(parameter).collect();
     let parameters = bound.iter().map(|column| match column.ty {
         Type::Symbol => quote!(impl ::core::convert::AsRef<str>),
         ty => types.rust_type(ty),
     });
-    let words = bound
-        .iter()
-        .zip(&names)
-        .map(|(column, name)| types.encode(column.ty, name));
+    let words = bound.iter().zip(&names).map(|(column, name)| types.encode(column.ty, name));
     let (row, codecs) = row(types, free);
-    let summary = docs
-        .is_empty()
-        .then(|| format!("Answers `` {} ``", query.text))
-        .into_iter();
+    let summary = docs.is_empty().then(|| format!("Answers `` {} ``", query.text)).into_iter();
     Some(quote! {
         #(#docs)*
         #(#[doc = #summary])*
@@ -97,24 +87,11 @@ fn parameter((position, column): (usize, &Column)) -> Ident {
 
 fn explanation(plan: &Plan, types: &Types, field: &Field) -> TokenStream {
     let (declared, facade) = (&field.declared, &plan.program.header.facade);
-    let name = declared
-        .field
-        .as_ref()
-        .map(Ident::unraw)
-        .expect("a public relation has a field");
+    let name = declared.field.as_ref().map(Ident::unraw).expect("a public relation has a field");
     let mut method = format_ident!("explain_{name}");
-    let queries = plan
-        .program
-        .queries
-        .iter()
-        .filter_map(|it| it.method.clone());
-    let others = plan
-        .fields
-        .iter()
-        .filter_map(|it| it.declared.field.as_ref());
-    let others = others
-        .filter(|it| it.unraw() != name)
-        .map(|it| format_ident!("explain_{it}"));
+    let queries = plan.program.queries.iter().filter_map(|it| it.method.clone());
+    let others = plan.fields.iter().filter_map(|it| it.declared.field.as_ref());
+    let others = others.filter(|it| it.unraw() != name).map(|it| format_ident!("explain_{it}"));
     if queries.clone().any(|it| it == method) {
         let taken: Vec<_> = queries.chain(others).collect();
         while taken.contains(&method) {
@@ -122,10 +99,7 @@ fn explanation(plan: &Plan, types: &Types, field: &Field) -> TokenStream {
         }
     }
     let ((row, codecs), relation) = (row(types, &declared.columns), field.visible());
-    let summary = format!(
-        "Says why a row of `{}` holds, or why it does not.",
-        declared.name
-    );
+    let summary = format!("Says why a row of `{}` holds, or why it does not.", declared.name);
     quote! {
         #[doc = #summary]
         ///

@@ -13,9 +13,7 @@ use crate::rewrite::{Bindings, Derivation, Premise, Provable, Route, Template};
 pub fn description(plan: &Plan, types: &Types) -> TokenStream {
     let (program, entries) = (&plan.program, &plan.entries);
     let columns = slice(0..program.relations.len(), |relation| {
-        slice(plan.declared_columns(relation), |it| {
-            types.slot(it.ty).to_string()
-        })
+        slice(plan.declared_columns(relation), |it| types.slot(it.ty).to_string())
     });
     let given = (0..entries.is_derived.len()).filter(|&it| !entries.is_derived[it]);
     let queries = program.queries.iter().zip(&entries.routes);
@@ -30,18 +28,12 @@ pub fn description(plan: &Plan, types: &Types) -> TokenStream {
         entries.views[2],
         plan.to_string(),
     );
-    text.parse()
-        .expect("the description is made of numbers and escaped strings")
+    text.parse().expect("the description is made of numbers and escaped strings")
 }
 
 fn query(plan: &Plan, query: &Query, routes: &[Route]) -> String {
     let free = &plan.declared_columns(query.relation)[query.bound..];
-    let route = |Route {
-                     seed,
-                     answers,
-                     relations,
-                     reuses,
-                 }: &Route| {
+    let route = |Route { seed, answers, relations, reuses }: &Route| {
         format!(
             "__rt::Route {{ seed: {seed}, answers: {answers}, relations: {relations:?}, reuses: &{reuses:?} }}"
         )
@@ -82,11 +74,7 @@ fn derivation(it: &Derivation) -> String {
         bindings(&it.instances),
         it.head,
         slice(&it.premises, premise),
-        slice(&it.checks, |it| format!(
-            "({}, {})",
-            bindings(&it.0),
-            template(&it.1)
-        )),
+        slice(&it.checks, |it| format!("({}, {})", bindings(&it.0), template(&it.1))),
     )
 }
 

@@ -65,11 +65,7 @@ impl Terms<'_> {
             Fold::Mean => quote_spanned!(span=> #total.finish::<#rust_type>()?),
             Fold::Function(path) => {
                 // Any text will do for a symbol.
-                let result = if ty == Type::Symbol {
-                    quote!(_)
-                } else {
-                    rust_type
-                };
+                let result = if ty == Type::Symbol { quote!(_) } else { rust_type };
                 let call = quote_spanned!(span=> #path(#total.sorted()));
                 quote_spanned!(span=> __rt::typed::<::core::option::Option<#result>>(#call))
             }
@@ -89,8 +85,5 @@ fn accumulator(aggregate: &Aggregate) -> Ident {
 }
 
 fn span(aggregate: &Aggregate) -> Span {
-    aggregate
-        .term
-        .as_ref()
-        .map_or_else(Span::call_site, |term| located(term.span))
+    aggregate.term.as_ref().map_or_else(Span::call_site, |term| located(term.span))
 }

@@ -47,12 +47,7 @@ impl<'a> Functions<'a> {
 
     /// An expression of type `Code`.
     pub fn code(&self) -> TokenStream {
-        let Self {
-            joins,
-            combines,
-            orders,
-            ..
-        } = self;
+        let Self { joins, combines, orders, .. } = self;
         quote!(__rt::Code {
             codecs: __codecs,
             joins: &[#(Self::#joins),*],
@@ -64,23 +59,15 @@ impl<'a> Functions<'a> {
     /// The number of the function that evaluates a variant.
     pub fn join(&mut self, rule: &'a Rule, variant: &'a Variant) -> usize {
         let (head, number) = (rule.head.relation, self.joins.len());
-        let is_merged = matches!(
-            self.plan.program.relations[head].policy,
-            Policy::Merge { .. }
-        );
-        let combine = is_merged
-            .then(|| self.combine(head))
-            .map(|it| self.combines[it].clone());
+        let is_merged = matches!(self.plan.program.relations[head].policy, Policy::Merge { .. });
+        let combine = is_merged.then(|| self.combine(head)).map(|it| self.combines[it].clone());
         if variant.literals.is_empty() && combine.is_none() {
             let shared = *self.by_steps.entry(&variant.steps).or_insert(number);
             if shared != number {
                 return shared;
             }
         }
-        let terms = Terms {
-            types: self.types,
-            variables: &rule.variables,
-        };
+        let terms = Terms { types: self.types, variables: &rule.variables };
         let body = Body::of(terms, variant, combine);
         let (name, codecs) = (format_ident!("__join{number}"), &self.codecs);
         self.definitions.extend(quote! {
@@ -105,9 +92,7 @@ impl<'a> Functions<'a> {
         if let (true, &Policy::Merge { column, combine }) = (known == number, &relation.policy) {
             let (ty, span) = (relation.columns[column].ty, relation.origin.span);
             let name = format_ident!("__combine{number}");
-            self.binary(&name, quote!(u32), |types, words| {
-                types.combine(ty, combine, words, span)
-            });
+            self.binary(&name, quote!(u32), |types, words| types.combine(ty, combine, words, span));
             self.combines.push(name);
         }
         known

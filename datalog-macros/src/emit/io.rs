@@ -63,11 +63,7 @@ impl Side<'_> {
     fn implement(&self, codecs: &TokenStream, items: &TokenStream) -> TokenStream {
         let (name, method, bound) = match self.reads {
             true => (quote!(ReadFacts), quote!(input_ports), quote!(str::FromStr)),
-            false => (
-                quote!(WriteFacts),
-                quote!(output_ports),
-                quote!(fmt::Display),
-            ),
+            false => (quote!(WriteFacts), quote!(output_ports), quote!(fmt::Display)),
         };
         let header = &self.plan.program.header;
         let (parameters, arguments, clause) = header.generics.split_for_impl();
@@ -78,9 +74,7 @@ impl Side<'_> {
         let users = users.map(|&ty| self.types.rust_type(ty));
         let names =
             (used.iter().any(|ty| matches!(ty, Type::Record(_)))).then(|| self.field_names());
-        let ports = self
-            .relations()
-            .map(|(store, relation)| self.port(store, relation));
+        let ports = self.relations().map(|(store, relation)| self.port(store, relation));
         // Without `for<…>`, a bound that a concrete type fails is an error even if no file is used.
         // `ColumnType` is assumed, so that only the codec reports a type that lacks it.
         quote! {
@@ -113,16 +107,10 @@ impl Side<'_> {
 
     fn port(&self, store: usize, relation: &Relation) -> TokenStream {
         let directives = self.directives(relation).iter().map(|directive| {
-            let options = directive
-                .options
-                .iter()
-                .map(|(key, value)| quote!((#key, #value)));
+            let options = directive.options.iter().map(|(key, value)| quote!((#key, #value)));
             quote!(__rt::Directive(&[#(#options),*]))
         });
-        let (name, columns) = (
-            &relation.name,
-            relation.columns.iter().map(|it| self.column(it)),
-        );
+        let (name, columns) = (&relation.name, relation.columns.iter().map(|it| self.column(it)));
         quote!(__rt::Port::new(#name, #store, &[#(#directives),*], ::std::vec![#(#columns),*]))
     }
 
@@ -134,10 +122,7 @@ impl Side<'_> {
             Type::F32 => "float".into(),
             Type::Symbol => "symbol".into(),
             Type::Record(_) => "record".into(),
-            _ => rust_type
-                .to_string()
-                .replace(" ::", "::")
-                .replace(":: ", "::"),
+            _ => rust_type.to_string().replace(" ::", "::").replace(":: ", "::"),
         };
         let probe = |ty, question| {
             quote!({
@@ -155,10 +140,8 @@ impl Side<'_> {
             Type::Symbol => quote!(symbol(&#codec)),
             Type::Record(family) => quote!(record(&#codec, #family, __names)),
             Type::Rust(_) | Type::Inferred if self.reads => {
-                let wording = probe(
-                    quote!(<#rust_type as ::core::str::FromStr>::Err),
-                    quote!(wording),
-                );
+                let wording =
+                    probe(quote!(<#rust_type as ::core::str::FromStr>::Err), quote!(wording));
                 quote!(parsed(&#codec, #label, #wording))
             }
             Type::Rust(_) | Type::Inferred => {

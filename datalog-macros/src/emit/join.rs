@@ -70,16 +70,12 @@ impl<'a> Body<'a> {
             .map(|(name, method, at)| quote!(let #name = __frame.#method(#at);));
         let rooms = (0..body.rooms).map(room);
         let rooms = (body.rooms > 0).then(|| quote!(let [#(#rooms),*] = __scratch.rooms();));
-        let end = body
-            .combine
-            .map(|combine| quote!(__out.end_offers(#combine);));
+        let end = body.combine.map(|combine| quote!(__out.end_offers(#combine);));
         quote!(#(#inputs)* #rooms #steps #end __rt::DONE)
     }
 
     fn steps(&mut self, steps: &[Step], end: End<'_>) -> TokenStream {
-        steps
-            .iter()
-            .rfold(TokenStream::new(), |rest, step| self.step(step, end, rest))
+        steps.iter().rfold(TokenStream::new(), |rest, step| self.step(step, end, rest))
     }
 
     fn room(&mut self) -> Ident {
@@ -103,12 +99,7 @@ impl<'a> Body<'a> {
                 let (value, set, room) = (local(*value), local(*set), self.room());
                 quote!(for &#value in __out.values(#set, #room)? { #rest })
             }
-            Step::List {
-                table: list,
-                recent,
-                key,
-                row,
-            } => {
+            Step::List { table: list, recent, key, row } => {
                 let (list, key, row) = (table(*list), words(key), locals(row));
                 let list = match recent.map(table) {
                     Some(recent) => quote!(#list.list_before(#recent, #key)),
@@ -116,11 +107,7 @@ impl<'a> Body<'a> {
                 };
                 quote!(for &[#row] in __out.rows(#list)? { #rest })
             }
-            Step::Lookup {
-                set,
-                table: source,
-                key,
-            } => {
+            Step::Lookup { set, table: source, key } => {
                 let (set, source) = (local(*set), table(*source));
                 let (method, key) = match key[..] {
                     [key] => (quote!(get_one), word(key)),
@@ -128,11 +115,7 @@ impl<'a> Body<'a> {
                 };
                 quote!(let #set = #source.#method(#key); #rest)
             }
-            Step::Leap {
-                set,
-                within,
-                without,
-            } => {
+            Step::Leap { set, within, without } => {
                 let (set, room, within, without) =
                     (local(*set), self.room(), locals(within), locals(without));
                 quote!(let #set = __out.leap(&[#within], &[#without], #room)?; #rest)
@@ -155,36 +138,23 @@ impl<'a> Body<'a> {
 
     fn test(&mut self, test: &Test, wanted: bool) -> TokenStream {
         let (holds, condition) = match test {
-            Test::Occupied(set) => (
-                false,
-                [local(*set).into_token_stream(), quote!(.is_empty())],
-            ),
+            Test::Occupied(set) => (false, [local(*set).into_token_stream(), quote!(.is_empty())]),
             Test::TableOccupied(it) => {
                 (false, [table(*it).into_token_stream(), quote!(.is_empty())])
             }
             Test::Member(value, set) => {
                 let value = word(*value);
-                (
-                    true,
-                    [local(*set).into_token_stream(), quote!(.contains(#value))],
-                )
+                (true, [local(*set).into_token_stream(), quote!(.contains(#value))])
             }
             Test::Same(left, right) => {
                 let (left, right) = (word(*left), word(*right));
-                return if wanted {
-                    quote!(#left == #right)
-                } else {
-                    quote!(#left != #right)
-                };
+                return if wanted { quote!(#left == #right) } else { quote!(#left != #right) };
             }
             Test::Exists(steps) => {
                 self.labels += 1;
                 let label = Lifetime::new(&format!("'__exists{}", self.labels), Span::call_site());
                 let steps = self.steps(steps, End::Label(&label));
-                (
-                    true,
-                    [quote!((#label: { #steps false })), TokenStream::new()],
-                )
+                (true, [quote!((#label: { #steps false })), TokenStream::new()])
             }
         };
         let not = (holds != wanted).then(|| quote!(!));
@@ -209,14 +179,9 @@ impl<'a> Body<'a> {
                     quote!(#tick #step)
                 }
             },
-            (
-                Step::Derive {
-                    key,
-                    values,
-                    is_clustered,
-                },
-                End::Head,
-            ) => self.derive(words(key), *values, *is_clustered),
+            (Step::Derive { key, values, is_clustered }, End::Head) => {
+                self.derive(words(key), *values, *is_clustered)
+            }
             _ => unreachable!("steps end as the step around them expects"),
         }
     }
@@ -239,10 +204,8 @@ impl<'a> Body<'a> {
         let literal = &self.variant.literals[computation.literal];
         let is_bound = |variable| !computation.binds.contains(&variable);
         let Literal::Aggregate(aggregate) = literal else {
-            let (tick, statements) = (
-                tick_for_code(literal.terms()),
-                self.terms.literal(literal, &is_bound, rest),
-            );
+            let (tick, statements) =
+                (tick_for_code(literal.terms()), self.terms.literal(literal, &is_bound, rest));
             return quote!(#tick #statements);
         };
         let (start, finish) = (self.terms.start(aggregate), self.terms.finish(aggregate));
@@ -257,12 +220,8 @@ impl<'a> Body<'a> {
                 }
             };
         }
-        let bound = self.terms.bind(
-            aggregate.result,
-            quote!(__result),
-            is_bound(aggregate.result),
-            rest,
-        );
+        let bound =
+            self.terms.bind(aggregate.result, quote!(__result), is_bound(aggregate.result), rest);
         quote!(let __result = #result; if let ::core::option::Option::Some(__result) = __result { #bound })
     }
 }
@@ -300,10 +259,7 @@ fn values(values: Values) -> TokenStream {
     match values {
         Values::One(value) => word(value),
         Values::All(set) => local(set).into_token_stream(),
-        Values::Images {
-            table: source,
-            keys,
-        } => {
+        Values::Images { table: source, keys } => {
             let (source, keys) = (table(source), local(keys));
             quote!(#source, #keys)
         }

@@ -28,16 +28,12 @@ impl Terms<'_> {
                 }
             }
             Literal::Test(term) => provided(self.value(term), rest),
-            Literal::Record {
-                value,
-                constructor,
-                fields,
-            } if is_bound(*value) => self.unpack(*value, *constructor, fields, is_bound, rest),
-            Literal::Record {
-                value,
-                constructor,
-                fields,
-            } => self.bind(*value, self.pack(*value, *constructor, fields), false, rest),
+            Literal::Record { value, constructor, fields } if is_bound(*value) => {
+                self.unpack(*value, *constructor, fields, is_bound, rest)
+            }
+            Literal::Record { value, constructor, fields } => {
+                self.bind(*value, self.pack(*value, *constructor, fields), false, rest)
+            }
             Literal::Let(pattern, term) => {
                 let (bindings, value) = self.user_code(term);
                 let matched = self.matching(value, pattern, is_bound, rest);
@@ -51,12 +47,8 @@ impl Terms<'_> {
             Literal::Range(variable, bounds) => {
                 let values: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();
                 let (ends, step) = values.split_at(2);
-                let step = step
-                    .first()
-                    .map_or(quote!(None), |step| quote!(Some(#step)));
-                let word = self
-                    .types
-                    .encode(self.variables[*variable].ty, quote!(__item));
+                let step = step.first().map_or(quote!(None), |step| quote!(Some(#step)));
+                let word = self.types.encode(self.variables[*variable].ty, quote!(__item));
                 let bound = self.bind(*variable, word, is_bound(*variable), rest);
                 quote_spanned! {located(bounds[0].span)=>
                     for __item in __rt::range(#(#ends,)* ::core::option::Option::#step) { __out.tick(1)?; #bound }
@@ -92,9 +84,9 @@ impl Terms<'_> {
         let codec = self.types.codec(self.variables[value].ty);
         let words = fields.iter().enumerate().map(|(at, field)| match field {
             Argument::Variable(variable) => local(*variable).into_token_stream(),
-            Argument::Constant(constant) => self
-                .types
-                .constant_word(self.types.field_type(constructor, at), constant),
+            Argument::Constant(constant) => {
+                self.types.constant_word(self.types.field_type(constructor, at), constant)
+            }
             Argument::Wildcard => unreachable!("a record with a wildcard is never built"),
         });
         quote!(#codec.table().pack(#constructor, &[#(#words),*]))
@@ -149,12 +141,7 @@ impl Terms<'_> {
                     quote_spanned!(located(name.span())=> __rt::typed::<#ty>(#name))
                 }
             };
-            rest = self.bind(
-                *variable,
-                self.types.encode(ty, value),
-                is_bound(*variable),
-                rest,
-            );
+            rest = self.bind(*variable, self.types.encode(ty, value), is_bound(*variable), rest);
         }
         let tokens = &pattern.tokens;
         quote! {

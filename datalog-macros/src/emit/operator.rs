@@ -22,11 +22,7 @@ impl Terms<'_> {
             Convert => self.convert(&arguments[0], term),
             Reinterpret | Ordinal => self.reinterpret(&arguments[0], term.ty),
             Min | Max => {
-                let pick = if operator == Min {
-                    quote!(min_by)
-                } else {
-                    quote!(max_by)
-                };
+                let pick = if operator == Min { quote!(min_by) } else { quote!(max_by) };
                 let order = order(term.ty, span);
                 let pick = |a, b| quote_spanned!(span=> ::core::cmp::#pick(#a, #b, #order));
                 (1..arguments.len()).map(value).fold(value(0), pick)

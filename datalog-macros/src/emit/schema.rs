@@ -21,49 +21,25 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, functions: &mut Functions<'a>) 
     }
     let mut stratum_of = vec![None; relations.len()];
     for (number, stratum) in plan.strata.iter().enumerate() {
-        stratum
-            .relations
-            .iter()
-            .for_each(|&it| stratum_of[it] = Some(number));
+        stratum.relations.iter().for_each(|&it| stratum_of[it] = Some(number));
     }
-    let mut writer = Writer {
-        plan,
-        functions,
-        first_other,
-    };
+    let mut writer = Writer { plan, functions, first_other };
 
     let others =
         |relation: RelationId| (1..catalog.indexes[relation].len()).map(move |it| (relation, it));
-    let indexes = relations
-        .clone()
-        .map(|it| (it, 0))
-        .chain(relations.clone().flat_map(others));
+    let indexes = relations.clone().map(|it| (it, 0)).chain(relations.clone().flat_map(others));
     let indexes = slice(indexes, |(relation, number)| {
         let index = &catalog.indexes[relation][number];
-        format!(
-            "__rt::IndexInfo({relation}, {}, &{:?})",
-            index.key, index.columns
-        )
+        format!("__rt::IndexInfo({relation}, {}, &{:?})", index.key, index.columns)
     });
     let constants = slice(&catalog.constants, |Pooled { ty, value, domain }| {
-        let word = types
-            .word_of(*ty, value)
-            .expect("a pooled constant has a word");
+        let word = types.word_of(*ty, value).expect("a pooled constant has a word");
         format!("({word}, {domain:?})")
     });
-    let fields = slice(
-        &plan.fields,
-        |Field {
-             declared,
-             given,
-             derived,
-         }| {
-            let is_result = declared.print_size || !declared.outputs.is_empty();
-            format!(
-                "__rt::Field {{ given: {given:?}, derived: {derived:?}, is_result: {is_result} }}"
-            )
-        },
-    );
+    let fields = slice(&plan.fields, |Field { declared, given, derived }| {
+        let is_result = declared.print_size || !declared.outputs.is_empty();
+        format!("__rt::Field {{ given: {given:?}, derived: {derived:?}, is_result: {is_result} }}")
+    });
     let text = format!(
         "{{ use ::core::option::Option::{{None, Some}}; __rt::Schema {{
             name: {:?}, relations: {}, indexes: {indexes}, strata: {}, constants: {constants},
@@ -72,25 +48,15 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, functions: &mut Functions<'a>) 
         plan.program.header.name.to_string(),
         slice(relations, |it| writer.relation(it, stratum_of[it])),
         slice(&plan.strata, |it| writer.stratum(it)),
-        catalog
-            .domains
-            .iter()
-            .flatten()
-            .flatten()
-            .max()
-            .map_or(0, |last| last + 1),
+        catalog.domains.iter().flatten().flatten().max().map_or(0, |last| last + 1),
         plan.sequential,
     );
-    text.parse()
-        .expect("the schema is made of numbers and escaped strings")
+    text.parse().expect("the schema is made of numbers and escaped strings")
 }
 
 /// The text of a slice expression.
 pub fn slice<T>(items: impl IntoIterator<Item = T>, write: impl FnMut(T) -> String) -> String {
-    format!(
-        "&[{}]",
-        items.into_iter().map(write).collect::<Vec<_>>().join(", ")
-    )
+    format!("&[{}]", items.into_iter().map(write).collect::<Vec<_>>().join(", "))
 }
 
 struct Writer<'a, 'f> {
@@ -102,17 +68,14 @@ struct Writer<'a, 'f> {
 
 impl<'a> Writer<'a, '_> {
     fn index(&self, IndexId(relation, number): IndexId) -> usize {
-        number
-            .checked_sub(1)
-            .map_or(relation, |it| self.first_other[relation] + it)
+        number.checked_sub(1).map_or(relation, |it| self.first_other[relation] + it)
     }
 
     fn relation(&mut self, id: RelationId, stratum: Option<usize>) -> String {
         let relation = &self.plan.program.relations[id];
         let domains = self.plan.catalog.domains[id].iter().enumerate();
-        let domains: Vec<_> = domains
-            .filter_map(|(column, domain)| Some((column, (*domain)?)))
-            .collect();
+        let domains: Vec<_> =
+            domains.filter_map(|(column, domain)| Some((column, (*domain)?))).collect();
         format!(
             "__rt::RelationInfo {{ name: {:?}, stratum: {stratum:?}, policy: __rt::Policy::{}, size_limit: {:?},
                 domains: &{domains:?}, facts: &{:?}, indexes: {:?} }}",
@@ -126,10 +89,7 @@ impl<'a> Writer<'a, '_> {
 
     fn policy(&mut self, id: RelationId, stratum: Option<&Stratum>) -> String {
         let program = &self.plan.program;
-        let mut rules = stratum
-            .iter()
-            .flat_map(|it| &it.rules)
-            .map(|it| &program.rules[it.rule]);
+        let mut rules = stratum.iter().flat_map(|it| &it.rules).map(|it| &program.rules[it.rule]);
         match &program.relations[id].policy {
             Policy::Set if rules.any(|rule| rule.retracts && rule.head.relation == id) => {
                 "Subsumed".to_owned()
@@ -139,15 +99,9 @@ impl<'a> Writer<'a, '_> {
             Policy::Merge { .. } => format!("Merge({})", self.functions.combine(id)),
             Policy::Choice(domains) => {
                 let columns = &self.plan.catalog.indexes[id][0].columns;
-                let position = |column: &usize| {
-                    columns
-                        .iter()
-                        .position(|it| it == column)
-                        .unwrap_or_default()
-                };
-                let domains = slice(domains, |it| {
-                    slice(it, |column| position(column).to_string())
-                });
+                let position =
+                    |column: &usize| columns.iter().position(|it| it == column).unwrap_or_default();
+                let domains = slice(domains, |it| slice(it, |column| position(column).to_string()));
                 let orders = slice(0..columns.len(), |it| {
                     format!("({}, {})", position(&it), self.functions.order(id, it))
                 });
@@ -157,15 +111,8 @@ impl<'a> Writer<'a, '_> {
     }
 
     fn stratum(&mut self, stratum: &'a Stratum) -> String {
-        let Stratum {
-            relations,
-            reads,
-            depends,
-            rules,
-            resumable,
-            carries_key,
-            schedule,
-        } = stratum;
+        let Stratum { relations, reads, depends, rules, resumable, carries_key, schedule } =
+            stratum;
         format!(
             "__rt::StratumInfo {{ relations: &{relations:?}, reads: &{reads:?}, depends: &{depends:?}, rules: {},
                 resumable: {resumable}, carries_key: {carries_key}, schedule: __rt::Schedule::{schedule:?} }}",

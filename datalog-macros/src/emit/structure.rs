@@ -11,35 +11,17 @@ use crate::plan::{Field, Plan};
 pub fn declaration(plan: &Plan, types: &Types) -> TokenStream {
     let header = &plan.program.header;
     let (attributes, visibility, name) = (&header.attributes, &header.visibility, &header.name);
-    let (facade, generics, clause) = (
-        &header.facade,
-        &header.generics,
-        &header.generics.where_clause,
-    );
-    let fields = plan.fields.iter().map(
-        |Field {
-             declared, given, ..
-         }| {
-            let (field, docs) = (&declared.field, &declared.docs);
-            let columns = declared
-                .columns
-                .iter()
-                .map(|column| types.rust_type(column.ty));
-            let names: Vec<_> = declared
-                .columns
-                .iter()
-                .map(|column| &*column.name)
-                .collect();
-            let role = if given.is_some() { "input" } else { "output" };
-            let summary = format!(
-                "The {role} relation `{}({})`.",
-                declared.name,
-                names.join(", ")
-            );
-            let summary = docs.is_empty().then(|| quote!(#[doc = #summary]));
-            quote!(#(#docs)* #summary pub #field: #facade::Relation<(#(#columns,)*)>,)
-        },
-    );
+    let (facade, generics, clause) =
+        (&header.facade, &header.generics, &header.generics.where_clause);
+    let fields = plan.fields.iter().map(|Field { declared, given, .. }| {
+        let (field, docs) = (&declared.field, &declared.docs);
+        let columns = declared.columns.iter().map(|column| types.rust_type(column.ty));
+        let names: Vec<_> = declared.columns.iter().map(|column| &*column.name).collect();
+        let role = if given.is_some() { "input" } else { "output" };
+        let summary = format!("The {role} relation `{}({})`.", declared.name, names.join(", "));
+        let summary = docs.is_empty().then(|| quote!(#[doc = #summary]));
+        quote!(#(#docs)* #summary pub #field: #facade::Relation<(#(#columns,)*)>,)
+    });
     let codecs = types.codecs_type();
     quote! {
         #(#attributes)*
@@ -58,12 +40,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
     let (name, facade) = (&header.name, &header.facade);
     let (parameters, arguments, clause) = header.generics.split_for_impl();
     let (mut empty, mut adopted) = (Vec::new(), Vec::new());
-    for Field {
-        declared,
-        given,
-        derived,
-    } in &plan.fields
-    {
+    for Field { declared, given, derived } in &plan.fields {
         let field = &declared.field;
         let codecs = declared.columns.iter().map(|column| types.codec(column.ty));
         let codecs = quote!((#(::core::clone::Clone::clone(&#codecs),)*));
@@ -72,11 +49,8 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
         empty.push(quote!(#field: __rt::relation(#set_column, #codecs)));
         adopted.push(quote!(__rt::adopt(&mut self.#field, #codecs)));
     }
-    let (new_codecs, definitions, code) = (
-        types.new_codecs(),
-        functions.definitions(),
-        functions.code(),
-    );
+    let (new_codecs, definitions, code) =
+        (types.new_codecs(), functions.definitions(), functions.code());
     let outcome = quote!(::core::result::Result<#facade::Report, #facade::Error>);
     quote! {
         #[automatically_derived]

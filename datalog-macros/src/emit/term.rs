@@ -90,9 +90,7 @@ impl Terms<'_> {
             }
             TermKind::Rust(block, named) => {
                 for (name, variable) in named {
-                    let value = self
-                        .types
-                        .decode(self.variables[*variable].ty, local(*variable));
+                    let value = self.types.decode(self.variables[*variable].ty, local(*variable));
                     bindings.extend(quote!(#[allow(unused, non_snake_case)] let #name = #value;));
                 }
                 // The closure keeps a `return`, `?` or `break` from leaving the join.
@@ -129,10 +127,7 @@ impl Terms<'_> {
         } else if is_float || !is_equation && matches!(ty, Type::Rust(_)) {
             let [left, right] = sides.map(|side| self.borrow(side));
             let order = order(ty, span);
-            [
-                quote_spanned!(span=> #order(#left, #right)),
-                quote!(::core::cmp::Ordering::Equal),
-            ]
+            [quote_spanned!(span=> #order(#left, #right)), quote!(::core::cmp::Ordering::Equal)]
         } else if is_inline(ty) {
             sides.map(|side| self.value(side))
         } else {
@@ -160,11 +155,7 @@ impl Types<'_> {
         span: proc_macro2::Span,
     ) -> TokenStream {
         let span = located(span);
-        let (order, left, right) = (
-            order(ty, span),
-            self.borrow(ty, left),
-            self.borrow(ty, right),
-        );
+        let (order, left, right) = (order(ty, span), self.borrow(ty, left), self.borrow(ty, right));
         quote_spanned!(span=> #order(#left, #right))
     }
 

@@ -35,11 +35,7 @@ impl<'p> Types<'p> {
         let columns = program.relations.iter().flat_map(|it| &it.columns);
         let mut used: BTreeSet<_> = columns.map(|column| representative(column.ty)).collect();
         for rule in &program.rules {
-            used.extend(
-                rule.variables
-                    .iter()
-                    .map(|variable| representative(variable.ty)),
-            );
+            used.extend(rule.variables.iter().map(|variable| representative(variable.ty)));
             types.note_arguments(&rule.head.arguments);
             for literal in &rule.body {
                 literal.walk(&mut |literal| types.note(literal, &mut used));
@@ -53,9 +49,7 @@ impl<'p> Types<'p> {
     fn note(&mut self, literal: &'p Literal, used: &mut BTreeSet<Type>) {
         if let Literal::Atom(Atom { arguments, .. })
         | Literal::Negated(Atom { arguments, .. })
-        | Literal::Record {
-            fields: arguments, ..
-        } = literal
+        | Literal::Record { fields: arguments, .. } = literal
         {
             self.note_arguments(arguments);
         }
@@ -107,9 +101,7 @@ impl<'p> Types<'p> {
     pub fn codecs_type(&self) -> TokenStream {
         let facade = &self.program.header.facade;
         let types = self.slots.iter().map(|&ty| self.rust_type(ty));
-        let functors = self
-            .has_functors
-            .then(|| quote!(#facade::__private::Functors));
+        let functors = self.has_functors.then(|| quote!(#facade::__private::Functors));
         quote!((#(#facade::__private::Codec<#types>,)* #functors))
     }
 

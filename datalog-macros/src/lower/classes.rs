@@ -64,14 +64,12 @@ pub fn classes(program: &mut Program) {
 
 /// `to(x, y) :- from(x, y).`
 fn copy(declared: &Relation, from: RelationId, to: RelationId) -> Rule {
-    let atom = |relation| Atom {
-        relation,
-        arguments: vec![Argument::Variable(0), Argument::Variable(1)],
-    };
-    let variables = declared.columns.iter().map(|column| Variable {
-        name: Some(column.name.clone()),
-        ty: column.ty,
-    });
+    let atom =
+        |relation| Atom { relation, arguments: vec![Argument::Variable(0), Argument::Variable(1)] };
+    let variables = declared
+        .columns
+        .iter()
+        .map(|column| Variable { name: Some(column.name.clone()), ty: column.ty });
     Rule {
         head: atom(to),
         body: vec![Literal::Atom(atom(from))],
@@ -115,11 +113,7 @@ fn read_classes(
             (*b == Argument::Wildcard).then_some(a)
         };
         if let Some(only) = alone.filter(|_| negated || !folded) {
-            let wrap = if negated {
-                Literal::Negated
-            } else {
-                Literal::Atom
-            };
+            let wrap = if negated { Literal::Negated } else { Literal::Atom };
             body.push(wrap(member(only, Argument::Wildcard)));
             continue;
         }
@@ -141,22 +135,9 @@ fn fresh(variables: &mut Vec<Variable>, ty: Type) -> VariableId {
 fn none(body: Vec<Literal>, atom: &Atom, count: VariableId) -> [Literal; 2] {
     let mut group: Vec<_> = atom.variables().collect();
     group.dedup();
-    let number = |kind| Term {
-        kind,
-        ty: Type::Number,
-        span: Span::call_site(),
-    };
-    let aggregate = Aggregate {
-        result: count,
-        fold: Fold::Count,
-        term: None,
-        group,
-        body,
-    };
-    let (count, zero) = (
-        TermKind::Variable(count),
-        TermKind::Constant(Constant::Integer(0)),
-    );
+    let number = |kind| Term { kind, ty: Type::Number, span: Span::call_site() };
+    let aggregate = Aggregate { result: count, fold: Fold::Count, term: None, group, body };
+    let (count, zero) = (TermKind::Variable(count), TermKind::Constant(Constant::Integer(0)));
     let is_zero = Literal::Compare(number(count), Comparison::Equal, number(zero));
     [Literal::Aggregate(aggregate), is_zero]
 }

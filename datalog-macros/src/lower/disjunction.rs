@@ -13,10 +13,8 @@ use crate::syntax::{Node, Visit};
 pub(super) const MOST_ALTERNATIVES: usize = 1024;
 
 /// Constraints that are written like atoms. A relation of the same name hides one.
-const CONSTRAINTS: [(&str, Operator); 2] = [
-    ("match", Operator::Matches),
-    ("contains", Operator::Contains),
-];
+const CONSTRAINTS: [(&str, Operator); 2] =
+    [("match", Operator::Matches), ("contains", Operator::Contains)];
 
 type Alternatives = Vec<Vec<Literal>>;
 
@@ -30,11 +28,7 @@ struct Splitter<'a, 'b> {
 pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) -> Vec<Rule> {
     let mut splitter = Splitter {
         lowering,
-        declared: items
-            .relations
-            .iter()
-            .map(|it| it.name.text.clone())
-            .collect(),
+        declared: items.relations.iter().map(|it| it.name.text.clone()).collect(),
         place: Place::inline(proc_macro2::Span::call_site()),
     };
     let mut split = Vec::new();
@@ -191,10 +185,7 @@ impl Splitter<'_, '_> {
     /// A `.plan` orders the atoms of each alternative, which only exist as such at this point.
     fn check_plans(&mut self, rule: &Rule, body: &[Literal]) {
         for plan in &rule.plans {
-            let count = body
-                .iter()
-                .filter(|it| matches!(it, Literal::Atom(_)))
-                .count();
+            let count = body.iter().filter(|it| matches!(it, Literal::Atom(_))).count();
             let mut order = plan.order.clone();
             order.sort_unstable();
             if !order.into_iter().eq(1..=count) {

@@ -20,23 +20,14 @@ pub struct Step {
 
 /// The variables that a query's caller binds.
 pub fn given(rule: &mut Rule) -> Names {
-    rule.head.arguments[..rule.given]
-        .names(false)
-        .into_iter()
-        .collect()
+    rule.head.arguments[..rule.given].names(false).into_iter().collect()
 }
 
 /// Every way in which `body` binds variables.
 pub fn steps(body: &mut [Literal]) -> Vec<Step> {
     let mut steps = Vec::new();
     for (position, literal) in body.iter_mut().enumerate() {
-        let mut add = |needs, gives, aggregate| {
-            steps.push(Step {
-                needs,
-                gives,
-                aggregate,
-            })
-        };
+        let mut add = |needs, gives, aggregate| steps.push(Step { needs, gives, aggregate });
         match literal {
             Literal::Atom(atom) => add(Vec::new(), atom.names(false), None),
             Literal::Compare(left, Comparison::Equal, right) => {
@@ -108,14 +99,7 @@ pub fn is_safe(body: &mut [Literal], result: &mut [Term], outer: Names) -> bool 
     let mut names = body.names(false).into_iter().chain(result.names(false));
     names.all(|name| bound.contains(&name))
         && body.iter_mut().all(|literal| match literal {
-            Literal::Define(
-                _,
-                Term {
-                    kind: TermKind::Aggregate(inner),
-                    arguments,
-                    ..
-                },
-            ) => {
+            Literal::Define(_, Term { kind: TermKind::Aggregate(inner), arguments, .. }) => {
                 let group = inner.group.iter().cloned().collect();
                 is_safe(&mut inner.body, arguments, group)
             }

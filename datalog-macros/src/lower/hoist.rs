@@ -28,18 +28,13 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) {
 }
 
 fn is_defined(term: &Term) -> bool {
-    matches!(
-        term.kind,
-        TermKind::Record(_) | TermKind::Range | TermKind::Aggregate(_)
-    )
+    matches!(term.kind, TermKind::Record(_) | TermKind::Range | TermKind::Aggregate(_))
 }
 
 /// Whether both are `[…]` of one length, so that they can be equated field by field.
 fn have_one_shape(a: &Term, b: &Term) -> bool {
-    matches!(
-        (&a.kind, &b.kind),
-        (TermKind::Record(None), TermKind::Record(None))
-    ) && a.arguments.len() == b.arguments.len()
+    matches!((&a.kind, &b.kind), (TermKind::Record(None), TermKind::Record(None)))
+        && a.arguments.len() == b.arguments.len()
 }
 
 fn hides_wildcard(term: &Term) -> bool {
@@ -106,11 +101,7 @@ impl<'a, 'b> Hoister<'a, 'b> {
         atom.variables(false, &mut |name, place, role| {
             if role == Role::Variable {
                 let variable = Term::variable(name.clone(), place);
-                (self.body).push(Literal::Compare(
-                    variable.clone(),
-                    Comparison::Equal,
-                    variable,
-                ));
+                (self.body).push(Literal::Compare(variable.clone(), Comparison::Equal, variable));
             }
         });
         self.literal(Literal::none(vec![Literal::Atom(atom)], place));
@@ -164,11 +155,7 @@ impl<'a, 'b> Hoister<'a, 'b> {
             }
             kind => {
                 let transparent = matches!(kind, TermKind::Cast(_)) || position == Position::Head;
-                let position = if transparent {
-                    position
-                } else {
-                    Position::Value
-                };
+                let position = if transparent { position } else { Position::Value };
                 (term.arguments.iter_mut()).for_each(|it| self.operand(it, position));
             }
         }

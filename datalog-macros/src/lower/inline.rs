@@ -47,10 +47,7 @@ pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) ->
         own[head].push(rule);
     }
     let definitions = HashMap::new();
-    let mut inliner = Inliner {
-        lowering,
-        definitions,
-    };
+    let mut inliner = Inliner { lowering, definitions };
     for component in components(&edges) {
         let first = component[0];
         if component.len() > 1 || edges[first].contains(&first) {
@@ -58,31 +55,17 @@ pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) ->
             let message = format!("cannot inline a recursion: `{}`", cycle.join("`, `"));
             let error = Diagnostic::new(names[first].place, message);
             (inliner.lowering.report).error(error.help("remove `inline` from one of them"));
-            templates.extend(
-                component
-                    .iter()
-                    .flat_map(|&it| std::mem::take(&mut own[it])),
-            );
+            templates.extend(component.iter().flat_map(|&it| std::mem::take(&mut own[it])));
             continue;
         }
         let Some(definition) = inliner.define(std::mem::take(&mut own[first])) else {
             continue;
         };
-        let home = if definition.is_safe {
-            &mut kept
-        } else {
-            &mut templates
-        };
+        let home = if definition.is_safe { &mut kept } else { &mut templates };
         home.extend(definition.rules.iter().cloned());
-        inliner
-            .definitions
-            .insert(names[first].text.clone(), definition);
+        inliner.definitions.insert(names[first].text.clone(), definition);
     }
-    kept.extend(
-        users
-            .into_iter()
-            .flat_map(|it| inliner.rule(it).unwrap_or_default()),
-    );
+    kept.extend(users.into_iter().flat_map(|it| inliner.rule(it).unwrap_or_default()));
     Rules { kept, templates }
 }
 
@@ -93,16 +76,8 @@ fn inline_relations<'a>(
     lowering: &mut Lowering,
 ) -> Vec<&'a Name> {
     let mut excluded: HashSet<&str> = items.pragma("inline-exclude").collect();
-    excluded.extend(
-        rules
-            .iter()
-            .filter(|it| it.retracts)
-            .map(|it| &*it.head.relation.text),
-    );
-    let directives = items
-        .directives
-        .iter()
-        .map(|it| (&*it.relation.text, it.kind));
+    excluded.extend(rules.iter().filter(|it| it.retracts).map(|it| &*it.head.relation.text));
+    let directives = items.directives.iter().map(|it| (&*it.relation.text, it.kind));
     let directives: HashMap<_, _> = directives.collect();
     let mut names = Vec::new();
     for relation in &items.relations {
@@ -149,11 +124,7 @@ impl Inliner<'_, '_> {
             self.lowering.normalize(&mut rule).then_some(())?;
             is_safe &= flow::is_safe(&mut rule.body, &mut rule.head.arguments, flow::Names::new());
         }
-        Some(Definition {
-            rules: expanded,
-            is_safe,
-            own_variable,
-        })
+        Some(Definition { rules: expanded, is_safe, own_variable })
     }
 
     fn rule(&mut self, mut rule: Rule) -> Option<Vec<Rule>> {
@@ -170,10 +141,7 @@ impl Inliner<'_, '_> {
         complete?;
         let place = rule.head.relation.place;
         let bodies = self.body(std::mem::take(&mut rule.body), false, place)?;
-        let rules = bodies.into_iter().map(|body| Rule {
-            body,
-            ..rule.clone()
-        });
+        let rules = bodies.into_iter().map(|body| Rule { body, ..rule.clone() });
         Some(rules.collect())
     }
 
@@ -214,19 +182,13 @@ impl Inliner<'_, '_> {
         let rules = &definition.rules;
         let is_small = (1..=WORTHWHILE).contains(&(so_far * rules.len()))
             && rules.iter().all(|it| it.body.len() <= WORTHWHILE);
-        let fits = rules
-            .iter()
-            .all(|it| it.head.arguments.len() == atom.arguments.len());
+        let fits = rules.iter().all(|it| it.head.arguments.len() == atom.arguments.len());
         if !fits || definition.is_safe && (negated || folded || !is_small) {
             return Some(vec![vec![literal]]);
         }
         let as_test = negated || folded && rules.len() > 1;
         let (mut before, mut atom) = (Vec::new(), atom.clone());
-        for argument in atom
-            .arguments
-            .iter_mut()
-            .filter(|it| !(negated && it.is_wildcard()))
-        {
+        for argument in atom.arguments.iter_mut().filter(|it| !(negated && it.is_wildcard())) {
             before.extend(self.lowering.name(argument));
         }
         let instances = self.instances(&atom)?;
@@ -236,14 +198,8 @@ impl Inliner<'_, '_> {
         } else if negated {
             before.extend(instances.into_iter().map(|body| Literal::none(body, place)));
         } else {
-            let counts = instances
-                .into_iter()
-                .map(|body| Term::count(body, false, place));
-            let most = Term::new(
-                TermKind::Apply(Operator::Max, "max"),
-                counts.collect(),
-                place,
-            );
+            let counts = instances.into_iter().map(|body| Term::count(body, false, place));
+            let most = Term::new(TermKind::Apply(Operator::Max, "max"), counts.collect(), place);
             let zero = Term::constant(Constant::Integer(0), place);
             before.push(Literal::Compare(most, Comparison::Greater, zero));
         }

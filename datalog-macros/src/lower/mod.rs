@@ -46,11 +46,7 @@ pub struct Rules {
 
 /// Takes the rules out of `items` and lowers them.
 pub fn rules(items: &mut Items, report: &mut Diagnostics) -> Rules {
-    let mut lowering = Lowering {
-        report,
-        names: 0,
-        copies: 0,
-    };
+    let mut lowering = Lowering { report, names: 0, copies: 0 };
     let mut rules = std::mem::take(&mut items.rules);
     rules.retain_mut(|rule| subsumption::lower(rule, &mut lowering));
     let rules = disjunction::lower(rules, items, &mut lowering);
@@ -130,8 +126,7 @@ impl Lowering<'_> {
         if self.copies > MOST_COPIES {
             let message = format!("the rules expand to more than {MOST_COPIES} terms");
             let help = "give a part of this rule a relation of its own, which is not `inline`";
-            self.report
-                .error(Diagnostic::new(place, message).help(help));
+            self.report.error(Diagnostic::new(place, message).help(help));
         }
         Some(body.to_vec())
     }

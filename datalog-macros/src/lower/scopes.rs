@@ -41,9 +41,8 @@ fn resolve(
             outer,
         };
         // Witnesses may be in the groups of other folds, so those wait for them.
-        let mut open: Vec<_> = (0..body.len())
-            .filter(|&it| !resolved[it] && is_aggregate(&body[it]))
-            .collect();
+        let mut open: Vec<_> =
+            (0..body.len()).filter(|&it| !resolved[it] && is_aggregate(&body[it])).collect();
         if open.iter().any(|&it| has_witnesses(&body[it])) {
             open.retain(|&it| has_witnesses(&body[it]));
         } else if open.is_empty() {
@@ -64,9 +63,7 @@ fn resolve(
 fn release_own_names(body: &mut [Literal], outer: &Names) {
     for position in 0..body.len() {
         let mut has_binders = false;
-        blocks(&mut body[position], &mut |code| {
-            has_binders |= code.has_binders
-        });
+        blocks(&mut body[position], &mut |code| has_binders |= code.has_binders);
         if has_binders {
             let bound = flow::closure(&flow::steps(body), outer.clone());
             blocks(&mut body[position], &mut |code| {
@@ -109,22 +106,14 @@ fn visible(mut parts: [&mut dyn Visit; 2], outer: &Names) -> Names {
         });
     }
     for part in parts {
-        blocks(part, &mut |code| {
-            code.names.retain(|it| visible.contains(&it.1.text))
-        });
+        blocks(part, &mut |code| code.names.retain(|it| visible.contains(&it.1.text)));
     }
     visible
 }
 
 pub(super) fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
     match literal {
-        Literal::Define(
-            _,
-            Term {
-                kind: TermKind::Aggregate(it),
-                ..
-            },
-        ) => Some(it),
+        Literal::Define(_, Term { kind: TermKind::Aggregate(it), .. }) => Some(it),
         _ => None,
     }
 }
@@ -165,10 +154,7 @@ impl Scope<'_> {
             return None;
         };
         let (body, folded) = (&mut aggregate.body, &mut term.arguments);
-        let others = self
-            .steps
-            .iter()
-            .filter(|it| it.aggregate != Some(position));
+        let others = self.steps.iter().filter(|it| it.aggregate != Some(position));
         let outside = flow::closure(others, self.outer.clone());
         let inside = bound_inside(body, &shared, &outside, folded);
         let (mut group, mut witnesses) = (Names::new(), Names::new());
@@ -183,10 +169,8 @@ impl Scope<'_> {
         }
         // A file may have been written for Soufflé.
         if term.place.site.is_some() {
-            let groups_term = folded
-                .names(true)
-                .iter()
-                .any(|it| group.contains(it) && inside.contains(it));
+            let groups_term =
+                folded.names(true).iter().any(|it| group.contains(it) && inside.contains(it));
             if let Some(warning) = difference(&aggregate.fold, body, groups_term, term.place) {
                 lowering.report.warn(Lint::Difference, warning);
             }
@@ -215,14 +199,10 @@ fn bound_inside(
     folded: &[Term],
 ) -> Names {
     let mut steps = flow::steps(body);
-    let gives: Names = steps
-        .iter()
-        .flat_map(|it| it.gives.iter().cloned())
-        .collect();
+    let gives: Names = steps.iter().flat_map(|it| it.gives.iter().cloned()).collect();
     // Rust blocks have not yet forgotten the identifiers that are no variables.
     for step in &mut steps {
-        step.needs
-            .retain(|name| gives.contains(name) || shared.contains(name));
+        step.needs.retain(|name| gives.contains(name) || shared.contains(name));
     }
     let folded = folded.first().and_then(Term::name);
     let helps = |name: &&Rc<str>| outside.contains(*name) && folded != Some(name);

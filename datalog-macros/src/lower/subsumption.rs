@@ -22,12 +22,7 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
     }
     // The two rows are compared, so each of their columns needs a name.
     let mut equations = Vec::new();
-    for argument in rule
-        .head
-        .arguments
-        .iter_mut()
-        .chain(&mut dominant.arguments)
-    {
+    for argument in rule.head.arguments.iter_mut().chain(&mut dominant.arguments) {
         equations.extend(lowering.name(argument));
     }
     let differences = (rule.head.arguments.iter().zip(&dominant.arguments))
@@ -35,8 +30,7 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
         .map(|(a, b)| vec![Literal::Compare(a.clone(), Comparison::NotEqual, b.clone())]);
     let differ = Literal::Any(differences.collect());
     let rows = [Literal::Atom(rule.head.clone()), Literal::Atom(dominant)];
-    rule.body
-        .splice(..0, rows.into_iter().chain(equations).chain([differ]));
+    rule.body.splice(..0, rows.into_iter().chain(equations).chain([differ]));
     rule.retracts = true;
     true
 }

@@ -8,9 +8,7 @@ impl Planner<'_> {
     /// The columns of an atom that have a word by now.
     pub(super) fn known_columns(&self, atom: &AtomGoal) -> Vec<usize> {
         let is_known = |word: Word| word.local().is_none_or(|it| self.is_bound(it));
-        (0..atom.arguments.len())
-            .filter(|&it| atom.arguments[it].is_some_and(is_known))
-            .collect()
+        (0..atom.arguments.len()).filter(|&it| atom.arguments[it].is_some_and(is_known)).collect()
     }
 
     pub(super) fn index(
@@ -19,14 +17,8 @@ impl Planner<'_> {
         key: &[usize],
         rest: &[usize],
     ) -> (IndexId, Vec<Word>) {
-        let index = Index {
-            columns: [key, rest].concat(),
-            key: key.len(),
-        };
-        let words = key
-            .iter()
-            .filter_map(|&column| atom.arguments[column])
-            .collect();
+        let index = Index { columns: [key, rest].concat(), key: key.len() };
+        let words = key.iter().filter_map(|&column| atom.arguments[column]).collect();
         (self.catalog.index(atom.relation, index), words)
     }
 
@@ -65,10 +57,7 @@ impl Planner<'_> {
         atom: &AtomGoal,
         variable: Local,
     ) -> Open {
-        let column = atom
-            .arguments
-            .iter()
-            .position(|it| *it == Some(Word::Local(variable)));
+        let column = atom.arguments.iter().position(|it| *it == Some(Word::Local(variable)));
         let is_final = self.unbound(atom).count() == 1;
         self.look_up(
             steps,
@@ -83,22 +72,13 @@ impl Planner<'_> {
     pub(super) fn complete(&mut self, goals: &mut Goals<'_>, at: usize, index: IndexId) {
         let atom = goals.atoms.remove(at);
         if atom.may_be_stale && index.1 != 0 {
-            goals.atoms.push(AtomGoal {
-                is_recheck: true,
-                is_scanned: false,
-                open: None,
-                ..atom
-            });
+            goals.atoms.push(AtomGoal { is_recheck: true, is_scanned: false, open: None, ..atom });
         }
     }
 
     /// Tests one atom whose variables are all bound.
     pub(super) fn check_atom(&mut self, goals: &mut Goals<'_>) -> bool {
-        let Some(at) = goals
-            .atoms
-            .iter()
-            .position(|it| self.unbound(it).next().is_none())
-        else {
+        let Some(at) = goals.atoms.iter().position(|it| self.unbound(it).next().is_none()) else {
             return false;
         };
         let (atom, steps) = (&goals.atoms[at], &mut goals.steps);
@@ -106,10 +86,8 @@ impl Planner<'_> {
         let (value, open) = match atom.open {
             Some((word, open)) => (Some(word), open),
             None => {
-                let (mut known, primary) = (
-                    self.known_columns(atom),
-                    self.catalog.primary(atom.relation),
-                );
+                let (mut known, primary) =
+                    (self.known_columns(atom), self.catalog.primary(atom.relation));
                 let set_column = primary.columns[primary.key];
                 if known.is_empty() {
                     steps.push(Step::Require(
@@ -119,9 +97,7 @@ impl Planner<'_> {
                     goals.atoms.remove(at);
                     return true;
                 }
-                let covers_key = primary.columns[..primary.key]
-                    .iter()
-                    .all(|it| known.contains(it));
+                let covers_key = primary.columns[..primary.key].iter().all(|it| known.contains(it));
                 let last = if covers_key || known.contains(&set_column) {
                     set_column
                 } else {
@@ -129,18 +105,14 @@ impl Planner<'_> {
                 };
                 known.retain(|&column| column != last);
                 let value = atom.arguments[last];
-                (
-                    value,
-                    self.look_up(steps, atom, &known, last, value.is_some()),
-                )
+                (value, self.look_up(steps, atom, &known, last, value.is_some()))
             }
         };
         match value {
             Some(word) => {
                 steps.push(Step::Require(Test::Member(word, open.set), wanted));
                 steps.extend(
-                    open.recent
-                        .map(|recent| Step::Require(Test::Member(word, recent), false)),
+                    open.recent.map(|recent| Step::Require(Test::Member(word, recent), false)),
                 );
             }
             None if atom.is_negated => steps.push(Step::Require(Test::Occupied(open.set), false)),
@@ -163,10 +135,8 @@ impl Planner<'_> {
             return false;
         };
         let variable = self.unbound(atom).next().expect("one variable is left");
-        atom.open = Some((
-            Word::Local(variable),
-            self.look_up_variable(&mut goals.steps, atom, variable),
-        ));
+        atom.open =
+            Some((Word::Local(variable), self.look_up_variable(&mut goals.steps, atom, variable)));
         true
     }
 }

@@ -41,10 +41,7 @@ pub(super) fn variant(
     planner.variant.has_distinct_keys &= has_distinct_keys(&steps);
     planner.variant.divides_sets = divides_sets(&steps);
     planner.variant.lookaheads = lookaheads(&steps);
-    Variant {
-        steps,
-        ..planner.variant
-    }
+    Variant { steps, ..planner.variant }
 }
 
 /// The state of planning one variant.
@@ -66,15 +63,11 @@ impl<'a> Planner<'a> {
         let (rule, head) = (self.rule, &self.rule.head);
         let mut goals = self.goals(&rule.body, scanned);
         let columns = self.catalog.primary(head.relation).columns;
-        let takes_sets = !matches!(
-            self.program.relations[head.relation].policy,
-            Policy::Merge { .. }
-        );
+        let takes_sets =
+            !matches!(self.program.relations[head.relation].policy, Policy::Merge { .. });
         goals.outputs = head.variables().collect();
         goals.last_output = head.arguments[columns[columns.len() - 1]].variable();
-        goals.set_variable = goals
-            .last_output
-            .filter(|&it| takes_sets && is_only_joined(rule, it));
+        goals.set_variable = goals.last_output.filter(|&it| takes_sets && is_only_joined(rule, it));
 
         if let Some(position) = scanned {
             while self.run_other(&mut goals, Effort::Binder) {}
@@ -84,20 +77,11 @@ impl<'a> Planner<'a> {
         self.solve(&mut goals);
 
         let arguments = self.words(head);
-        let mut key: Vec<_> = columns
-            .iter()
-            .filter_map(|&column| arguments[column])
-            .collect();
+        let mut key: Vec<_> = columns.iter().filter_map(|&column| arguments[column]).collect();
         let values = Values::One(key.pop().expect("a relation has a column"));
-        goals.steps.push(Step::Derive {
-            key,
-            values,
-            is_clustered: false,
-        });
+        goals.steps.push(Step::Derive { key, values, is_clustered: false });
         let keeps_duplicates = applies(rule, Operator::AutoIncrement);
-        refine(goals.steps, keeps_duplicates, takes_sets, &mut || {
-            self.fresh()
-        })
+        refine(goals.steps, keeps_duplicates, takes_sets, &mut || self.fresh())
     }
 
     pub(super) fn goals(&mut self, body: &'a [Literal], scanned: Option<usize>) -> Goals<'a> {
@@ -143,10 +127,7 @@ impl<'a> Planner<'a> {
             Argument::Constant(value) => {
                 let ty = self.program.relations[atom.relation].columns[column].ty;
                 let constant = self.catalog.constant(ty, value, (atom.relation, column));
-                Some(Word::Constant(position_of(
-                    constant,
-                    &mut self.variant.constants,
-                )))
+                Some(Word::Constant(position_of(constant, &mut self.variant.constants)))
             }
         };
         atom.arguments.iter().enumerate().map(word).collect()
@@ -176,9 +157,7 @@ impl<'a> Planner<'a> {
 
     pub(super) fn bind(&mut self, variables: &[Local]) {
         self.clock += 1;
-        variables
-            .iter()
-            .for_each(|&it| self.bound_at[it] = Some(self.clock));
+        variables.iter().for_each(|&it| self.bound_at[it] = Some(self.clock));
     }
 
     /// When the latest of an atom's variables was bound; `None` if none is and its groups are not being walked.

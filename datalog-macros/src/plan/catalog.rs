@@ -77,10 +77,7 @@ impl Catalog {
         let last = self.likely_set_column(relation);
         self.set_columns[relation] = Some(last);
         let key = (0..self.width(relation)).filter(|&column| column != last);
-        Index {
-            columns: key.chain([last]).collect(),
-            key: self.width(relation) - 1,
-        }
+        Index { columns: key.chain([last]).collect(), key: self.width(relation) - 1 }
     }
 
     /// Finds or adds an index.
@@ -92,13 +89,10 @@ impl Catalog {
             }
         }
         let others = &mut self.indexes[relation];
-        let position = others
-            .iter()
-            .position(|it| *it == index)
-            .unwrap_or_else(|| {
-                others.push(index);
-                others.len() - 1
-            });
+        let position = others.iter().position(|it| *it == index).unwrap_or_else(|| {
+            others.push(index);
+            others.len() - 1
+        });
         IndexId(relation, position + 1)
     }
 
@@ -118,16 +112,9 @@ impl Catalog {
         (relation, column): (RelationId, usize),
     ) -> usize {
         let domain = self.domains[relation][column];
-        *self
-            .numbers
-            .entry(format!("{ty:?}{value:?}{domain:?}"))
-            .or_insert_with(|| {
-                self.constants.push(Pooled {
-                    ty,
-                    value: value.clone(),
-                    domain,
-                });
-                self.constants.len() - 1
-            })
+        *self.numbers.entry(format!("{ty:?}{value:?}{domain:?}")).or_insert_with(|| {
+            self.constants.push(Pooled { ty, value: value.clone(), domain });
+            self.constants.len() - 1
+        })
     }
 }

@@ -18,11 +18,8 @@ pub(super) enum Effort {
 impl<'a> Planner<'a> {
     /// Runs the cheapest ready literal that is no atom, if it takes at most this effort.
     pub(super) fn run_other(&mut self, goals: &mut Goals<'a>, most: Effort) -> bool {
-        let ranks = goals
-            .atoms
-            .iter()
-            .map(|it| it.rank)
-            .chain(goals.others.iter().map(|it| it.rank));
+        let ranks =
+            goals.atoms.iter().map(|it| it.rank).chain(goals.others.iter().map(|it| it.rank));
         let first = ranks.min();
         let is_ready = |goal: &OtherGoal<'_>| {
             (!goal.can_fail || Some(goal.rank) == first)
@@ -39,14 +36,8 @@ impl<'a> Planner<'a> {
             _ if goal.variables.iter().all(|&it| self.is_bound(it)) => Effort::Filter,
             _ => Effort::Binder,
         };
-        let ready = goals
-            .others
-            .iter()
-            .enumerate()
-            .filter(|(_, goal)| is_ready(goal));
-        let choice = ready
-            .map(|(at, goal)| (effort(goal), goal.can_fail, at))
-            .min();
+        let ready = goals.others.iter().enumerate().filter(|(_, goal)| is_ready(goal));
+        let choice = ready.map(|(at, goal)| (effort(goal), goal.can_fail, at)).min();
         let Some((_, _, at)) = choice.filter(|choice| choice.0 <= most) else {
             return false;
         };
@@ -76,10 +67,7 @@ impl<'a> Planner<'a> {
             steps = self.aggregate(aggregate);
             let is_costly = |step: &Step| {
                 step.is_loop()
-                    || matches!(
-                        step,
-                        Step::Leap { .. } | Step::Accumulate { set: Some(_), .. }
-                    )
+                    || matches!(step, Step::Leap { .. } | Step::Accumulate { set: Some(_), .. })
             };
             remembers = can_remember && recurs && steps.iter().any(is_costly);
         }
@@ -101,11 +89,8 @@ impl<'a> Planner<'a> {
     }
 
     fn aggregate(&mut self, aggregate: &'a Aggregate) -> Vec<Step> {
-        let (bound, looped, loops) = (
-            self.bound_at.clone(),
-            self.looped.len(),
-            self.variant.loops.len(),
-        );
+        let (bound, looped, loops) =
+            (self.bound_at.clone(), self.looped.len(), self.variant.loops.len());
         let mut goals = self.goals(&aggregate.body, None);
         self.solve(&mut goals);
         let uses = aggregate.term.iter().flat_map(Term::variables).collect();

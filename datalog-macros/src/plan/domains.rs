@@ -8,10 +8,7 @@ use crate::program::{Atom, Comparison, Literal, Policy, Program, Rule, Term, Typ
 
 /// For each column of each relation, its domain, if it may be renumbered.
 pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Option<usize>>> {
-    let mut graph = Graph {
-        edges: vec![Vec::new()],
-        first_column: Vec::new(),
-    };
+    let mut graph = Graph { edges: vec![Vec::new()], first_column: Vec::new() };
     for relation in &program.relations {
         let first = graph.add(relation.columns.len());
         graph.first_column.push(first);
@@ -37,14 +34,8 @@ pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Optio
     }
     let is_worthwhile =
         |nodes: &Vec<usize>| nodes[0] != OBSERVED && nodes.iter().any(|&it| is_recursive[it]);
-    for (domain, nodes) in components(&graph.edges)
-        .into_iter()
-        .filter(is_worthwhile)
-        .enumerate()
-    {
-        nodes
-            .into_iter()
-            .for_each(|node| domain_of[node] = Some(domain));
+    for (domain, nodes) in components(&graph.edges).into_iter().filter(is_worthwhile).enumerate() {
+        nodes.into_iter().for_each(|node| domain_of[node] = Some(domain));
     }
     let relations = program.relations.iter().zip(graph.first_column);
     relations
@@ -83,10 +74,7 @@ impl Graph {
     fn atom(&mut self, atom: &Atom, first_variable: usize) {
         for (column, argument) in atom.arguments.iter().enumerate() {
             if let Some(variable) = argument.variable() {
-                self.link(
-                    self.first_column[atom.relation] + column,
-                    first_variable + variable,
-                );
+                self.link(self.first_column[atom.relation] + column, first_variable + variable);
             }
         }
     }
@@ -100,16 +88,11 @@ impl Graph {
                     _ => literal.variables(),
                 }
             }
-            Literal::Aggregate(it) => it
-                .term
-                .iter()
-                .flat_map(Term::variables)
-                .chain([it.result])
-                .collect(),
+            Literal::Aggregate(it) => {
+                it.term.iter().flat_map(Term::variables).chain([it.result]).collect()
+            }
             _ => literal.variables(),
         };
-        observed
-            .into_iter()
-            .for_each(|variable| self.link(first + variable, OBSERVED));
+        observed.into_iter().for_each(|variable| self.link(first + variable, OBSERVED));
     }
 }

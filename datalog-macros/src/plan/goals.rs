@@ -56,9 +56,7 @@ pub(super) struct OtherGoal<'a> {
 
 impl Goals<'_> {
     pub(super) fn has_aggregate(&self) -> bool {
-        self.others
-            .iter()
-            .any(|it| matches!(it.literal, Literal::Aggregate(_)))
+        self.others.iter().any(|it| matches!(it.literal, Literal::Aggregate(_)))
     }
 }
 
@@ -72,8 +70,6 @@ impl AtomGoal {
     }
 
     pub(super) fn has_constant(&self) -> bool {
-        self.arguments
-            .iter()
-            .any(|it| matches!(it, Some(Word::Constant(_))))
+        self.arguments.iter().any(|it| matches!(it, Some(Word::Constant(_))))
     }
 }

@@ -30,17 +30,11 @@ impl Recursion {
             component: vec![0; count],
             is_cyclic: vec![false; count],
             is_plain: program.plain_relations(),
-            is_replacing: program
-                .relations
-                .iter()
-                .map(|it| replaces(&it.policy))
-                .collect(),
+            is_replacing: program.relations.iter().map(|it| replaces(&it.policy)).collect(),
             carried: vec![None; count],
         };
         for (number, stratum) in it.strata.iter().enumerate() {
-            stratum
-                .iter()
-                .for_each(|&relation| it.component[relation] = number);
+            stratum.iter().for_each(|&relation| it.component[relation] = number);
         }
         for (number, rule) in program.rules.iter().enumerate() {
             let head = rule.head.relation;
@@ -67,13 +61,9 @@ impl Recursion {
             return None;
         }
         let mut moving = None;
-        for rule in self.rules[relation]
-            .iter()
-            .map(|&rule| &program.rules[rule])
-        {
-            let own: Vec<_> = positive_atoms(rule)
-                .filter(|(_, it)| it.relation == relation)
-                .collect();
+        for rule in self.rules[relation].iter().map(|&rule| &program.rules[rule]) {
+            let own: Vec<_> =
+                positive_atoms(rule).filter(|(_, it)| it.relation == relation).collect();
             if own.len() > 1 {
                 return None;
             }
@@ -117,17 +107,11 @@ fn copied_column(program: &Program, recursion: &Recursion, relation: RelationId)
         };
         is_only_joined(rule, variable) && positive_atoms(rule).any(|(_, atom)| carries(atom))
     };
-    let rules = || {
-        recursion.rules[relation]
-            .iter()
-            .map(|&rule| &program.rules[rule])
-    };
+    let rules = || recursion.rules[relation].iter().map(|&rule| &program.rules[rule]);
     let votes = |column: usize| rules().filter(|rule| is_copied(rule, column)).count();
     let last = program.relations[relation].columns.len() - 1;
     match votes(last) {
-        0 => (0..=last)
-            .max_by_key(|&column| votes(column))
-            .unwrap_or(last),
+        0 => (0..=last).max_by_key(|&column| votes(column)).unwrap_or(last),
         _ => last,
     }
 }

@@ -101,24 +101,14 @@ pub fn plan(rewritten: Rewritten) -> Plan {
     let program = prepare::prepare(rewritten.program);
     let recursion = Recursion::of(&program);
     let set_columns = layout::set_columns(&program, &recursion);
-    let mut catalog = Catalog::new(
-        &program,
-        set_columns,
-        domains::domains(&program, &recursion),
-    );
+    let mut catalog = Catalog::new(&program, set_columns, domains::domains(&program, &recursion));
 
     // A relation takes the layout that is first asked of it, so the joins that run most ask first.
     let mut variants: Vec<Vec<Variant>> = program.rules.iter().map(|_| Vec::new()).collect();
     for recursive in [true, false] {
         for (rule, variants) in program.rules.iter().zip(&mut variants) {
             for scanned in scanned_atoms(rule, &recursion, recursive) {
-                variants.push(body::variant(
-                    &program,
-                    &recursion,
-                    &mut catalog,
-                    rule,
-                    scanned,
-                ));
+                variants.push(body::variant(&program, &recursion, &mut catalog, rule, scanned));
             }
         }
     }
@@ -134,13 +124,7 @@ pub fn plan(rewritten: Rewritten) -> Plan {
         }
     }
     let stratum = |relations: &Vec<_>| {
-        stratum(
-            &program,
-            &rewritten.entries,
-            &recursion,
-            relations,
-            &mut variants,
-        )
+        stratum(&program, &rewritten.entries, &recursion, relations, &mut variants)
     };
     let strata = recursion.strata.iter().map(stratum).collect();
     let sequential = [Operator::Ordinal, Operator::AutoIncrement]
@@ -167,13 +151,10 @@ fn applies(rule: &Rule, operator: Operator) -> bool {
 
 /// The positive atoms of a body, with their positions.
 pub fn positive_atoms(rule: &Rule) -> impl Iterator<Item = (usize, &Atom)> {
-    rule.body
-        .iter()
-        .enumerate()
-        .filter_map(|(position, literal)| match literal {
-            Literal::Atom(atom) => Some((position, atom)),
-            _ => None,
-        })
+    rule.body.iter().enumerate().filter_map(|(position, literal)| match literal {
+        Literal::Atom(atom) => Some((position, atom)),
+        _ => None,
+    })
 }
 
 /// The atoms that a rule's recursive variants scan, or those that its others do.
@@ -184,10 +165,7 @@ fn scanned_atoms(rule: &Rule, recursion: &Recursion, recursive: bool) -> Vec<Opt
     let atoms =
         positive_atoms(rule).filter(|(_, atom)| recursion.is_recursive(rule, atom) == recursive);
     let most = if recursive { usize::MAX } else { MOST_VARIANTS };
-    atoms
-        .map(|(position, _)| Some(position))
-        .take(most)
-        .collect()
+    atoms.map(|(position, _)| Some(position)).take(most).collect()
 }
 
 fn stratum(
@@ -197,11 +175,8 @@ fn stratum(
     relations: &[RelationId],
     variants: &mut [Vec<Variant>],
 ) -> Stratum {
-    let mut numbers: Vec<_> = relations
-        .iter()
-        .flat_map(|&it| &recursion.rules[it])
-        .copied()
-        .collect();
+    let mut numbers: Vec<_> =
+        relations.iter().flat_map(|&it| &recursion.rules[it]).copied().collect();
     numbers.sort_unstable();
     numbers.retain(|&number| !is_fact(&program.rules[number]));
     let (mut reads, mut depends) = (BTreeSet::new(), BTreeSet::new());
@@ -214,10 +189,7 @@ fn stratum(
             });
         }
     }
-    let planned = |rule: usize| PlannedRule {
-        rule,
-        variants: std::mem::take(&mut variants[rule]),
-    };
+    let planned = |rule: usize| PlannedRule { rule, variants: std::mem::take(&mut variants[rule]) };
     let is_plain = relations.iter().all(|&it| recursion.is_plain[it]);
     let schedule = if program.top_down.iter().any(|it| it.contains(&relations[0])) {
         Schedule::TopDown

@@ -41,21 +41,13 @@ impl Planner<'_> {
     pub(super) fn next_variable(&self, goals: &Goals<'_>) -> (Local, usize) {
         let (part_of, parts) = self.parts(goals);
         let positive = || {
-            goals
-                .atoms
-                .iter()
-                .enumerate()
-                .filter(|(_, atom)| !atom.is_negated && !atom.is_recheck)
+            goals.atoms.iter().enumerate().filter(|(_, atom)| !atom.is_negated && !atom.is_recheck)
         };
         let candidates =
             positive().flat_map(|(at, atom)| self.unbound(atom).map(move |it| (it, at)));
         let merit = |&(variable, at): &(Local, usize)| {
             let (part, proposer) = (parts[part_of[variable]], &goals.atoms[at]);
-            let holders = || {
-                positive()
-                    .filter(|(_, atom)| atom.mentions(variable))
-                    .map(|it| it.1)
-            };
+            let holders = || positive().filter(|(_, atom)| atom.mentions(variable)).map(|it| it.1);
             let anchor = self.anchor(proposer);
             let is_last = |atom: &&_| self.unbound(atom).count() == 1;
             (
@@ -88,12 +80,7 @@ impl Planner<'_> {
         let Some(last) = goals.set_variable.filter(|&it| !self.is_bound(it)) else {
             return false;
         };
-        let holders = || {
-            goals
-                .atoms
-                .iter()
-                .filter(|it| !it.is_negated && it.mentions(last))
-        };
+        let holders = || goals.atoms.iter().filter(|it| !it.is_negated && it.mentions(last));
         let is_nearer =
             |it: &AtomGoal| it.open.is_some() && (it.is_scanned || it.rank < proposer.rank);
         !proposer.is_scanned
@@ -105,24 +92,13 @@ impl Planner<'_> {
     /// The part of each unbound variable, named by one of its variables, and what is known of each part.
     fn parts(&self, goals: &Goals<'_>) -> (Vec<Local>, Vec<Part>) {
         let unbound = |variables: &[Local]| {
-            variables
-                .iter()
-                .copied()
-                .filter(|&it| !self.is_bound(it))
-                .collect::<Vec<_>>()
+            variables.iter().copied().filter(|&it| !self.is_bound(it)).collect::<Vec<_>>()
         };
         let atoms = goals.atoms.iter().map(|atom| {
-            let anchor = if atom.is_negated {
-                None
-            } else {
-                self.anchor(atom)
-            };
+            let anchor = if atom.is_negated { None } else { self.anchor(atom) };
             (self.unbound(atom).collect(), anchor, false)
         });
-        let others = goals
-            .others
-            .iter()
-            .map(|it| (unbound(&it.variables), None, it.can_fail));
+        let others = goals.others.iter().map(|it| (unbound(&it.variables), None, it.can_fail));
         let links: Vec<(Vec<Local>, _, _)> = atoms.chain(others).collect();
         let mut part_of: Vec<_> = (0..self.rule.variables.len()).collect();
         for (variables, ..) in &links {
@@ -140,11 +116,7 @@ impl Planner<'_> {
             }
         }
         for &output in &goals.outputs {
-            let role = if goals.last_output == Some(output) {
-                Role::Set
-            } else {
-                Role::Key
-            };
+            let role = if goals.last_output == Some(output) { Role::Set } else { Role::Key };
             parts[part_of[output]].role = role.max(parts[part_of[output]].role);
         }
         (part_of, parts)

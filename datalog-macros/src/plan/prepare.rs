@@ -14,15 +14,8 @@ use crate::program::{
 
 /// Rewrites a program, keeping the numbers of its relations and rules.
 pub(super) fn prepare(mut program: Program) -> Program {
-    for relation in program
-        .relations
-        .iter_mut()
-        .filter(|it| it.columns.is_empty())
-    {
-        relation.columns.push(Column {
-            name: String::new(),
-            ty: Type::Unsigned,
-        });
+    for relation in program.relations.iter_mut().filter(|it| it.columns.is_empty()) {
+        relation.columns.push(Column { name: String::new(), ty: Type::Unsigned });
     }
     for rule in &mut program.rules {
         let mut body = std::mem::take(&mut rule.body);
@@ -93,10 +86,8 @@ impl Rewriter<'_> {
     }
 
     fn name_wildcards(&mut self, atom: &mut Atom) {
-        for (argument, column) in atom
-            .arguments
-            .iter_mut()
-            .zip(&self.relations[atom.relation].columns)
+        for (argument, column) in
+            atom.arguments.iter_mut().zip(&self.relations[atom.relation].columns)
         {
             if *argument == Argument::Wildcard {
                 *argument = Argument::Variable(self.fresh(column.ty));
@@ -107,8 +98,7 @@ impl Rewriter<'_> {
     /// Replaces awkward arguments by fresh variables, whose equations it adds to `body`.
     fn atom(&mut self, atom: &mut Atom, is_positive: bool, body: &mut Vec<Literal>) {
         if atom.arguments.is_empty() {
-            atom.arguments
-                .push(Argument::Constant(Constant::Integer(0)));
+            atom.arguments.push(Argument::Constant(Constant::Integer(0)));
         }
         for (at, column) in self.relations[atom.relation].columns.iter().enumerate() {
             let (before, argument) = (&atom.arguments[..at], &atom.arguments[at]);
@@ -122,11 +112,7 @@ impl Rewriter<'_> {
                 _ => continue,
             };
             let fresh = self.fresh(column.ty);
-            let term = |kind| Term {
-                kind,
-                ty: column.ty,
-                span: self.span,
-            };
+            let term = |kind| Term { kind, ty: column.ty, span: self.span };
             body.push(Literal::Compare(
                 term(TermKind::Variable(fresh)),
                 Comparison::Equal,
@@ -145,16 +131,11 @@ impl Rewriter<'_> {
 fn erase_singletons(rule: &mut Rule) {
     let mut uses = vec![0; rule.variables.len()];
     let mentions = rule.body.iter().flat_map(Literal::variables);
-    mentions
-        .chain(rule.head.variables())
-        .for_each(|variable| uses[variable] += 1);
+    mentions.chain(rule.head.variables()).for_each(|variable| uses[variable] += 1);
     for literal in &mut rule.body {
         if let Literal::Atom(atom) = literal {
             let is_single = |it: &&mut Argument| it.variable().is_some_and(|it| uses[it] == 1);
-            atom.arguments
-                .iter_mut()
-                .filter(is_single)
-                .for_each(|it| *it = Argument::Wildcard);
+            atom.arguments.iter_mut().filter(is_single).for_each(|it| *it = Argument::Wildcard);
         }
     }
 }

@@ -17,10 +17,7 @@ impl Planner<'_> {
             && self.known_columns(atom).is_empty()
             && (free > 1 || !self.is_worth_a_set(atom))
         {
-            let (id, index) = (
-                IndexId(atom.relation, 0),
-                self.catalog.primary(atom.relation),
-            );
+            let (id, index) = (IndexId(atom.relation, 0), self.catalog.primary(atom.relation));
             self.variant.loops.push((id, false));
             let table = self.table(id, false);
             self.scan_groups(goals, at, Some(table), &index, id);
@@ -33,16 +30,12 @@ impl Planner<'_> {
 
     /// Whether the atom's other free variable is better read as a set than from a list.
     fn ends_in_a_set(&self, goals: &Goals<'_>, atom: &AtomGoal, variable: Local) -> bool {
-        let Some(last) = goals
-            .set_variable
-            .filter(|&it| it != variable && atom.mentions(it))
+        let Some(last) = goals.set_variable.filter(|&it| it != variable && atom.mentions(it))
         else {
             return false;
         };
-        let holders = goals
-            .atoms
-            .iter()
-            .filter(|it| it.mentions(last) && self.anchor(it).is_some());
+        let holders =
+            goals.atoms.iter().filter(|it| it.mentions(last) && self.anchor(it).is_some());
         atom.arguments[self.catalog.likely_set_column(atom.relation)] == Some(Word::Local(last))
             || holders.count() > 1
     }
@@ -51,28 +44,19 @@ impl Planner<'_> {
         let atom = &goals.atoms[at];
         let row: Vec<_> = self.unbound(atom).collect();
         let is_free = |&column: &usize| {
-            atom.arguments[column]
-                .and_then(|it| it.local())
-                .is_some_and(|it| row.contains(&it))
+            atom.arguments[column].and_then(|it| it.local()).is_some_and(|it| row.contains(&it))
         };
         let rest: Vec<_> = (0..atom.arguments.len()).filter(is_free).collect();
         let (index, key) = self.index(atom, &self.known_columns(atom), &rest);
-        let (table, recent) = (
-            self.table(index, false),
-            atom.is_old.then(|| self.table(index, true)),
-        );
+        let (table, recent) =
+            (self.table(index, false), atom.is_old.then(|| self.table(index, true)));
         // A list repeats a row if it leaves out a column, or if the row was retracted and came back.
         self.variant.has_distinct_keys &=
             !atom.may_be_stale && atom.arguments.iter().all(Option::is_some);
         self.bind(&row);
         self.looped.extend(&row);
         self.variant.loops.push((index, true));
-        goals.steps.push(Step::List {
-            table,
-            recent,
-            key,
-            row,
-        });
+        goals.steps.push(Step::List { table, recent, key, row });
         self.complete(goals, at, index);
     }
 
@@ -83,16 +67,11 @@ impl Planner<'_> {
         let is_bounded = goals.atoms[proposer].is_scanned
             && goals.steps.iter().filter(|it| it.is_loop()).count() == 1;
         let (mut within, mut without, mut completed) = (Vec::new(), Vec::new(), Vec::new());
-        for (at, atom) in goals
-            .atoms
-            .iter()
-            .enumerate()
-            .filter(|(_, it)| it.mentions(variable) && !it.is_recheck)
+        for (at, atom) in
+            goals.atoms.iter().enumerate().filter(|(_, it)| it.mentions(variable) && !it.is_recheck)
         {
-            let (is_last, is_keyed) = (
-                self.unbound(atom).count() == 1,
-                !self.known_columns(atom).is_empty(),
-            );
+            let (is_last, is_keyed) =
+                (self.unbound(atom).count() == 1, !self.known_columns(atom).is_empty());
             let has_say = match (is_last, is_keyed) {
                 (true, true) => true,
                 (true, false) => self.is_worth_a_set(atom),
@@ -105,12 +84,7 @@ impl Planner<'_> {
                 }
                 None => continue,
             };
-            if atom.is_negated {
-                &mut without
-            } else {
-                &mut within
-            }
-            .push(open.set);
+            if atom.is_negated { &mut without } else { &mut within }.push(open.set);
             without.extend(open.recent);
             completed.extend(is_last.then_some((at, open.index)));
             if at == proposer && !atom.is_walked {
@@ -120,17 +94,10 @@ impl Planner<'_> {
         let mut set = within[0];
         if within.len() + without.len() > 1 {
             set = self.fresh();
-            goals.steps.push(Step::Leap {
-                set,
-                within,
-                without,
-            });
+            goals.steps.push(Step::Leap { set, within, without });
             goals.steps.push(Step::Require(Test::Occupied(set), true));
         }
-        goals.steps.push(Step::Each {
-            value: variable,
-            set,
-        });
+        goals.steps.push(Step::Each { value: variable, set });
         self.bind(&[variable]);
         self.looped.push(variable);
         for (at, index) in completed.into_iter().rev() {

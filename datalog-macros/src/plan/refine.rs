@@ -11,11 +11,7 @@ pub(super) fn refine(
     takes_sets: bool,
     fresh: &mut dyn FnMut() -> Local,
 ) -> Vec<Step> {
-    let steps = if keeps_duplicates {
-        steps
-    } else {
-        fold(steps, 0, fresh)
-    };
+    let steps = if keeps_duplicates { steps } else { fold(steps, 0, fresh) };
     let mut steps = hoist(steps);
     if takes_sets {
         end_on_set(&mut steps);
@@ -73,10 +69,8 @@ fn foldable(steps: &[Step], start: usize) -> Option<(usize, Option<Local>)> {
             _ => {}
         }
         defined.extend(steps[end - 1].defines());
-        let alive: Vec<_> = defined
-            .iter()
-            .filter(|it| uses[end..].iter().any(|uses| uses.contains(it)))
-            .collect();
+        let alive: Vec<_> =
+            defined.iter().filter(|it| uses[end..].iter().any(|uses| uses.contains(it))).collect();
         match alive[..] {
             [] => return Some((end, None)),
             [&value]
@@ -109,9 +103,7 @@ fn earliest(steps: &[Step], needs: &[Local]) -> usize {
             || step.defines().iter().any(|it| needs.contains(it))
     });
     let from = after.map_or(0, |position| position + 1);
-    (from..steps.len())
-        .find(|&it| steps[it].is_loop())
-        .unwrap_or(steps.len())
+    (from..steps.len()).find(|&it| steps[it].is_loop()).unwrap_or(steps.len())
 }
 
 /// Moves each step that cannot fail out of the loops that it does not depend on.
@@ -122,11 +114,7 @@ fn hoist(steps: Vec<Step>) -> Vec<Step> {
             step,
             Step::Lookup { .. } | Step::Leap { .. } | Step::Gather { .. } | Step::Require(..)
         );
-        let position = if is_movable {
-            earliest(&placed, &step.uses())
-        } else {
-            placed.len()
-        };
+        let position = if is_movable { earliest(&placed, &step.uses()) } else { placed.len() };
         placed.insert(position, step);
     }
     placed
@@ -170,32 +158,17 @@ fn end_on_images(steps: &mut Vec<Step>) {
         _ => return,
     };
     if *key == [Word::Local(*value)] && tested == set && *values == Values::All(*set) {
-        *values = Values::Images {
-            table: *table,
-            keys: *keys,
-        };
+        *values = Values::Images { table: *table, keys: *keys };
         steps.drain(steps.len() - 4..steps.len() - 1);
     }
 }
 
 /// Notes whether a loop runs inside the last step that changes the head's key.
 fn mark_clustered(steps: &mut [Step]) {
-    if let [
-        before @ ..,
-        Step::Derive {
-            key, is_clustered, ..
-        },
-    ] = steps
-    {
-        let changes_key = |step: &Step| {
-            step.defines()
-                .into_iter()
-                .any(|it| key.contains(&Word::Local(it)))
-        };
-        let inside = before
-            .iter()
-            .rposition(changes_key)
-            .map_or(0, |position| position + 1);
+    if let [before @ .., Step::Derive { key, is_clustered, .. }] = steps {
+        let changes_key =
+            |step: &Step| step.defines().into_iter().any(|it| key.contains(&Word::Local(it)));
+        let inside = before.iter().rposition(changes_key).map_or(0, |position| position + 1);
         *is_clustered = before[inside..].iter().any(Step::is_loop);
     }
 }

@@ -7,27 +7,17 @@ use super::{Index, IndexId, Step, Test, Word};
 impl Planner<'_> {
     /// Starts with the groups that the engine hands in, and returns the index whose shape they have.
     pub(super) fn scan(&mut self, goals: &mut Goals<'_>) -> IndexId {
-        let at = goals
-            .atoms
-            .iter()
-            .position(|it| it.is_scanned)
-            .expect("an atom is scanned");
+        let at = goals.atoms.iter().position(|it| it.is_scanned).expect("an atom is scanned");
         let atom = &goals.atoms[at];
         let mut index = self.catalog.primary(atom.relation);
-        let mut needed: Vec<_> = index
-            .columns
-            .iter()
-            .copied()
-            .filter(|&it| atom.arguments[it].is_some())
-            .collect();
+        let mut needed: Vec<_> =
+            index.columns.iter().copied().filter(|&it| atom.arguments[it].is_some()).collect();
         if needed.is_empty() {
             // Any one column, without a key, is a single group.
             needed.push(index.columns[index.key]);
         }
         // Rows that differ only in a wildcard would each repeat all the loops that follow.
-        let repeats = index.columns[..index.key]
-            .iter()
-            .any(|&it| atom.arguments[it].is_none());
+        let repeats = index.columns[..index.key].iter().any(|&it| atom.arguments[it].is_none());
         let is_outside = |other: &AtomGoal| self.unbound(other).any(|it| !atom.mentions(it));
         let is_carried = self.recursion.carried[atom.relation].is_some()
             && atom.relation == self.rule.head.relation;
@@ -37,10 +27,7 @@ impl Planner<'_> {
             && !atom.may_be_stale
             && !is_carried
         {
-            index = Index {
-                key: needed.len() - 1,
-                columns: needed,
-            };
+            index = Index { key: needed.len() - 1, columns: needed };
         }
         let id = self.catalog.index(atom.relation, index.clone());
         self.scan_groups(goals, at, None, &index, id);
@@ -73,32 +60,17 @@ impl Planner<'_> {
         let set = self.fresh();
         self.bind(&key);
         self.looped.extend(&key);
-        goals.steps.push(Step::Scan {
-            table,
-            key: key.clone(),
-            set,
-        });
+        goals.steps.push(Step::Scan { table, key: key.clone(), set });
         goals.steps.append(&mut tests);
         let Some(last) = atom.arguments[index.columns[index.key]] else {
             return self.complete(goals, at, id);
         };
         let recent = atom.is_old.then(|| {
             let (set, key) = (self.fresh(), key.into_iter().map(Word::Local).collect());
-            goals.steps.push(Step::Lookup {
-                set,
-                table: self.table(id, true),
-                key,
-            });
+            goals.steps.push(Step::Lookup { set, table: self.table(id, true), key });
             set
         });
         goals.atoms[at].is_walked = true;
-        goals.atoms[at].open = Some((
-            last,
-            Open {
-                set,
-                recent,
-                index: id,
-            },
-        ));
+        goals.atoms[at].open = Some((last, Open { set, recent, index: id }));
     }
 }

@@ -49,32 +49,15 @@ pub enum Values {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Step {
     /// Loops over the groups of a table or, without one, over those that the engine hands in.
-    Scan {
-        table: Option<usize>,
-        key: Vec<Local>,
-        set: Local,
-    },
+    Scan { table: Option<usize>, key: Vec<Local>, set: Local },
     /// Loops over a set.
     Each { value: Local, set: Local },
     /// Loops over a list, without the rows that `recent` has.
-    List {
-        table: usize,
-        recent: Option<usize>,
-        key: Vec<Word>,
-        row: Vec<Local>,
-    },
+    List { table: usize, recent: Option<usize>, key: Vec<Word>, row: Vec<Local> },
     /// Finds the set under a key.
-    Lookup {
-        set: Local,
-        table: usize,
-        key: Vec<Word>,
-    },
+    Lookup { set: Local, table: usize, key: Vec<Word> },
     /// Intersects and subtracts sets.
-    Leap {
-        set: Local,
-        within: Vec<Local>,
-        without: Vec<Local>,
-    },
+    Leap { set: Local, within: Vec<Local>, without: Vec<Local> },
     /// Collects what `steps` yield.
     Gather { set: Local, steps: Vec<Step> },
     /// Goes on only if the test comes out as wanted.
@@ -86,16 +69,9 @@ pub enum Step {
     /// Ends an existence test.
     Found,
     /// Ends an aggregate's body, whose term reads `uses`. With a set, it counts that set's values.
-    Accumulate {
-        uses: Vec<Local>,
-        set: Option<Local>,
-    },
+    Accumulate { uses: Vec<Local>, set: Option<Local> },
     /// Ends the rule. If `is_clustered`, successive rows tend to share their key.
-    Derive {
-        key: Vec<Word>,
-        values: Values,
-        is_clustered: bool,
-    },
+    Derive { key: Vec<Word>, values: Values, is_clustered: bool },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -175,9 +151,7 @@ impl Step {
             }
             Self::Each { set, .. } | Self::Require(Test::Occupied(set), _) => vec![*set],
             Self::List { key, .. } | Self::Lookup { key, .. } => words(key),
-            Self::Leap {
-                within, without, ..
-            } => [&within[..], without].concat(),
+            Self::Leap { within, without, .. } => [&within[..], without].concat(),
             Self::Gather { steps, .. } | Self::Require(Test::Exists(steps), _) => {
                 steps.iter().flat_map(Self::uses).collect()
             }

@@ -9,28 +9,16 @@ impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let serves_rules = |it: &&Stratum| it.relations[0] < self.entries.first_for_proofs;
         for stratum in self.strata.iter().filter(serves_rules) {
-            let names: Vec<_> = stratum
-                .relations
-                .iter()
-                .map(|&it| &*self.program.relations[it].name)
-                .collect();
-            let manner = if stratum.carries_key {
-                " (a fixpoint for each key)"
-            } else {
-                ""
-            };
+            let names: Vec<_> =
+                stratum.relations.iter().map(|&it| &*self.program.relations[it].name).collect();
+            let manner = if stratum.carries_key { " (a fixpoint for each key)" } else { "" };
             writeln!(f, "stratum {}{manner}", names.join(", "))?;
             for planned in &stratum.rules {
                 let rule = &self.program.rules[planned.rule];
                 writeln!(f, "  {}", rule.text)?;
                 for (number, variant) in (1..).zip(&planned.variants) {
                     writeln!(f, "    variant {number}")?;
-                    Printer {
-                        plan: self,
-                        rule,
-                        variant,
-                    }
-                    .steps(&variant.steps, 3, f)?;
+                    Printer { plan: self, rule, variant }.steps(&variant.steps, 3, f)?;
                 }
             }
         }
@@ -74,12 +62,7 @@ impl Printer<'_> {
                 )
             }
             Step::Each { value, set } => format!("for {} in S{set}", self.local(*value)),
-            Step::List {
-                table,
-                recent,
-                key,
-                row,
-            } => {
+            Step::List { table, recent, key, row } => {
                 let old = if recent.is_some() { "old " } else { "" };
                 format!(
                     "for {} in {old}{}[{}]",
@@ -91,21 +74,15 @@ impl Printer<'_> {
             Step::Lookup { set, table, key } => {
                 format!("S{set} = {}[{}]", self.table(*table), self.words(key))
             }
-            Step::Leap {
-                set,
-                within,
-                without,
-            } => {
+            Step::Leap { set, within, without } => {
                 let within: Vec<_> = within.iter().map(|it| format!("S{it}")).collect();
                 let without: Vec<_> = without.iter().map(|it| format!(" - S{it}")).collect();
                 format!("S{set} = {}{}", within.join(" & "), without.concat())
             }
             Step::Gather { set, .. } => format!("S{set} = union of"),
-            Step::Require(test, wanted) => format!(
-                "{} {}",
-                if *wanted { "if" } else { "unless" },
-                self.test(test)
-            ),
+            Step::Require(test, wanted) => {
+                format!("{} {}", if *wanted { "if" } else { "unless" }, self.test(test))
+            }
             Step::Compute(computation) => self.computation(computation),
             Step::Yield(values) => format!("yield {}", self.values(*values)),
             Step::Found => "found".to_owned(),
@@ -113,11 +90,7 @@ impl Printer<'_> {
                 set.map_or("accumulate".to_owned(), |it| format!("accumulate S{it}"))
             }
             Step::Derive { key, values, .. } => {
-                let verb = if self.rule.retracts {
-                    "retract"
-                } else {
-                    "derive"
-                };
+                let verb = if self.rule.retracts { "retract" } else { "derive" };
                 format!(
                     "{verb} {}[{}] {}",
                     self.index(IndexId(self.rule.head.relation, 0)),
@@ -168,23 +141,13 @@ impl Printer<'_> {
 
     fn table(&self, table: usize) -> String {
         let (index, is_recent) = self.variant.tables[table];
-        format!(
-            "{}{}",
-            if is_recent { "new " } else { "" },
-            self.index(index)
-        )
+        format!("{}{}", if is_recent { "new " } else { "" }, self.index(index))
     }
 
     fn index(&self, IndexId(relation, number): IndexId) -> String {
-        let (index, relation) = (
-            &self.plan.catalog.indexes[relation][number],
-            &self.plan.program.relations[relation],
-        );
-        let names: Vec<_> = index
-            .columns
-            .iter()
-            .map(|&it| &*relation.columns[it].name)
-            .collect();
+        let (index, relation) =
+            (&self.plan.catalog.indexes[relation][number], &self.plan.program.relations[relation]);
+        let names: Vec<_> = index.columns.iter().map(|&it| &*relation.columns[it].name).collect();
         let (key, rest) = names.split_at(index.key);
         format!(
             "{}({}{}{})",
@@ -196,38 +159,25 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: Local) -> String {
-        let name = self
-            .rule
-            .variables
-            .get(local)
-            .and_then(|it| it.name.clone());
+        let name = self.rule.variables.get(local).and_then(|it| it.name.clone());
         name.unwrap_or_else(|| format!("_{local}"))
     }
 
     fn locals(&self, locals: &[Local]) -> String {
-        locals
-            .iter()
-            .map(|&it| self.local(it))
-            .collect::<Vec<_>>()
-            .join(", ")
+        locals.iter().map(|&it| self.local(it)).collect::<Vec<_>>().join(", ")
     }
 
     fn word(&self, word: Word) -> String {
         match word {
             Word::Local(local) => self.local(local),
-            Word::Constant(position) => self.plan.catalog.constants
-                [self.variant.constants[position]]
-                .value
-                .to_string(),
+            Word::Constant(position) => {
+                self.plan.catalog.constants[self.variant.constants[position]].value.to_string()
+            }
         }
     }
 
     fn words(&self, words: &[Word]) -> String {
-        words
-            .iter()
-            .map(|&it| self.word(it))
-            .collect::<Vec<_>>()
-            .join(", ")
+        words.iter().map(|&it| self.word(it)).collect::<Vec<_>>().join(", ")
     }
 
     fn values(&self, values: Values) -> String {

@@ -221,14 +221,9 @@ impl Rule {
 pub fn evaluation_order(body: &[Literal], mut is_bound: Vec<bool>) -> Vec<usize> {
     let mut waiting: Vec<_> = (0..body.len()).collect();
     let next = |_| {
-        let ready = waiting
-            .iter()
-            .position(|&at| body[at].is_ready(&|it| is_bound[it]));
+        let ready = waiting.iter().position(|&at| body[at].is_ready(&|it| is_bound[it]));
         let next = waiting.remove(ready.expect("the rule is safe"));
-        body[next]
-            .variables()
-            .into_iter()
-            .for_each(|it| is_bound[it] = true);
+        body[next].variables().into_iter().for_each(|it| is_bound[it] = true);
         next
     };
     (0..body.len()).map(next).collect()

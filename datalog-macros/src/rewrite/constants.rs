@@ -21,14 +21,8 @@ pub(super) fn push_down(survey: &Survey, program: &mut Program) {
         rules[rule.head.relation].push(number);
     }
     for stratum in survey.strata.iter().rev() {
-        let is_public = stratum
-            .iter()
-            .any(|&it| program.relations[it].field.is_some());
-        let mut hosts: Vec<usize> = stratum
-            .iter()
-            .flat_map(|&it| &readers[it])
-            .copied()
-            .collect();
+        let is_public = stratum.iter().any(|&it| program.relations[it].field.is_some());
+        let mut hosts: Vec<usize> = stratum.iter().flat_map(|&it| &readers[it]).copied().collect();
         hosts.sort_unstable();
         hosts.dedup();
         if hosts.is_empty() && !is_public {
@@ -42,10 +36,7 @@ pub(super) fn push_down(survey: &Survey, program: &mut Program) {
         };
         for number in needed {
             visit_reads(&program.rules[number], &mut |atom| {
-                readers
-                    .get_mut(atom.relation)
-                    .into_iter()
-                    .for_each(|it| it.push(number));
+                readers.get_mut(atom.relation).into_iter().for_each(|it| it.push(number));
             });
         }
     }
@@ -65,11 +56,8 @@ fn push_into(
             uses.extend(is_own(atom.relation).then_some((host, atom)))
         });
     }
-    let has_constant = |atom: &Atom| {
-        atom.arguments
-            .iter()
-            .any(|it| matches!(it, Argument::Constant(_)))
-    };
+    let has_constant =
+        |atom: &Atom| atom.arguments.iter().any(|it| matches!(it, Argument::Constant(_)));
     if !uses.iter().all(|it| has_constant(it.1)) {
         return false;
     }
@@ -90,13 +78,9 @@ fn push_into(
         }
     }
     demand.expand();
-    let Demand {
-        mut draft, goals, ..
-    } = demand;
+    let Demand { mut draft, goals, .. } = demand;
     if is_worthwhile {
-        goals
-            .iter()
-            .for_each(|it| inline_lone_fact(&mut draft, it.input));
+        goals.iter().for_each(|it| inline_lone_fact(&mut draft, it.input));
         draft.apply(program);
         let mut copies = copies.into_iter();
         for &host in hosts {
@@ -119,10 +103,7 @@ fn choose(mut exact: Goal, others: &[Goal]) -> Option<Goal> {
 /// Where an input is one fact, writes its constants into the rules, from which they may be pushed
 /// further down.
 fn inline_lone_fact(draft: &mut Draft, input: RelationId) {
-    let mut sources = draft
-        .rules
-        .iter()
-        .filter(|rule| rule.head.relation == input);
+    let mut sources = draft.rules.iter().filter(|rule| rule.head.relation == input);
     let Some(fact) = sources.next().filter(|rule| rule.body.is_empty()) else {
         return;
     };
@@ -138,12 +119,7 @@ fn inline_lone_fact(draft: &mut Draft, input: RelationId) {
         let is_input = |it: &Literal| matches!(it, Literal::Atom(atom) if atom.relation == input);
         for (at, (constant, column)) in constants.iter().zip(columns).enumerate() {
             if let Some(Literal::Atom(atom)) = rule.body.iter().find(|it| is_input(it)) {
-                unify(
-                    rule,
-                    atom.arguments[at].clone(),
-                    constant.clone(),
-                    column.ty,
-                );
+                unify(rule, atom.arguments[at].clone(), constant.clone(), column.ty);
             }
         }
         rule.body.retain(|it| !is_input(it));

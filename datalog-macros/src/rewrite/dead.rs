@@ -8,18 +8,11 @@ use crate::program::{Fold, Literal, Program, RelationId, Rule, TermKind};
 /// is never run, so that rustc still checks it and sees what it uses.
 pub(super) fn remove(survey: &Survey, roots: &[RelationId], program: &mut Program) {
     let is_needed = reached(&program.dependencies(), roots.iter().copied());
-    if program
-        .rules
-        .iter()
-        .all(|rule| is_needed[rule.head.relation])
-    {
+    if program.rules.iter().all(|rule| is_needed[rule.head.relation]) {
         return;
     }
     let asked = survey.program.queries.iter().map(|query| query.relation);
-    let was_needed = reached(
-        &survey.program.dependencies(),
-        asked.chain(survey.public.clone()),
-    );
+    let was_needed = reached(&survey.program.dependencies(), asked.chain(survey.public.clone()));
     program.rules.retain(|rule| {
         let head = rule.head.relation;
         is_needed[head] || was_needed.get(head) == Some(&false) && has_rust(rule)
@@ -40,8 +33,6 @@ fn has_rust(rule: &Rule) -> bool {
             });
         }
     };
-    rule.body
-        .iter()
-        .for_each(|literal| literal.walk(&mut visit));
+    rule.body.iter().for_each(|literal| literal.walk(&mut visit));
     found
 }

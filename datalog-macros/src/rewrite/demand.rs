@@ -68,13 +68,7 @@ impl<'a> Demand<'a> {
         prefix: &'static str,
         choose: &'a mut Chooser<'a>,
     ) -> Self {
-        Self {
-            survey,
-            choose,
-            prefix,
-            draft,
-            goals: Vec::new(),
-        }
+        Self { survey, choose, prefix, draft, goals: Vec::new() }
     }
 
     /// The position of a goal, which is added if it is new.
@@ -85,22 +79,11 @@ impl<'a> Demand<'a> {
         let declared = &self.survey.program.relations[goal.relation];
         let (name, origin) = (goal.name(&declared.name), &declared.origin);
         let input = format!("{}_{name}", self.prefix);
-        let input = self
-            .draft
-            .relation(input, goal.inputs(&declared.columns), origin);
-        let answers = self
-            .draft
-            .relation(name.clone(), goal.outputs(&declared.columns), origin);
+        let input = self.draft.relation(input, goal.inputs(&declared.columns), origin);
+        let answers = self.draft.relation(name.clone(), goal.outputs(&declared.columns), origin);
         let added = self.draft.relations.last_mut().expect("it was just added");
         added.policy = declared.policy.clone();
-        self.goals.push(Adorned {
-            input,
-            answers,
-            goal,
-            name,
-            rules: Vec::new(),
-            steps: 0..0,
-        });
+        self.goals.push(Adorned { input, answers, goal, name, rules: Vec::new(), steps: 0..0 });
         self.goals.len() - 1
     }
 
@@ -108,9 +91,7 @@ impl<'a> Demand<'a> {
     pub(super) fn expand(&mut self) {
         let mut next = 0;
         while next < self.goals.len() {
-            let rules = self
-                .draft
-                .rules_of(self.survey, self.goals[next].goal.relation);
+            let rules = self.draft.rules_of(self.survey, self.goals[next].goal.relation);
             let first = self.draft.rules.len();
             rules.into_iter().for_each(|rule| self.rewrite(rule, next));
             self.goals[next].steps = first..self.draft.rules.len();
@@ -136,14 +117,11 @@ impl<'a> Demand<'a> {
             kept.sort_unstable();
             kept.dedup();
             let name = format!("sup_{}_{number}", adorned.name);
-            self.draft
-                .store(name, rule, &kept, vec![Literal::Atom(input.clone())])
+            self.draft.store(name, rule, &kept, vec![Literal::Atom(input.clone())])
         };
         let mut trusted = vec![false; rule.variables.len()];
-        let mut prefix = Prefix {
-            bound: trusted.clone(),
-            literals: vec![Literal::Atom(passed.clone())],
-        };
+        let mut prefix =
+            Prefix { bound: trusted.clone(), literals: vec![Literal::Atom(passed.clone())] };
         mark(&mut prefix.bound, passed.variables());
         if has_parameters {
             trusted.clone_from(&prefix.bound);
@@ -151,10 +129,7 @@ impl<'a> Demand<'a> {
         adorned.rules.push((rule.text.clone(), Vec::new()));
 
         let body = order(&rule.body, &trusted, &prefix.bound);
-        let site = Site {
-            rule,
-            goal: position,
-        };
+        let site = Site { rule, goal: position };
         for (at, literal) in body.iter().enumerate() {
             let cut = |this: &mut Self, prefix: &mut Prefix| {
                 let name = format!("sup_{}_{number}_{at}", this.goals[position].name);
@@ -177,9 +152,7 @@ impl<'a> Demand<'a> {
         live.sort_unstable();
         live.dedup();
         if prefix.literals.len() > 1 && live.iter().all(|&it| is_storable(rule, it)) {
-            let stored = self
-                .draft
-                .store(name, rule, &live, std::mem::take(&mut prefix.literals));
+            let stored = self.draft.store(name, rule, &live, std::mem::take(&mut prefix.literals));
             prefix.literals.push(Literal::Atom(stored));
         }
     }
@@ -234,10 +207,8 @@ impl<'a> Demand<'a> {
         let caller = self.goals[site.goal].goal.clone();
         let depth = caller.depth + usize::from(polarity != Polarity::Positive);
         let exact = Goal::of(atom, &|it| prefix.bound[it], depth);
-        let chosen = self
-            .may_ask(atom)
-            .then(|| self.choose(exact.clone(), Some(&caller)))
-            .flatten();
+        let chosen =
+            self.may_ask(atom).then(|| self.choose(exact.clone(), Some(&caller))).flatten();
         let name = match (chosen, self.survey.program.relations.get(atom.relation)) {
             (Some(chosen), _) => self.goals[chosen].name.clone(),
             (None, relation) => relation.map_or("facts", |it| &it.name).to_owned(),
@@ -266,10 +237,7 @@ impl<'a> Demand<'a> {
     /// The position of the goal that answers a subgoal, if one does.
     pub(super) fn choose(&mut self, exact: Goal, caller: Option<&Goal>) -> Option<usize> {
         let goals = self.goals.iter().map(|it| &it.goal);
-        let known: Vec<_> = goals
-            .filter(|it| it.relation == exact.relation)
-            .cloned()
-            .collect();
+        let known: Vec<_> = goals.filter(|it| it.relation == exact.relation).cloned().collect();
         let chosen = (self.choose)(exact, &known, caller)?;
         Some(self.goal(chosen))
     }
@@ -279,14 +247,8 @@ impl Adorned {
     /// The atoms of its input and of its answers, for an atom of its relation.
     pub(super) fn atoms(&self, atom: &Atom) -> (Atom, Atom) {
         (
-            Atom {
-                relation: self.input,
-                arguments: self.goal.inputs(&atom.arguments),
-            },
-            Atom {
-                relation: self.answers,
-                arguments: self.goal.outputs(&atom.arguments),
-            },
+            Atom { relation: self.input, arguments: self.goal.inputs(&atom.arguments) },
+            Atom { relation: self.answers, arguments: self.goal.outputs(&atom.arguments) },
         )
     }
 }

@@ -92,30 +92,19 @@ impl Draft {
         survey: &Survey<'p>,
         relation: RelationId,
     ) -> Vec<Cow<'p, Rule>> {
-        let (facts, rules): (Vec<&Rule>, Vec<&Rule>) = survey.rules[relation]
-            .iter()
-            .partition(|rule| rule.body.is_empty());
+        let (facts, rules): (Vec<&Rule>, Vec<&Rule>) =
+            survey.rules[relation].iter().partition(|rule| rule.body.is_empty());
         let declared = &survey.program.relations[relation];
         if !facts.is_empty() && !self.facts.contains_key(&relation) {
             let name = format!("facts_{}", declared.name);
             let copy = self.relation(name, declared.columns.clone(), &declared.origin);
             for fact in facts {
-                self.rule(
-                    fact,
-                    Atom {
-                        relation: copy,
-                        ..fact.head.clone()
-                    },
-                    Vec::new(),
-                );
+                self.rule(fact, Atom { relation: copy, ..fact.head.clone() }, Vec::new());
             }
             self.facts.insert(relation, copy);
         }
         let text = format!("the facts of {}", declared.name);
-        let copying = self
-            .facts
-            .get(&relation)
-            .map(|&it| copy_rule(declared, it, relation, text));
+        let copying = self.facts.get(&relation).map(|&it| copy_rule(declared, it, relation, text));
         let rules = rules.into_iter().map(Cow::Borrowed);
         copying.map(Cow::Owned).into_iter().chain(rules).collect()
     }

@@ -39,11 +39,7 @@ impl Goal {
             _ => Binding::Bound,
         };
         let columns = atom.arguments.iter().enumerate().map(binding).collect();
-        Self {
-            relation: atom.relation,
-            columns,
-            depth,
-        }
+        Self { relation: atom.relation, columns, depth }
     }
 
     /// Such as `path^bf`, `path^f1` for a second column that repeats the first, and `path^bf'`
@@ -64,10 +60,7 @@ impl Goal {
 
     /// Makes it keep every column.
     pub(super) fn forget_repeats(&mut self) {
-        let repeats = self
-            .columns
-            .iter_mut()
-            .filter(|it| matches!(it, Binding::Repeats(_)));
+        let repeats = self.columns.iter_mut().filter(|it| matches!(it, Binding::Repeats(_)));
         repeats.for_each(|it| *it = Binding::Free);
     }
 
@@ -79,9 +72,7 @@ impl Goal {
 
     /// Of one item for each column, those of its input relation.
     pub(super) fn inputs<T: Clone>(&self, items: &[T]) -> Vec<T> {
-        self.select(items, |it| {
-            matches!(it, Binding::Parameter | Binding::Bound)
-        })
+        self.select(items, |it| matches!(it, Binding::Parameter | Binding::Bound))
     }
 
     /// Of one item for each column, those of its answer relation.

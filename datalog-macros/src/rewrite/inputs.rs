@@ -18,9 +18,7 @@ pub struct Field {
 impl Field {
     /// The relation whose rows users read.
     pub fn visible(&self) -> RelationId {
-        self.derived
-            .or(self.given)
-            .expect("a field is given or derived")
+        self.derived.or(self.given).expect("a field is given or derived")
     }
 }
 
@@ -45,18 +43,12 @@ pub(super) fn split(program: &mut Program) -> Vec<Field> {
                 &declared.origin,
             );
             program.relations.push(relation);
-            program
-                .rules
-                .push(copy_rule(&declared, given, id, format!(".input {name}")));
+            program.rules.push(copy_rule(&declared, given, id, format!(".input {name}")));
             (Some(given), Some(id))
         } else {
             (Some(id), None)
         };
-        fields.push(Field {
-            declared,
-            given,
-            derived,
-        });
+        fields.push(Field { declared, given, derived });
     }
     fields
 }
@@ -70,14 +62,9 @@ pub(super) fn copy_rule(
 ) -> Rule {
     let atom = |relation| Atom {
         relation,
-        arguments: (0..declared.columns.len())
-            .map(Argument::Variable)
-            .collect(),
+        arguments: (0..declared.columns.len()).map(Argument::Variable).collect(),
     };
-    let variable = |column: &Column| Variable {
-        name: Some(column.name.clone()),
-        ty: column.ty,
-    };
+    let variable = |column: &Column| Variable { name: Some(column.name.clone()), ty: column.ty };
     Rule {
         head: atom(to),
         body: vec![Literal::Atom(atom(from))],

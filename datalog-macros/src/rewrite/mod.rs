@@ -71,18 +71,10 @@ pub fn rewrite(mut source: Program) -> Rewritten {
 
     let entries = Entries {
         is_derived: survey.is_derived,
-        views: [
-            dependencies,
-            views::goal_graph(&source.queries, &goals),
-            rules,
-        ],
+        views: [dependencies, views::goal_graph(&source.queries, &goals), rules],
         routes,
         provable,
         first_for_proofs,
     };
-    Rewritten {
-        program,
-        fields,
-        entries,
-    }
+    Rewritten { program, fields, entries }
 }

@@ -27,10 +27,7 @@ pub(super) fn order<'a>(body: &'a [Literal], trusted: &[bool], bound: &[bool]) -
 /// A rule's body, in the order that a full evaluation waits in.
 pub(super) fn in_evaluation_order(rule: &Rule) -> Vec<Literal> {
     let positions = evaluation_order(&rule.body, vec![false; rule.variables.len()]);
-    positions
-        .into_iter()
-        .map(|at| rule.body[at].clone())
-        .collect()
+    positions.into_iter().map(|at| rule.body[at].clone()).collect()
 }
 
 /// Whether a value for the variable can narrow the search for the body's rows. One that the body

@@ -49,16 +49,8 @@ struct Printer<'a> {
 
 impl<'a> Printer<'a> {
     fn new(program: &'a Program, rule: &'a Rule, variables: &'a [VariableId]) -> Self {
-        let out = Template {
-            texts: vec![String::new()],
-            holes: Vec::new(),
-        };
-        Self {
-            program,
-            rule,
-            variables,
-            out,
-        }
+        let out = Template { texts: vec![String::new()], holes: Vec::new() };
+        Self { program, rule, variables, out }
     }
 
     fn put(&mut self, text: impl Display) {
@@ -114,23 +106,12 @@ impl<'a> Printer<'a> {
                 self.term(right);
             }
             Literal::Test(term) => {
-                self.put(if matches!(term.kind, TermKind::Rust(..)) {
-                    "if "
-                } else {
-                    ""
-                });
+                self.put(if matches!(term.kind, TermKind::Rust(..)) { "if " } else { "" });
                 self.term(term);
             }
-            Literal::Record {
-                value,
-                constructor,
-                fields,
-            } => {
+            Literal::Record { value, constructor, fields } => {
                 self.variable(*value);
-                self.record(
-                    self.program.constructors[*constructor].branch.as_deref(),
-                    fields,
-                );
+                self.record(self.program.constructors[*constructor].branch.as_deref(), fields);
             }
             Literal::Let(pattern, term) => {
                 self.put(format_args!("let {} = ", pattern.tokens));

@@ -81,10 +81,7 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
     if !program.header.explain {
         return Vec::new();
     }
-    let is_result = reached(
-        &survey.program.dependencies(),
-        survey.public.iter().copied(),
-    );
+    let is_result = reached(&survey.program.dependencies(), survey.public.iter().copied());
     let relations = (0..is_result.len()).filter(|&it| is_result[it] && survey.is_derived[it]);
     let mut prover = Prover {
         survey,
@@ -110,45 +107,23 @@ impl Prover<'_> {
     fn relation(&mut self, relation: RelationId) -> Provable {
         let declared = &self.survey.program.relations[relation];
         let name = format!("goal_{}", declared.name);
-        let goals = self
-            .draft
-            .relation(name, declared.columns.clone(), &declared.origin);
+        let goals = self.draft.relation(name, declared.columns.clone(), &declared.origin);
         let mut rules = self.draft.rules_of(self.survey, relation);
         // A member and its representative are not what any rule derived.
         rules.retain(|rule| rule.is_orderly() && declared.policy != Policy::Classes);
         let derive = |rule: std::borrow::Cow<Rule>| {
-            let role = if self.survey.copies_given_rows(&rule) {
-                Role::Given
-            } else {
-                Role::Rule
-            };
-            let head = Atom {
-                relation: goals,
-                ..rule.head.clone()
-            };
-            self.derivation(
-                Rule {
-                    head,
-                    ..rule.into_owned()
-                },
-                role,
-            )
+            let role = if self.survey.copies_given_rows(&rule) { Role::Given } else { Role::Rule };
+            let head = Atom { relation: goals, ..rule.head.clone() };
+            self.derivation(Rule { head, ..rule.into_owned() }, role)
         };
         let derivations = rules.into_iter().map(derive).collect();
-        Provable {
-            relation,
-            goals,
-            is_plain: self.survey.is_plain[relation],
-            derivations,
-        }
+        Provable { relation, goals, is_plain: self.survey.is_plain[relation], derivations }
     }
 
     /// The atom itself or, if it has wildcards, that of its projection.
     fn project(&mut self, atom: &Atom) -> Atom {
         let columns = 0..atom.arguments.len();
-        let kept: Vec<_> = columns
-            .filter(|&it| atom.arguments[it] != Argument::Wildcard)
-            .collect();
+        let kept: Vec<_> = columns.filter(|&it| atom.arguments[it] != Argument::Wildcard).collect();
         if kept.len() == atom.arguments.len() {
             return atom.clone();
         }
@@ -156,55 +131,34 @@ impl Prover<'_> {
         let key = (atom.relation, kept);
         if !self.numbers.contains_key(&key) {
             let declared = &self.survey.program.relations[atom.relation];
-            let columns = key
-                .1
-                .iter()
-                .map(|&it| declared.columns[it].clone())
-                .collect();
+            let columns = key.1.iter().map(|&it| declared.columns[it].clone()).collect();
             let name = format!("goal_{}", declared.name);
             let goals = self.draft.relation(name.clone(), columns, &declared.origin);
             let mut rule = copy_rule(declared, atom.relation, goals, name);
             rule.head.arguments = key.1.iter().copied().map(Argument::Variable).collect();
             let derivations = vec![self.derivation(rule, Role::Projection)];
-            self.projections.push(Provable {
-                relation: goals,
-                goals,
-                is_plain: true,
-                derivations,
-            });
+            self.projections.push(Provable { relation: goals, goals, is_plain: true, derivations });
             self.numbers.insert(key.clone(), goals);
         }
-        Atom {
-            relation: self.numbers[&key],
-            arguments,
-        }
+        Atom { relation: self.numbers[&key], arguments }
     }
 
     /// The derivation by a rule whose head is that of its goals.
     fn derivation(&mut self, rule: Rule, role: Role) -> Derivation {
-        let checks = if role == Role::Rule {
-            self.checks(&rule)
-        } else {
-            Vec::new()
-        };
+        let checks = if role == Role::Rule { self.checks(&rule) } else { Vec::new() };
         let project = |literal: &Literal| match literal {
             Literal::Atom(atom) => Literal::Atom(self.project(atom)),
             _ => literal.clone(),
         };
         let projected: Vec<_> = rule.body.iter().map(project).collect();
-        let variables = stored(
-            &rule,
-            rule.body.iter().flat_map(Literal::variables).collect(),
-        );
+        let variables = stored(&rule, rule.body.iter().flat_map(Literal::variables).collect());
         let mut columns: Vec<_> = variables.iter().map(|&it| rule.column(it)).collect();
         let mut arguments: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
         // Each constant of an atom gets a column too, so that the runtime needs no other source.
         let mut locate = |atom: &Atom| -> Vec<usize> {
             let declared = self.columns(atom.relation);
             let locate = |(argument, column): (&Argument, &Column)| {
-                let known = variables
-                    .iter()
-                    .position(|&it| argument.variable() == Some(it));
+                let known = variables.iter().position(|&it| argument.variable() == Some(it));
                 known.unwrap_or_else(|| {
                     columns.push(column.clone());
                     arguments.push(argument.clone());
@@ -224,22 +178,9 @@ impl Prover<'_> {
         };
         let premises = projected.iter().map(premise).collect();
 
-        let relation = self
-            .draft
-            .relation("instance".to_owned(), columns, &rule.origin);
-        let body = [
-            vec![Literal::Atom(rule.head.clone())],
-            in_evaluation_order(&rule),
-        ]
-        .concat();
-        self.draft.rule(
-            &rule,
-            Atom {
-                relation,
-                arguments,
-            },
-            body,
-        );
+        let relation = self.draft.relation("instance".to_owned(), columns, &rule.origin);
+        let body = [vec![Literal::Atom(rule.head.clone())], in_evaluation_order(&rule)].concat();
+        self.draft.rule(&rule, Atom { relation, arguments }, body);
         Derivation {
             instances: Bindings::of(relation, &rule, &variables),
             text: rule.text,
@@ -260,9 +201,7 @@ impl Prover<'_> {
         for literal in order(&rule.body, &trusted, &bound.clone()) {
             let known: Vec<_> = (0..bound.len()).filter(|&it| bound[it]).collect();
             let variables = stored(rule, known.clone());
-            let link = self
-                .draft
-                .store("before".to_owned(), rule, &variables, prefix.clone());
+            let link = self.draft.store("before".to_owned(), rule, &variables, prefix.clone());
             let template = Template::of(literal, self.survey.program, rule, &variables);
             checks.push((Bindings::of(link.relation, rule, &variables), template));
             if variables.len() == known.len() {
@@ -292,12 +231,7 @@ fn stored(rule: &Rule, mut variables: Vec<VariableId>) -> Vec<VariableId> {
 
 impl Bindings {
     fn of(relation: RelationId, rule: &Rule, variables: &[VariableId]) -> Self {
-        let names = variables
-            .iter()
-            .map_while(|&it| rule.variables[it].name.clone());
-        Self {
-            relation,
-            names: names.collect(),
-        }
+        let names = variables.iter().map_while(|&it| rule.variables[it].name.clone());
+        Self { relation, names: names.collect() }
     }
 }

@@ -109,9 +109,7 @@ impl Asker<'_> {
         let mut choose = |exact: Goal, others: &[Goal], caller: Option<&Goal>| {
             let relation = exact.relation;
             if is_ready[relation] || is_whole[relation] {
-                unasked
-                    .reused
-                    .extend(is_ready[relation].then_some(relation));
+                unasked.reused.extend(is_ready[relation].then_some(relation));
                 return None;
             }
             let has_room = |goal: &Goal| others.len() < MOST_GOALS || others.contains(goal);
@@ -137,10 +135,8 @@ impl Asker<'_> {
     fn refine(&self, mut exact: Goal, caller: &Goal) -> Option<Goal> {
         let is_recursive = caller.relation == exact.relation;
         let is_merging = self.survey.merged_column(caller.relation).is_some();
-        if let Some(merged) = self
-            .survey
-            .merged_column(exact.relation)
-            .filter(|_| !self.is_top_down)
+        if let Some(merged) =
+            self.survey.merged_column(exact.relation).filter(|_| !self.is_top_down)
         {
             exact.columns[merged] = Binding::Free;
             exact.forget_repeats();
@@ -160,15 +156,8 @@ impl Asker<'_> {
 
     fn root(&self, query: &Query) -> Goal {
         let mut columns = vec![Binding::Parameter; query.bound];
-        columns.resize(
-            self.survey.program.relations[query.relation].columns.len(),
-            Binding::Free,
-        );
-        Goal {
-            relation: query.relation,
-            columns,
-            depth: 0,
-        }
+        columns.resize(self.survey.program.relations[query.relation].columns.len(), Binding::Free);
+        Goal { relation: query.relation, columns, depth: 0 }
     }
 
     /// Orders the steps by the stratum of their goal, and returns the relations that they derive.
@@ -211,9 +200,5 @@ fn unstratified(draft: &Draft, goals: &[Adorned]) -> Vec<RelationId> {
     }
     strict.retain(|&(head, read)| component[head] == component[read]);
     let is_culprit = |it: &&Adorned| strict.iter().any(|edge| first + edge.1 == it.answers);
-    goals
-        .iter()
-        .filter(is_culprit)
-        .map(|it| it.goal.relation)
-        .collect()
+    goals.iter().filter(is_culprit).map(|it| it.goal.relation).collect()
 }

@@ -20,12 +20,8 @@ pub(super) fn unify(rule: &mut Rule, left: Argument, right: Argument, ty: Type) 
             Literal::Atom(atom) => Some(atom),
             _ => None,
         });
-        let arguments = atoms
-            .chain([&mut rule.head])
-            .flat_map(|atom| &mut atom.arguments);
-        arguments
-            .filter(|it| **it == old)
-            .for_each(|it| *it = new.clone());
+        let arguments = atoms.chain([&mut rule.head]).flat_map(|atom| &mut atom.arguments);
+        arguments.filter(|it| **it == old).for_each(|it| *it = new.clone());
     }
     let term = |argument| Term {
         kind: match argument {
@@ -36,6 +32,5 @@ pub(super) fn unify(rule: &mut Rule, left: Argument, right: Argument, ty: Type) 
         ty,
         span: rule.origin.span,
     };
-    rule.body
-        .insert(0, Literal::Compare(term(old), Comparison::Equal, term(new)));
+    rule.body.insert(0, Literal::Compare(term(old), Comparison::Equal, term(new)));
 }

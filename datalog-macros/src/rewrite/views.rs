@@ -35,10 +35,7 @@ pub(super) fn dependency_graph(program: &Program) -> String {
 pub(super) fn goal_graph(queries: &[Query], goals: &[Vec<Adorned>]) -> String {
     let mut dot = String::from("digraph goals {\n  ordering=out;\n");
     for (number, (query, goals)) in queries.iter().zip(goals).enumerate() {
-        dot += &format!(
-            "  subgraph cluster_{number} {{\n    label={};\n",
-            quoted(&query.text)
-        );
+        dot += &format!("  subgraph cluster_{number} {{\n    label={};\n", quoted(&query.text));
         let mut names = Vec::new();
         let mut node = |name: &str, dot: &mut String| {
             let known = names.iter().position(|it| it == name).unwrap_or_else(|| {
@@ -69,11 +66,7 @@ pub(super) fn goal_graph(queries: &[Query], goals: &[Vec<Adorned>]) -> String {
 pub(super) fn rules(program: &Program, roots: &[RelationId]) -> String {
     let is_needed = reached(&program.dependencies(), roots.iter().copied());
     let mut text = String::new();
-    for rule in program
-        .rules
-        .iter()
-        .filter(|rule| is_needed[rule.head.relation])
-    {
+    for rule in program.rules.iter().filter(|rule| is_needed[rule.head.relation]) {
         if !rule.body.is_empty() || program.relations[rule.head.relation].name.contains('^') {
             text += &print::rule(program, rule);
             text.push('\n');

@@ -59,11 +59,7 @@ impl Literal {
 
 impl Term {
     pub fn new(kind: TermKind, arguments: Vec<Term>, place: Place) -> Self {
-        Self {
-            kind,
-            arguments,
-            place,
-        }
+        Self { kind, arguments, place }
     }
 
     pub fn variable(name: Rc<str>, place: Place) -> Self {
@@ -77,12 +73,7 @@ impl Term {
     /// `count : { body }`, as a pass introduces it.
     pub fn count(body: Vec<Literal>, negation: bool, place: Place) -> Self {
         let (fold, group) = (Fold::Count, Vec::new());
-        let aggregate = Box::new(Aggregate {
-            fold,
-            body,
-            group,
-            negation,
-        });
+        let aggregate = Box::new(Aggregate { fold, body, group, negation });
         Self::new(TermKind::Aggregate(aggregate), Vec::new(), place)
     }
 

@@ -10,16 +10,9 @@ fn rejects(text: &str, expected: &str) {
 #[test]
 fn an_error_shows_its_file_and_line() {
     let inner = "#define TWICE(x) \\\n  x, x\n.decl a(x: number)\n  a(TWICE(1)).";
-    let files = [
-        ("a.dl", ".include \"lib/b.dl\""),
-        ("lib/b.dl", "#include \"c.dl\""),
-        ("lib/c.dl", inner),
-    ];
-    assert_only(
-        &file_errors(&files),
-        "c.dl:4:3\n      a(TWICE(1)).\n      ^",
-        inner,
-    );
+    let files =
+        [("a.dl", ".include \"lib/b.dl\""), ("lib/b.dl", "#include \"c.dl\""), ("lib/c.dl", inner)];
+    assert_only(&file_errors(&files), "c.dl:4:3\n      a(TWICE(1)).\n      ^", inner);
 }
 
 #[test]
@@ -38,11 +31,7 @@ fn a_cycle_is_spelled_out() {
 
 #[test]
 fn a_guard_ends_a_cycle() {
-    for (open, close) in [
-        (".once", ""),
-        ("#pragma once", ""),
-        ("#ifndef A\n#define A", "#endif"),
-    ] {
+    for (open, close) in [(".once", ""), ("#pragma once", ""), ("#ifndef A\n#define A", "#endif")] {
         let text = format!("{open}\n.include \"a.dl\"\n.decl a()\n{close}");
         assert_eq!(file_errors(&[("a.dl", &text)]), [""; 0]);
     }
@@ -61,10 +50,7 @@ fn conditions_follow_c() {
         "(6 & 3 | 8 ^ 1) == 11",
     ];
     for condition in holding {
-        rejects(
-            &format!("#define TWO 2\n#if {condition}\n#error held\n#endif"),
-            "#error held",
-        );
+        rejects(&format!("#define TWO 2\n#if {condition}\n#error held\n#endif"), "#error held");
         let negated = format!("#define TWO 2\n#if !({condition})\n#error held\n#endif");
         assert_eq!(file_errors(&[("a.dl", &negated)]), [""; 0]);
     }
@@ -89,10 +75,7 @@ fn malformed_text_is_an_error() {
 
 #[test]
 fn a_misspelled_type_is_not_left_to_rustc() {
-    rejects(
-        ".type Node <: symbol\n.decl a(x: Nodes)",
-        "did you mean `Node`?",
-    );
+    rejects(".type Node <: symbol\n.decl a(x: Nodes)", "did you mean `Node`?");
     rejects(".decl a(x: Number)", "did you mean `number`?");
     rejects(".decl a(x: colour)", "`self::colour`");
 }

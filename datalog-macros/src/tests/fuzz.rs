@@ -82,9 +82,7 @@ fn damaged(corpus: &[Vec<&str>], random: &mut Rng) -> String {
         };
         let (place, graft) = (stretch(program.len()), &donor[stretch(donor.len())]);
         let oddity = random.choice(ODDITIES.split(' ').collect::<Vec<_>>());
-        let words: Vec<_> = (0..program.len())
-            .filter(|&it| is_word(program[it]))
-            .collect();
+        let words: Vec<_> = (0..program.len()).filter(|&it| is_word(program[it])).collect();
         match (random.usize(..8), random.choice(&words)) {
             (0, _) => drop(program.drain(place)),
             (1, _) => drop(program.splice(place, graft.iter().copied())),

@@ -44,8 +44,5 @@ fn file_errors(files: &[(&str, &str)]) -> Vec<String> {
 #[track_caller]
 fn assert_only(errors: &[String], expected: &str, program: &str) {
     let is_expected = matches!(errors, [only] if only.contains(expected));
-    assert!(
-        is_expected,
-        "{program:.300}\nexpected only: {expected}\nfound: {errors:#?}"
-    );
+    assert!(is_expected, "{program:.300}\nexpected only: {expected}\nfound: {errors:#?}");
 }

@@ -23,35 +23,21 @@ pub const PROGRAM: &str = r#"
 fn run(body: &[Literal], mut bound: Vec<bool>) -> Vec<bool> {
     let mut left: Vec<_> = body.iter().collect();
     while !left.is_empty() {
-        let next = left
-            .iter()
-            .position(|it| it.is_ready(&|variable| bound[variable]));
+        let next = left.iter().position(|it| it.is_ready(&|variable| bound[variable]));
         let literal = left.remove(next.expect("some literal is ready"));
         if let Literal::Aggregate(aggregate) = literal {
             let group = (0..bound.len()).map(|it| aggregate.group.contains(&it));
             let inside = run(&aggregate.body, group.collect());
-            assert!(
-                aggregate
-                    .term
-                    .iter()
-                    .flat_map(|it| it.variables())
-                    .all(|it| inside[it])
-            );
+            assert!(aggregate.term.iter().flat_map(|it| it.variables()).all(|it| inside[it]));
         }
-        literal
-            .variables()
-            .into_iter()
-            .for_each(|it| bound[it] = true);
+        literal.variables().into_iter().for_each(|it| bound[it] = true);
     }
     bound
 }
 
 fn assert_safe(program: &Program) {
     for rule in &program.rules {
-        let query = program
-            .queries
-            .iter()
-            .find(|it| it.relation == rule.head.relation);
+        let query = program.queries.iter().find(|it| it.relation == rule.head.relation);
         let mut bound = vec![false; rule.variables.len()];
         let given = rule.head.variables().take(query.map_or(0, |it| it.bound));
         given.for_each(|it| bound[it] = true);
@@ -83,8 +69,5 @@ fn each_word_can_be_dropped_or_replaced() {
             accepted += usize::from(is_accepted(&damaged));
         }
     }
-    assert!(
-        accepted > 30,
-        "too few variants reach the check: {accepted}"
-    );
+    assert!(accepted > 30, "too few variants reach the check: {accepted}");
 }

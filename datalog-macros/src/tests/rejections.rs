@@ -183,10 +183,7 @@ fn components() {
 fn a_broken_rule_that_ends_in_a_name_does_not_hide_the_next() {
     let program = ".decl a(x: number)\na(x) :- a(x), x == x.\na(y) :- a(_).";
     let errors = file_errors(&[("a.dl", program)]);
-    assert!(
-        matches!(&errors[..], [_, next] if next.contains("unsafe")),
-        "{errors:#?}"
-    );
+    assert!(matches!(&errors[..], [_, next] if next.contains("unsafe")), "{errors:#?}");
 }
 
 #[test]
@@ -214,13 +211,7 @@ fn independent_mistakes_are_all_reported_in_order() {
         r#".decl a(x: number) .decl b(x: number)
            a("one").  a(x) :- b(x +).  a(y) :- b(_).  b(x) :- c(x).  b(1) :- !b(2)."#,
     );
-    let expected = [
-        "a string",
-        "expected a term",
-        "unsafe",
-        "unknown relation",
-        "stratify",
-    ];
+    let expected = ["a string", "expected a term", "unsafe", "unknown relation", "stratify"];
     assert_eq!(errors.len(), expected.len(), "{errors:#?}");
     for (error, expected) in errors.iter().zip(expected) {
         assert!(error.contains(expected), "{error}");

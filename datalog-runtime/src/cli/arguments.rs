@@ -70,64 +70,36 @@ fn flags() -> impl IntoIterator<Item = Arg> {
         flag.value_name(kind).value_parser(value_parser!(PathBuf))
     };
     [
-        path("fact-dir", "DIR", "Read the inputs from this folder")
-            .short('F')
+        path("fact-dir", "DIR", "Read the inputs from this folder").short('F').default_value("."),
+        path("output-dir", "DIR", "Write the outputs to this folder, or with - print them")
+            .short('D')
             .default_value("."),
-        path(
-            "output-dir",
-            "DIR",
-            "Write the outputs to this folder, or with - print them",
-        )
-        .short('D')
-        .default_value("."),
         flag("jobs", "Use this many threads, or one for each core")
             .short('j')
             .value_name("N|auto")
             .value_parser(jobs)
             .default_value("auto"),
-        flag(
-            "timeout",
-            "Fail once the rules have run this long: 90, 500ms, 10m, 2h",
-        )
-        .value_name("TIME")
-        .value_parser(duration),
-        flag(
-            "max-facts",
-            "Fail once the rules have derived more rows than this",
-        )
-        .value_name("N")
-        .value_parser(value_parser!(u64)),
-        flag(
-            "profile",
-            "Print each rule's time and new rows to standard error",
-        )
-        .action(ArgAction::SetTrue),
-        path(
-            "profile-json",
-            "FILE",
-            "Write the same as JSON, or with - print it",
-        ),
+        flag("timeout", "Fail once the rules have run this long: 90, 500ms, 10m, 2h")
+            .value_name("TIME")
+            .value_parser(duration),
+        flag("max-facts", "Fail once the rules have derived more rows than this")
+            .value_name("N")
+            .value_parser(value_parser!(u64)),
+        flag("profile", "Print each rule's time and new rows to standard error")
+            .action(ArgAction::SetTrue),
+        path("profile-json", "FILE", "Write the same as JSON, or with - print it"),
     ]
 }
 
 fn jobs(text: &str) -> Result<usize, &'static str> {
     match text {
         "auto" => Ok(0),
-        _ => text
-            .parse()
-            .map_err(|_| "give a number of threads, or `auto`"),
+        _ => text.parse().map_err(|_| "give a number of threads, or `auto`"),
     }
 }
 
 fn duration(text: &str) -> Result<Duration, &'static str> {
-    let mut units = [
-        ("ms", 0.001),
-        ("s", 1.0),
-        ("m", 60.0),
-        ("h", 3600.0),
-        ("", 1.0),
-    ]
-    .into_iter();
+    let mut units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)].into_iter();
     let seconds = units
         .find_map(|(suffix, unit)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit));
     let duration = seconds.and_then(|it| Duration::try_from_secs_f64(it).ok());
@@ -138,12 +110,7 @@ fn duration(text: &str) -> Result<Duration, &'static str> {
 /// The part of the help that lists a program's own relations.
 pub(super) fn describe_files(inputs: &[Port], outputs: &[Port], sizes: &[(&str, usize)]) -> String {
     let mut help = list("Inputs", inputs, "standard input", Directive::input_file);
-    help += &list(
-        "Outputs",
-        outputs,
-        "standard output",
-        Directive::output_file,
-    );
+    help += &list("Outputs", outputs, "standard output", Directive::output_file);
     if !sizes.is_empty() {
         let names: Vec<_> = sizes.iter().map(|size| size.0).collect();
         let _ = write!(help, "Sizes printed:\n  {}\n\n", names.join(", "));
@@ -168,8 +135,5 @@ fn list(title: &str, ports: &[Port], stream: &str, file: fn(Directive, &str) -> 
         return String::new();
     };
     let line = |(place, relation)| format!("  {place:width$}  {relation}\n");
-    format!(
-        "{title}:\n{}\n",
-        entries.into_iter().map(line).collect::<String>()
-    )
+    format!("{title}:\n{}\n", entries.into_iter().map(line).collect::<String>())
 }

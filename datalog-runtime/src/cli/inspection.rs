@@ -37,15 +37,10 @@ pub(super) fn flags() -> [Arg; 4] {
             .value_name("VIEW")
             .value_parser(views.try_map(move |name| view(name).ok_or("no such view"))),
         flag("trace", "Print the new facts of each round").action(ArgAction::SetTrue),
-        flag(
-            "explain",
-            "Print why a row such as 'path(1, 3)' holds, or why not",
-        )
-        .value_name("ROW")
-        .action(ArgAction::Append),
-        flag("dot", "Print proofs as Graphviz DOT")
-            .action(ArgAction::SetTrue)
-            .requires("explain"),
+        flag("explain", "Print why a row such as 'path(1, 3)' holds, or why not")
+            .value_name("ROW")
+            .action(ArgAction::Append),
+        flag("dot", "Print proofs as Graphviz DOT").action(ArgAction::SetTrue).requires("explain"),
     ]
 }
 
@@ -99,10 +94,7 @@ impl Question {
         };
         let values = values.ok_or("a quotation mark or a bracket is not closed")?;
         let schema = inspector.schema;
-        let public = schema
-            .fields
-            .iter()
-            .filter_map(|it| it.derived.or(it.given));
+        let public = schema.fields.iter().filter_map(|it| it.derived.or(it.given));
         let Some(relation) = public.clone().find(|&it| schema.relations[it].name == name) else {
             let names: Vec<_> = public.map(|it| schema.relations[it].name).collect();
             return Err(format!("the inputs and outputs are {}", names.join(", ")));

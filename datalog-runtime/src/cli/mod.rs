@@ -111,36 +111,19 @@ impl Batch<'_> {
         parts: &mut Parts,
         arguments: &Arguments,
     ) -> Result<(Report, String), Box<dyn Error>> {
-        let (
-            inspector,
-            Arguments {
-                inspection,
-                options,
-                ..
-            },
-        ) = (&self.inspector, arguments);
+        let (inspector, Arguments { inspection, options, .. }) = (&self.inspector, arguments);
         if inspection.traces {
             parts.engine.start_recording();
         }
         let once = !inspection.follows_run(inspector);
-        let outcome = evaluate(
-            parts,
-            Options {
-                once,
-                ..options.clone()
-            },
-        )
-        .and_then(|report| {
+        let outcome = evaluate(parts, Options { once, ..options.clone() }).and_then(|report| {
             let goals = (!once).then(|| inspector.goals(parts.reborrow(), options));
             Ok((report, goals.transpose()?.unwrap_or_default()))
         });
         Outlet::Stdout.write_text(&inspector.trace(parts.engine).to_string())?;
         let (report, goals) = outcome?;
         let answers: String = goals.iter().map(ToString::to_string).collect();
-        Ok((
-            report,
-            answers + &inspection.explanations(inspector, parts, options)?,
-        ))
+        Ok((report, answers + &inspection.explanations(inspector, parts, options)?))
     }
 
     fn read(&self, parts: &mut Parts, folder: &Path, threads: &Threads) -> Result<(), FileError> {
@@ -149,9 +132,7 @@ impl Batch<'_> {
         let ticker = (!may_be_typed).then(|| Ticker::start(|| "reading the inputs".into()));
         let warnings = read_folder(folder, &self.inputs, parts.stores, threads)?;
         drop(ticker);
-        warnings
-            .iter()
-            .for_each(|warning| say(&format!("warning: {warning}\n")));
+        warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
         Ok(())
     }
 }
@@ -160,10 +141,7 @@ fn evaluate(parts: &mut Parts, options: Options) -> Result<Report, crate::Error>
     let (progress, schema) = (Arc::<Progress>::default(), parts.engine.schema());
     let watched = Arc::clone(&progress);
     let ticker = Ticker::start(move || progress::describe(&watched, schema));
-    let options = Options {
-        progress: ticker.is_live().then_some(progress),
-        ..options
-    };
+    let options = Options { progress: ticker.is_live().then_some(progress), ..options };
     parts.reborrow().run(&options)
 }
 

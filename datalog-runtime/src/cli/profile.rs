@@ -22,13 +22,7 @@ struct Entry {
 
 impl Entry {
     fn step(kind: &'static str, text: &str, time: Duration) -> Self {
-        Self {
-            kind,
-            text: text.into(),
-            location: "",
-            micros: time.as_micros(),
-            new_rows: 0,
-        }
+        Self { kind, text: text.into(), location: "", micros: time.as_micros(), new_rows: 0 }
     }
 }
 
@@ -37,11 +31,7 @@ impl Profile {
         let in_strata = report.strata().iter().map(StratumReport::time).sum();
         let mut entries = vec![
             Entry::step("read", "reading the inputs", reading),
-            Entry::step(
-                "index",
-                "indexing the inputs",
-                report.time().saturating_sub(in_strata),
-            ),
+            Entry::step("index", "indexing the inputs", report.time().saturating_sub(in_strata)),
             Entry::step("write", "writing the outputs", writing),
         ];
         for stratum in report.strata() {
@@ -103,12 +93,7 @@ impl Profile {
         let mut json = format!(r#"{{{}, "entries": ["#, cost(&self.total()));
         for (position, entry) in self.0.iter().enumerate() {
             let comma = if position == 0 { "" } else { "," };
-            let _ = write!(
-                json,
-                "{comma}\n  {{\"kind\": \"{}\", {}",
-                entry.kind,
-                cost(entry)
-            );
+            let _ = write!(json, "{comma}\n  {{\"kind\": \"{}\", {}", entry.kind, cost(entry));
             for (key, value) in [("location", entry.location), ("text", &entry.text)] {
                 let _ = write!(json, r#", "{key}": "#);
                 write_json_string(value, &mut json);
@@ -120,9 +105,5 @@ impl Profile {
 }
 
 fn seconds(entry: &Entry) -> String {
-    format!(
-        "{}.{:06}",
-        entry.micros / 1_000_000,
-        entry.micros % 1_000_000
-    )
+    format!("{}.{:06}", entry.micros / 1_000_000, entry.micros % 1_000_000)
 }

@@ -27,10 +27,7 @@ impl Gate {
             Policy::Choice { domains, orders } => {
                 let untaken =
                     |&columns: &&'static [usize]| (columns, Table::new(Shape::set(columns.len())));
-                Self::Choice(Choice {
-                    domains: domains.iter().map(untaken).collect(),
-                    orders,
-                })
+                Self::Choice(Choice { domains: domains.iter().map(untaken).collect(), orders })
             }
             Policy::Classes => Self::Classes(Classes::default()),
         }
@@ -67,10 +64,7 @@ fn merge(rows: &mut Table, stable: &mut Table, number: usize, context: &Context<
     let improve = |stored: Set<'_>, candidates: Set<'_>, room: &mut Vec<u32>| {
         let stored = stored.first();
         let values = stored.iter().chain(candidates.values(room));
-        values
-            .copied()
-            .reduce(combine)
-            .filter(|&best| Some(best) != stored)
+        values.copied().reduce(combine).filter(|&best| Some(best) != stored)
     };
     if rows.len() < LARGE / 8 {
         let room = &mut Vec::new();
@@ -97,9 +91,7 @@ impl Choice {
     fn admit(&mut self, rows: &mut Table, context: &Context<'_>) {
         let (mut words, mut part) = (Vec::new(), Vec::new());
         let mut is_free = |row: &[u32], domains: &[(&[usize], Table)]| {
-            domains
-                .iter()
-                .all(|(columns, taken)| !taken.contains(select(row, columns, &mut part)))
+            domains.iter().all(|(columns, taken)| !taken.contains(select(row, columns, &mut part)))
         };
         rows.for_each_row(|row| {
             if is_free(row, &self.domains) {
@@ -108,10 +100,7 @@ impl Choice {
         });
         let mut candidates: Vec<_> = words.chunks_exact(rows.shape().width()).collect();
         candidates.sort_unstable_by(|left, right| {
-            let differing = self
-                .orders
-                .iter()
-                .find(|(column, _)| left[*column] != right[*column]);
+            let differing = self.orders.iter().find(|(column, _)| left[*column] != right[*column]);
             differing.map_or(Ordering::Equal, |&(column, order)| {
                 context.rules.order(order, left[column], right[column])
             })

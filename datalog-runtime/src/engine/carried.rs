@@ -53,18 +53,13 @@ impl Fixpoint<'_> {
         if seeds.is_empty() || has_few_keys && seeds.len() >= WIDE && context.threads.count() > 1 {
             return Ok(());
         }
-        variants
-            .iter()
-            .for_each(|(_, variant)| self.prepare(variant));
+        variants.iter().for_each(|(_, variant)| self.prepare(variant));
         let start = Instant::now();
         let (seeds, engine) = (take(&mut self.pending[0]), &*self.engine);
         let mut closure = Table::new(seeds.shape());
         let apart = Apart {
             context,
-            joins: variants
-                .iter()
-                .map(|(_, it)| (it.join, Frame::new(engine, it)))
-                .collect(),
+            joins: variants.iter().map(|(_, it)| (it.join, Frame::new(engine, it))).collect(),
             has_few_keys,
             totals: Mutex::new(Totals {
                 work: vec![(0, 0); variants.len()],
@@ -88,10 +83,7 @@ impl Fixpoint<'_> {
             return Err(error.clone().in_rule(&self.stratum.rules[rule]));
         }
         // Reading the clock would cost more than a local round, so time is divided by steps.
-        let (time, steps) = (
-            start.elapsed(),
-            totals.work.iter().map(|it| it.0).sum::<usize>(),
-        );
+        let (time, steps) = (start.elapsed(), totals.work.iter().map(|it| it.0).sum::<usize>());
         for (&(rule, _), (own_steps, new_rows)) in variants.iter().zip(totals.work) {
             self.report.rules[rule].time += time.mul_f64(own_steps as f64 / steps.max(1) as f64);
             self.report.rules[rule].new_rows += new_rows as u64;
@@ -140,9 +132,7 @@ impl Apart<'_> {
                 frontier.sort();
             }
             if frontier.len() >= WIDE && self.has_few_keys && self.context.threads.count() > 1 {
-                lock(&self.totals)
-                    .unfinished
-                    .add(key, Set::array(&frontier));
+                lock(&self.totals).unfinished.add(key, Set::array(&frontier));
                 break;
             }
             rounds += 1;
@@ -152,10 +142,7 @@ impl Apart<'_> {
                 let outcome = self.context.rules.join(*join, frame, scan, out, scratch);
                 outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
                 out.flush();
-                *work = (
-                    work.0 + out.steps() - before.0,
-                    work.1 + out.pad.fresh.len() - before.1,
-                );
+                *work = (work.0 + out.steps() - before.0, work.1 + out.pad.fresh.len() - before.1);
             }
         }
         out.finish_key(&frontier);

@@ -24,24 +24,18 @@ impl Engine {
         }
         let IndexInfo(_, key, columns) = self.schema.indexes[index];
         let free = (columns.len() - key) as f64 / columns.len() as f64;
-        self.rows(index)
-            .powf(if key == 0 { 1.0 } else { free / 3.0 })
+        self.rows(index).powf(if key == 0 { 1.0 } else { free / 3.0 })
     }
 
     /// The steps that a variant takes from this many scanned rows.
     fn cost(&self, variant: &Variant, scanned: f64) -> f64 {
         let (mut steps, mut prefixes) = (scanned, scanned);
         for &(index, is_keyed) in variant.loops {
-            prefixes *= if is_keyed {
-                self.fan_out(index)
-            } else {
-                self.rows(index)
-            };
+            prefixes *= if is_keyed { self.fan_out(index) } else { self.rows(index) };
             steps += prefixes;
         }
-        let missing = variant
-            .indexes()
-            .filter(|&it| !self.indexes[it].is_built && !self.indexes_repay);
+        let missing =
+            variant.indexes().filter(|&it| !self.indexes[it].is_built && !self.indexes_repay);
         let indexing: f64 = missing.map(|index| INDEXING * self.rows(index)).sum();
         // One scanned row is one task, which threads cannot share.
         let serial = if scanned < 4.0 { 2.0 } else { 1.0 };
@@ -50,17 +44,9 @@ impl Engine {
 
     /// The variant that evaluates all of a rule most cheaply, and its cost.
     pub(super) fn cheapest(&self, rule: &RuleInfo) -> (&'static Variant, f64) {
-        let priced = |it: &'static Variant| {
-            (
-                it,
-                self.cost(it, it.scan.map_or(1.0, |scan| self.rows(scan))),
-            )
-        };
-        let cheapest = rule
-            .variants
-            .iter()
-            .map(priced)
-            .min_by(|a, b| a.1.total_cmp(&b.1));
+        let priced =
+            |it: &'static Variant| (it, self.cost(it, it.scan.map_or(1.0, |scan| self.rows(scan))));
+        let cheapest = rule.variants.iter().map(priced).min_by(|a, b| a.1.total_cmp(&b.1));
         cheapest.expect("a rule has a variant")
     }
 
@@ -72,10 +58,7 @@ impl Engine {
         };
         let (mut firings, mut cost) = (Vec::new(), 0.0);
         for variant in rule.variants {
-            if let Some(rows) = variant
-                .scan
-                .and_then(|it| growth(self.schema.relation_of(it)))
-            {
+            if let Some(rows) = variant.scan.and_then(|it| growth(self.schema.relation_of(it))) {
                 firings.push((variant, Source::Changes));
                 cost += self.cost(variant, rows);
             }

@@ -76,16 +76,8 @@ impl<'a> Context<'a> {
             && pending.groups() == 0
             && !tasks.cuts_sets()
             && !self.limits.counts_facts();
-        let target = if are_keys_new {
-            Target::Fresh(pending)
-        } else {
-            Target::Own(pending)
-        };
-        let patience = if self.threads.have_started() {
-            BRIEF
-        } else {
-            LONG
-        };
+        let target = if are_keys_new { Target::Fresh(pending) } else { Target::Own(pending) };
+        let patience = if self.threads.have_started() { BRIEF } else { LONG };
         self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
             while out.steps() < patience || self.threads.count() == 1 {
                 let Some(mut scan) = tasks.next() else { break };
@@ -119,9 +111,7 @@ impl<'a> Context<'a> {
 
     /// Ends a stratum.
     pub(super) fn forget(&self) {
-        lock(&self.idle)
-            .iter_mut()
-            .for_each(|memory| memory.scratch.forget());
+        lock(&self.idle).iter_mut().for_each(|memory| memory.scratch.forget());
     }
 
     fn with_sink(
@@ -134,25 +124,15 @@ impl<'a> Context<'a> {
         self.limits.guard(|| {
             // A join that fails leaves its memory half used, so that is dropped.
             let mut memory = lock(&self.idle).pop().unwrap_or_default();
-            let Memory {
-                pad,
-                scratch,
-                batch,
-                batches,
-                room,
-            } = &mut *memory;
+            let Memory { pad, scratch, batch, batches, room } = &mut *memory;
             let target = match destination {
                 Destination::Alone(target) => target,
                 Destination::Shared(table, are_keys_new) => {
                     Target::Shared(table.writer(are_keys_new, batches))
                 }
             };
-            let mut out = Sink::new(
-                Outlet::new(known, target, batch, room),
-                pad,
-                &self.limits,
-                round,
-            );
+            let mut out =
+                Sink::new(Outlet::new(known, target, batch, room), pad, &self.limits, round);
             work(&mut out, scratch)?;
             out.finish()?;
             lock(&self.idle).push(memory);

@@ -25,11 +25,7 @@ impl Fixpoint<'_> {
         source: Source,
     ) -> Result<(), Error> {
         let (rule, context) = (&self.stratum.rules[number], self.context);
-        if rule
-            .body
-            .iter()
-            .any(|&it| self.engine.indexes[it].stable.is_empty())
-        {
+        if rule.body.iter().any(|&it| self.engine.indexes[it].stable.is_empty()) {
             return Ok(());
         }
         self.prepare(variant);
@@ -37,9 +33,7 @@ impl Fixpoint<'_> {
         let start = Instant::now();
         let engine = &*self.engine;
         let scanned = converted.as_ref().unwrap_or_else(|| {
-            let index = variant
-                .scan
-                .expect("a variant without a scan is given one row");
+            let index = variant.scan.expect("a variant without a scan is given one row");
             match (source, &engine.changes[engine.schema.relation_of(index)]) {
                 (Source::Recent, _) => &engine.indexes[index].recent,
                 (Source::Changes, Change::Grown(rows)) => rows,
@@ -47,11 +41,7 @@ impl Fixpoint<'_> {
             }
         });
         let nothing = Table::new(engine.indexes[rule.head].stable.shape());
-        let known = if rule.retracts {
-            &nothing
-        } else {
-            &engine.indexes[rule.head].stable
-        };
+        let known = if rule.retracts { &nothing } else { &engine.indexes[rule.head].stable };
         let position = self.stratum.relations.binary_search(&rule.head);
         let pending = &mut self.pending[position.expect("a head is in its rule's stratum")];
         let (frame, before) = (Frame::new(engine, variant), pending.len());
@@ -62,9 +52,7 @@ impl Fixpoint<'_> {
                 scan.warm();
             }
             for &&(table, columns) in &lookaheads {
-                frame
-                    .table(table)
-                    .warm_for(scan.clone(), columns, &mut out.pad.keys);
+                frame.table(table).warm_for(scan.clone(), columns, &mut out.pad.keys);
             }
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };
@@ -81,11 +69,7 @@ impl Fixpoint<'_> {
         }
         let report = &mut self.report.rules[number];
         report.time += start.elapsed();
-        report.new_rows += if rule.retracts {
-            0
-        } else {
-            (pending.len() - before) as u64
-        };
+        report.new_rows += if rule.retracts { 0 } else { (pending.len() - before) as u64 };
         Ok(())
     }
 

@@ -22,11 +22,7 @@ impl<'a> Frame<'a> {
     pub fn table(&self, position: usize) -> &'a Table {
         let table = self.variant.tables[position];
         let index = &self.engine.indexes[table / 2];
-        if table.is_multiple_of(2) {
-            &index.stable
-        } else {
-            &index.recent
-        }
+        if table.is_multiple_of(2) { &index.stable } else { &index.recent }
     }
 
     /// One of its constants.
@@ -53,9 +49,7 @@ impl Scratch {
         if self.rooms.len() < N {
             self.grow(N);
         }
-        self.rooms
-            .first_chunk_mut()
-            .expect("the rooms were just added")
+        self.rooms.first_chunk_mut().expect("the rooms were just added")
     }
 
     #[cold]
@@ -108,10 +102,7 @@ impl Room {
 
     /// What was remembered for a group, if anything: its result, or that it has none.
     pub fn recall(&self, frame: &Frame<'_>, group: &[u32]) -> Option<Option<u32>> {
-        let memo = self
-            .memos
-            .iter()
-            .find(|memo| memo.variant == frame.identity())?;
+        let memo = self.memos.iter().find(|memo| memo.variant == frame.identity())?;
         let result = memo.results.get(group).first();
         (result.is_some() || !memo.without_result.get(group).is_empty()).then_some(result)
     }
@@ -123,10 +114,7 @@ impl Room {
         group: &[u32],
         result: Option<u32>,
     ) -> Option<u32> {
-        let position = self
-            .memos
-            .iter()
-            .position(|memo| memo.variant == frame.identity());
+        let position = self.memos.iter().position(|memo| memo.variant == frame.identity());
         let position = position.unwrap_or_else(|| {
             let table = || Table::new(Shape::set(group.len() + 1));
             self.memos.push(Memo {

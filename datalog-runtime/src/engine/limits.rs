@@ -22,9 +22,7 @@ impl<'a> Limits<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
         Self {
             options,
-            deadline: options
-                .timeout
-                .and_then(|it| Instant::now().checked_add(it)),
+            deadline: options.timeout.and_then(|it| Instant::now().checked_add(it)),
             facts: AtomicU64::new(0),
             failure: OnceLock::new(),
         }
@@ -39,8 +37,7 @@ impl<'a> Limits<'a> {
     }
 
     pub(super) fn enter(&self, stratum: usize) {
-        self.progress()
-            .inspect(|it| it.stratum.store(stratum, Relaxed));
+        self.progress().inspect(|it| it.stratum.store(stratum, Relaxed));
         self.set_round(0);
     }
 
@@ -54,15 +51,9 @@ impl<'a> Limits<'a> {
         let facts = self.facts.fetch_add(new_facts, Relaxed) + new_facts;
         self.progress().inspect(|it| it.facts.store(facts, Relaxed));
         if let Some(most) = self.options.max_facts.filter(|&most| facts > most) {
-            self.fail(
-                ErrorKind::TooManyFacts,
-                format!("passed the limit of {most} derived facts"),
-            );
+            self.fail(ErrorKind::TooManyFacts, format!("passed the limit of {most} derived facts"));
         }
-        if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() >= deadline)
-        {
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             let timeout = self.options.timeout.unwrap_or_default();
             self.fail(ErrorKind::Timeout, format!("timed out after {timeout:?}"));
         }

@@ -73,10 +73,7 @@ enum Change {
 
 impl IndexInfo {
     fn shape(&self) -> Shape {
-        Shape {
-            key: self.1,
-            rest: self.2.len() - self.1,
-        }
+        Shape { key: self.1, rest: self.2.len() - self.1 }
     }
 }
 
@@ -118,17 +115,9 @@ impl Engine {
     fn project(&self, rows: &Table, index: usize, threads: &Threads) -> Table {
         let info = &self.schema.indexes[index];
         let source = self.schema.indexes[info.0].2;
-        let position = |column| {
-            source
-                .iter()
-                .position(|it| it == column)
-                .expect("a column of the relation")
-        };
-        rows.project(
-            info.shape(),
-            &info.2.iter().map(position).collect::<Vec<_>>(),
-            threads,
-        )
+        let position =
+            |column| source.iter().position(|it| it == column).expect("a column of the relation");
+        rows.project(info.shape(), &info.2.iter().map(position).collect::<Vec<_>>(), threads)
     }
 
     fn build(&mut self, index: usize, threads: &Threads) {
@@ -176,11 +165,7 @@ impl Engine {
 
     /// Ends a relation's last round: nothing is recent any more.
     fn forget_recent(&mut self, relation: usize) {
-        for index in self.schema.relations[relation]
-            .indexes
-            .clone()
-            .chain([relation])
-        {
+        for index in self.schema.relations[relation].indexes.clone().chain([relation]) {
             let recent = &mut self.indexes[index].recent;
             *recent = Table::new(recent.shape());
         }

@@ -40,14 +40,8 @@ impl Lockstep {
         context: &Context,
     ) -> Result<Vec<StratumReport>, Error> {
         let park = |number| {
-            let Fixpoint {
-                pending, report, ..
-            } = Fixpoint::new(engine, context, number, false);
-            Parked {
-                number,
-                pending,
-                report,
-            }
+            let Fixpoint { pending, report, .. } = Fixpoint::new(engine, context, number, false);
+            Parked { number, pending, report }
         };
         let mut strata: Vec<_> = take(&mut self.0).into_iter().map(park).collect();
         engine.record_fixpoint();
@@ -57,25 +51,15 @@ impl Lockstep {
                 stratum.resume(engine, context, |it| {
                     it.context.limits.enter(it.number);
                     it.context.limits.set_round(it.report.rounds + 1);
-                    if it.report.rounds == 0 {
-                        it.begin()
-                    } else {
-                        it.fire_all()
-                    }
+                    if it.report.rounds == 0 { it.begin() } else { it.fire_all() }
                 })?;
             }
-            has_grown = strata
-                .iter()
-                .flat_map(|it| &it.pending)
-                .any(|it| !it.is_empty());
+            has_grown = strata.iter().flat_map(|it| &it.pending).any(|it| !it.is_empty());
             for stratum in &mut strata {
                 stratum.resume(engine, context, |it| {
                     it.report.rounds += 1;
                     it.commit(false);
-                    it.stratum
-                        .relations
-                        .iter()
-                        .for_each(|&own| it.engine.forget_recent(own));
+                    it.stratum.relations.iter().for_each(|&own| it.engine.forget_recent(own));
                 });
             }
             context.forget();
@@ -99,10 +83,8 @@ impl Parked {
         context: &Context,
         work: impl FnOnce(&mut Fixpoint) -> R,
     ) -> R {
-        let (start, mut fixpoint) = (
-            Instant::now(),
-            Fixpoint::new(engine, context, self.number, false),
-        );
+        let (start, mut fixpoint) =
+            (Instant::now(), Fixpoint::new(engine, context, self.number, false));
         self.swap(&mut fixpoint);
         let result = work(&mut fixpoint);
         self.swap(&mut fixpoint);

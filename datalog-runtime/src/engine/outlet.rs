@@ -50,23 +50,13 @@ impl<'a> Outlet<'a> {
         batch: &'a mut Batch,
         room: &'a mut Buffer,
     ) -> Self {
-        Self {
-            known,
-            target,
-            is_cold: [false; 2],
-            last_key: 0,
-            batch,
-            room,
-            uncounted: 0,
-        }
+        Self { known, target, is_cold: [false; 2], last_key: 0, batch, room, uncounted: 0 }
     }
 
     /// Sees whether the tables have grown out of the cache. A short firing need not ask.
     pub(super) fn take_temperature(&mut self) {
-        self.is_cold = [
-            self.known.is_cold(),
-            matches!(&self.target, Target::Own(it) if it.is_cold()),
-        ];
+        self.is_cold =
+            [self.known.is_cold(), matches!(&self.target, Target::Own(it) if it.is_cold())];
     }
 
     /// Passes on a group that is not empty, now or with the batch.
@@ -144,11 +134,7 @@ fn pass_on(
     target: &mut Target<'_>,
     room: &mut Buffer,
 ) -> usize {
-    let known = if known.is_empty() {
-        Set::EMPTY
-    } else {
-        known.get(key)
-    };
+    let known = if known.is_empty() { Set::EMPTY } else { known.get(key) };
     if known.is_empty() {
         target.add(key, set)
     } else if set.is_plainly_within(known) {

@@ -21,9 +21,7 @@ impl<'a, 'b> Session<'a, 'b> {
         let route = routes.iter().find(|route| self.is_current(route.reuses));
         let route = route.expect("the last route reuses nothing");
         self.seed_rows(route.seed, [bound].into_iter());
-        let answers = self
-            .evaluate(&[route.answers])
-            .map(|_| self.take(route.answers));
+        let answers = self.evaluate(&[route.answers]).map(|_| self.take(route.answers));
         for relation in route.relations.clone() {
             self.take(relation);
         }
@@ -41,9 +39,8 @@ impl<'a, 'b> Session<'a, 'b> {
     /// Makes these the only rows of a private relation that no rule derives.
     pub(crate) fn seed_rows<'r>(&mut self, relation: usize, rows: impl Iterator<Item = &'r [u32]>) {
         let (engine, words) = (&mut *self.engine, rows.flat_map(padded).copied().collect());
-        engine.indexes[relation].stable = engine
-            .layout(relation)
-            .build(vec![words], &self.context.threads);
+        engine.indexes[relation].stable =
+            engine.layout(relation).build(vec![words], &self.context.threads);
         engine.discard_other_indexes(relation);
         engine.changes[relation] = Change::Replaced;
     }

@@ -13,9 +13,7 @@ pub(super) enum Reach {
 
 impl Engine {
     pub(super) fn is_valid(&self, relation: usize) -> bool {
-        self.schema.relations[relation]
-            .stratum
-            .is_none_or(|it| self.valid[it])
+        self.schema.relations[relation].stratum.is_none_or(|it| self.valid[it])
     }
 
     pub(super) fn invalidate(&mut self, relation: usize) {
@@ -39,9 +37,7 @@ impl Engine {
     pub(super) fn needed(&self, targets: &[usize]) -> Vec<bool> {
         let mut needed = vec![false; self.schema.strata.len()];
         let strata_of = |relations: &[usize], needed: &mut [bool]| {
-            let strata = relations
-                .iter()
-                .filter_map(|&it| self.schema.relations[it].stratum);
+            let strata = relations.iter().filter_map(|&it| self.schema.relations[it].stratum);
             strata.for_each(|it| needed[it] = true);
         };
         strata_of(targets, &mut needed);
@@ -57,32 +53,18 @@ impl Engine {
     /// For each stratum, the indexes that neither a later one nor the batch entry can read.
     pub(super) fn last_uses(&self, needed: &[bool]) -> Vec<Vec<usize>> {
         let mut last = vec![None; self.indexes.len()];
-        for (number, stratum) in self
-            .schema
-            .strata
-            .iter()
-            .enumerate()
-            .filter(|it| needed[it.0])
-        {
+        for (number, stratum) in self.schema.strata.iter().enumerate().filter(|it| needed[it.0]) {
             let variants = stratum.rules.iter().flat_map(|rule| rule.variants);
             let joined = variants.flat_map(Variant::indexes);
             let read = stratum.reads.iter().chain(stratum.depends).copied();
-            joined
-                .chain(read)
-                .for_each(|index| last[index] = Some(number));
+            joined.chain(read).for_each(|index| last[index] = Some(number));
         }
         for field in self.schema.fields.iter().filter(|field| field.is_result) {
-            field
-                .derived
-                .or(field.given)
-                .into_iter()
-                .for_each(|it| last[it] = None);
+            field.derived.or(field.given).into_iter().for_each(|it| last[it] = None);
         }
         let mut by_stratum = vec![Vec::new(); needed.len()];
         for (index, stratum) in last.into_iter().enumerate() {
-            stratum
-                .into_iter()
-                .for_each(|it| by_stratum[it].push(index));
+            stratum.into_iter().for_each(|it| by_stratum[it].push(index));
         }
         by_stratum
     }

@@ -45,12 +45,7 @@ impl Engine {
         let mut cursor = layout.cursor(rows);
         let rows = std::iter::from_fn(|| Some(cursor.next_row()?.to_vec())).collect();
         if let Some(Recording { fixpoints, gains }) = &mut self.recording {
-            gains.push(Gain {
-                fixpoint: *fixpoints,
-                round,
-                relation,
-                rows,
-            });
+            gains.push(Gain { fixpoint: *fixpoints, round, relation, rows });
         }
     }
 }

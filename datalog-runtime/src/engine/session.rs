@@ -26,19 +26,10 @@ pub struct Session<'a, 'b> {
 impl<'a, 'b> Session<'a, 'b> {
     /// Takes in the public relations, and notes how they changed.
     pub fn open(parts: Parts<'a, 'b>, options: &'a Options) -> Self {
-        let Parts {
-            engine,
-            stores,
-            rules,
-        } = parts;
+        let Parts { engine, stores, rules } = parts;
         engine.indexes_repay = false;
         let context = Context::new(rules, options, engine.schema.sequential);
-        let mut session = Self {
-            engine,
-            stores,
-            borrowed: 0,
-            context,
-        };
+        let mut session = Self { engine, stores, borrowed: 0, context };
         if session.engine.stamp.is_none() {
             session.start();
         }
@@ -52,17 +43,13 @@ impl<'a, 'b> Session<'a, 'b> {
     /// Sets up the engine for its first run.
     fn start(&mut self) {
         let (schema, engine) = (self.engine.schema, &mut *self.engine);
-        engine.indexes = (0..schema.indexes.len())
-            .map(|it| engine.empty_index(it))
-            .collect();
+        engine.indexes = (0..schema.indexes.len()).map(|it| engine.empty_index(it)).collect();
         engine.valid = vec![false; schema.strata.len()];
         engine.changes = vec![Change::None; schema.relations.len()];
 
         let mut samples = vec![(Vec::new(), 0); schema.domains];
         for (field, store) in schema.fields.iter().zip(&mut *self.stores) {
-            for &(column, domain) in field
-                .given
-                .map_or(&[][..], |it| schema.relations[it].domains)
+            for &(column, domain) in field.given.map_or(&[][..], |it| schema.relations[it].domains)
             {
                 let (sample, count) = &mut samples[domain];
                 *count += store.sample(column, sample);
@@ -86,9 +73,7 @@ impl<'a, 'b> Session<'a, 'b> {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
         let (field, store) = (&engine.schema.fields[number], &mut *self.stores[number]);
         let expected = engine.stamp.map(|first| first + number as u64);
-        let is_own = engine
-            .identity
-            .is_some_and(|first| first + number as u64 == store.owner);
+        let is_own = engine.identity.is_some_and(|first| first + number as u64 == store.owner);
         if let Some(seen) = store.derived.take_if(|_| !is_own) {
             *store = *seen;
         }
@@ -110,11 +95,7 @@ impl<'a, 'b> Session<'a, 'b> {
         }
         if let Some(relation) = field.derived {
             // What users added to derived rows is undone: it counts only where it is an input too.
-            let holder = if field.given.is_some() {
-                overlay.as_deref_mut()
-            } else {
-                Some(store)
-            };
+            let holder = if field.given.is_some() { overlay.as_deref_mut() } else { Some(store) };
             let loan = holder.map(|it| it.lend(engine.layout(relation), threads));
             match loan.filter(|loan| loan.stamp.is_some() && loan.stamp == expected) {
                 Some(mut loan) => {
@@ -130,12 +111,7 @@ impl<'a, 'b> Session<'a, 'b> {
     pub fn evaluate(&mut self, targets: &[usize]) -> Result<Vec<StratumReport>, Error> {
         let schema = self.engine.schema;
         let needed = self.engine.needed(targets);
-        let is_in_order = || {
-            schema
-                .strata
-                .iter()
-                .all(|it| it.schedule != Schedule::Naive)
-        };
+        let is_in_order = || schema.strata.iter().all(|it| it.schedule != Schedule::Naive);
         let frees = self.context.options.once && is_in_order();
         let last_uses = frees.then(|| self.engine.last_uses(&needed));
         // Should a stratum fail, it and all after it stay invalid.
@@ -143,18 +119,11 @@ impl<'a, 'b> Session<'a, 'b> {
         let (mut reports, mut naive) = (Vec::new(), Lockstep::default());
         for (number, stratum) in schema.strata.iter().enumerate() {
             let engine = &mut *self.engine;
-            let reach = if were_valid[number] {
-                engine.reach(stratum)
-            } else {
-                Reach::Recompute
-            };
+            let reach = if were_valid[number] { engine.reach(stratum) } else { Reach::Recompute };
             if reach != Reach::Nothing {
                 let resumed = reach == Reach::Resume && needed[number];
                 if !resumed {
-                    stratum
-                        .relations
-                        .iter()
-                        .for_each(|&it| engine.changes[it] = Change::Replaced);
+                    stratum.relations.iter().for_each(|&it| engine.changes[it] = Change::Replaced);
                 }
                 if !needed[number] {
                     continue;
@@ -186,9 +155,8 @@ impl Drop for Session<'_, '_> {
         let first = STAMPS.fetch_add(self.stores.len() as u64, Relaxed);
         engine.stamp = Some(first);
         let identity = *engine.identity.get_or_insert(first);
-        for ((stamp, field), store) in (first..)
-            .zip(engine.schema.fields)
-            .zip(&mut self.stores[..self.borrowed])
+        for ((stamp, field), store) in
+            (first..).zip(engine.schema.fields).zip(&mut self.stores[..self.borrowed])
         {
             let is_current = field.derived.is_some_and(|it| engine.is_valid(it));
             let mut give_back = |relation: usize| {
@@ -197,10 +165,7 @@ impl Drop for Session<'_, '_> {
                     std::mem::replace(&mut engine.indexes[relation].stable, layout.empty_table());
                 Store::holding(table, layout, Some(stamp))
             };
-            let (given, derived) = (
-                field.given.map(&mut give_back),
-                field.derived.map(give_back),
-            );
+            let (given, derived) = (field.given.map(&mut give_back), field.derived.map(give_back));
             match (given, derived) {
                 (Some(given), derived) => {
                     **store = given;

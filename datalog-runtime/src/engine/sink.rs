@@ -47,15 +47,7 @@ impl<'a> Sink<'a> {
         limits: &'a Limits<'a>,
         round: u64,
     ) -> Self {
-        Self {
-            outlet,
-            pad,
-            is_local: false,
-            limits,
-            round,
-            fuel: FUEL,
-            spent: 0,
-        }
+        Self { outlet, pad, is_local: false, limits, round, fuel: FUEL, spent: 0 }
     }
 
     /// How many rounds of this stratum have ended.
@@ -203,14 +195,11 @@ impl<'a> Sink<'a> {
             pad.gathered.take_unseen(&mut pad.seen, &mut pad.fresh);
             if !known.is_empty() {
                 let known = known.get(&pad.key);
-                pad.fresh
-                    .extract_if(before.., |value| known.contains(*value))
-                    .for_each(drop);
+                pad.fresh.extract_if(before.., |value| known.contains(*value)).for_each(drop);
             }
             self.outlet.uncounted += pad.fresh.len() - before;
         } else {
-            self.outlet
-                .put(&pad.key, pad.gathered.take(&mut pad.rooms[0]));
+            self.outlet.put(&pad.key, pad.gathered.take(&mut pad.rooms[0]));
         }
     }
 
@@ -227,9 +216,7 @@ impl<'a> Sink<'a> {
     pub(super) fn finish_key(&mut self, unfinished: &[u32]) {
         let (key, [all, new]) = (&self.pad.key, &mut self.pad.rooms);
         let without = [self.outlet.known.get(key), Set::array(unfinished)];
-        self.outlet
-            .target
-            .add(key, leap(&[self.pad.seen.take(all)], &without, new));
+        self.outlet.target.add(key, leap(&[self.pad.seen.take(all)], &without, new));
     }
 
     /// Passes on all that is left.

@@ -51,14 +51,8 @@ impl<'a> Fixpoint<'a> {
             context,
             number,
             stratum,
-            pending: relations
-                .clone()
-                .map(|it| Table::new(schema.indexes[it].shape()))
-                .collect(),
-            gates: relations
-                .clone()
-                .map(|it| Gate::new(&schema.relations[it].policy))
-                .collect(),
+            pending: relations.clone().map(|it| Table::new(schema.indexes[it].shape())).collect(),
+            gates: relations.clone().map(|it| Gate::new(&schema.relations[it].policy)).collect(),
             report: StratumReport {
                 relations: relations.map(|it| schema.relations[it].name).collect(),
                 resumed,
@@ -133,10 +127,7 @@ impl<'a> Fixpoint<'a> {
             rules.flat_map(|(number, rule)| rule.variants.iter().map(move |it| (number, it)));
         let schema = self.engine.schema;
         variants
-            .filter(|(_, it)| {
-                it.scan
-                    .is_some_and(|scan| self.is_own(schema.relation_of(scan)))
-            })
+            .filter(|(_, it)| it.scan.is_some_and(|scan| self.is_own(schema.relation_of(scan))))
             .collect()
     }
 
@@ -163,12 +154,8 @@ impl<'a> Fixpoint<'a> {
             self.engine.discard(relation);
             self.engine.discard_other_indexes(relation);
             let facts = self.engine.schema.relations[relation].facts.iter();
-            let words: Vec<_> = facts
-                .map(|&it| self.engine.constants[it as usize])
-                .collect();
-            words
-                .chunks_exact(pending.shape().width())
-                .for_each(|row| _ = pending.insert(row));
+            let words: Vec<_> = facts.map(|&it| self.engine.constants[it as usize]).collect();
+            words.chunks_exact(pending.shape().width()).for_each(|row| _ = pending.insert(row));
         }
     }
 
@@ -198,9 +185,7 @@ impl<'a> Fixpoint<'a> {
         let mut has_fired = false;
         for &(number, variant) in variants {
             let rule = &self.stratum.rules[number];
-            let relation = variant
-                .scan
-                .map(|scan| self.engine.schema.relation_of(scan));
+            let relation = variant.scan.map(|scan| self.engine.schema.relation_of(scan));
             if rule.retracts == retracts
                 && relation.is_some_and(|it| !self.engine.indexes[it].recent.is_empty())
             {
@@ -235,20 +220,14 @@ impl<'a> Fixpoint<'a> {
         };
         relations().all(|(index, _)| index.recent.is_empty())
             || relations().any(|(index, info)| {
-                info.size_limit
-                    .is_some_and(|it| index.stable.len() as u64 >= it)
+                info.size_limit.is_some_and(|it| index.stable.len() as u64 >= it)
             })
     }
 
     /// Ends a round: pending rows become stable and, if another round may read them, recent.
     pub(super) fn commit(&mut self, keeps_recent: bool) {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
-        let variables = self
-            .stratum
-            .relations
-            .iter()
-            .zip(&mut self.pending)
-            .zip(&mut self.gates);
+        let variables = self.stratum.relations.iter().zip(&mut self.pending).zip(&mut self.gates);
         for ((&relation, pending), gate) in variables {
             let index = &mut engine.indexes[relation];
             if pending.is_empty() && index.recent.is_empty() {

@@ -63,18 +63,12 @@ impl Fixpoint<'_> {
     fn tasks(&self) -> Vec<Task> {
         let (schema, mut tasks) = (self.engine.schema, Vec::new());
         for (step, rule) in self.stratum.rules.iter().enumerate() {
-            let scans = rule
-                .variants
-                .iter()
-                .filter_map(|it| Some((it, schema.relation_of(it.scan?))));
+            let scans =
+                rule.variants.iter().filter_map(|it| Some((it, schema.relation_of(it.scan?))));
             let own = scans.filter(|scan| self.is_own(scan.1)).map(Some);
             let is_initial = !rule.body.iter().any(|&it| self.is_own(it));
             let scans = own.chain(is_initial.then_some(None));
-            tasks.extend(scans.map(|scan| Task {
-                step,
-                scan,
-                unseen: None,
-            }));
+            tasks.extend(scans.map(|scan| Task { step, scan, unseen: None }));
         }
         tasks
     }

@@ -113,9 +113,7 @@ pub struct Template(pub &'static [&'static str], pub &'static [usize]);
 
 impl Description {
     pub(super) fn provable(&self, relation: usize) -> Option<&'static Provable> {
-        let position = self
-            .provable
-            .binary_search_by_key(&relation, |it| it.relation);
+        let position = self.provable.binary_search_by_key(&relation, |it| it.relation);
         Some(&self.provable[position.ok()?])
     }
 }

@@ -41,10 +41,7 @@ impl fmt::Display for Answers {
         if self.rows.is_empty() || self.variables.is_empty() {
             return writeln!(f, "{}", !self.rows.is_empty());
         }
-        let mut answers = self
-            .rows
-            .iter()
-            .map(|row| self.variables.iter().copied().zip(row));
+        let mut answers = self.rows.iter().map(|row| self.variables.iter().copied().zip(row));
         answers.try_for_each(|answer| writeln!(f, "{}", equations(answer)))
     }
 }
@@ -60,11 +57,7 @@ impl Inspector<'_> {
                 rows.push(self.values(goal.routes[0].answers, row));
             }
             rows.sort_by(|left, right| order(left, right));
-            answers.push(Answers {
-                goal: goal.text,
-                variables: goal.free,
-                rows,
-            });
+            answers.push(Answers { goal: goal.text, variables: goal.free, rows });
         }
         Ok(answers)
     }

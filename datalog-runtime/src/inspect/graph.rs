@@ -65,11 +65,8 @@ impl Graph {
         let (words, facts, next) = (&self.words, &self.facts, self.facts.len());
         let key = |number: usize| (facts[number].relation, &words[facts[number].row.clone()]);
         let wanted = (relation, &words[start..]);
-        let entry = self.numbers.entry(
-            hash_of(&wanted),
-            |&it| key(it) == wanted,
-            |&it| hash_of(&key(it)),
-        );
+        let entry =
+            self.numbers.entry(hash_of(&wanted), |&it| key(it) == wanted, |&it| hash_of(&key(it)));
         let number = *entry.or_insert(next).get();
         if number < next {
             self.words.truncate(start);
@@ -78,11 +75,7 @@ impl Graph {
         self.facts.push(Candidate {
             relation,
             row: start..self.words.len(),
-            leaf: self
-                .description
-                .provable(relation)
-                .is_none()
-                .then_some(Reason::Given),
+            leaf: self.description.provable(relation).is_none().then_some(Reason::Given),
             last_instance: None,
             last_use: None,
         });
@@ -92,10 +85,7 @@ impl Graph {
     /// Adds an instance of one of `relation`'s rules, and any premises that are new.
     pub(super) fn add(&mut self, relation: usize, rule: &'static Derivation, row: &[u32]) {
         let select = |columns: &'static [usize]| columns.iter().map(|&column| row[column]);
-        let (head, number) = (
-            self.number(relation, select(rule.head)),
-            self.instances.len(),
-        );
+        let (head, number) = (self.number(relation, select(rule.head)), self.instances.len());
         if rule.role == Role::Given {
             self.facts[head].leaf = Some(Reason::Given);
             return;
@@ -131,22 +121,16 @@ impl Graph {
     /// The instances that derive a fact.
     pub(super) fn instances(&self, fact: usize) -> impl Iterator<Item = &Instance> {
         let get = |number: Option<usize>| Some(&self.instances[number?]);
-        std::iter::successors(get(self.facts[fact].last_instance), move |it| {
-            get(it.previous)
-        })
+        std::iter::successors(get(self.facts[fact].last_instance), move |it| get(it.previous))
     }
 
     pub(super) fn premises(&self, instance: &Instance) -> impl Iterator<Item = usize> {
-        self.words[instance.premises.clone()]
-            .iter()
-            .map(|&it| it as usize)
+        self.words[instance.premises.clone()].iter().map(|&it| it as usize)
     }
 
     /// The least height of a proof that ends in this instance.
     pub(super) fn height(&self, instance: &Instance, heights: &Heights) -> Option<usize> {
-        let highest = self
-            .premises(instance)
-            .try_fold(0, |most, it| Some(most.max(heights[it]?)));
+        let highest = self.premises(instance).try_fold(0, |most, it| Some(most.max(heights[it]?)));
         Some(highest? + usize::from(instance.rule.role == Role::Rule))
     }
 

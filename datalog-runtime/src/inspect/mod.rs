@@ -57,12 +57,7 @@ pub trait Inspect: Program {
         self.with_parts(|parts| parts.engine.start_recording());
         let (inspector, recording) = (Inspector::of(self), Recording(self));
         let result = task(recording.0);
-        (
-            result,
-            recording
-                .0
-                .with_parts(|parts| inspector.trace(parts.engine)),
-        )
+        (result, recording.0.with_parts(|parts| inspector.trace(parts.engine)))
     }
 
     /// The answers to each goal `?- body.`, in written order. Like a query, it needs no run.
@@ -145,11 +140,7 @@ pub(crate) struct Inspector<'a> {
 
 impl<'a> Inspector<'a> {
     pub(crate) fn of<P: Inspect + 'a>(program: &P) -> Self {
-        Self {
-            schema: P::SCHEMA,
-            description: P::DESCRIPTION,
-            readers: program.readers(),
-        }
+        Self { schema: P::SCHEMA, description: P::DESCRIPTION, readers: program.readers() }
     }
 
     pub(crate) fn explain(
@@ -169,22 +160,14 @@ impl<'a> Inspector<'a> {
 
     /// The reader of each of a relation's columns.
     pub(crate) fn columns(&self, relation: usize) -> impl ExactSizeIterator<Item = &Reader<'a>> {
-        self.description.columns[relation]
-            .iter()
-            .map(|&codec| &self.readers[codec])
+        self.description.columns[relation].iter().map(|&codec| &self.readers[codec])
     }
 
     fn values(&self, relation: usize, row: &[u32]) -> Vec<Value> {
-        self.columns(relation)
-            .zip(row)
-            .map(|(reader, &word)| reader.value(word))
-            .collect()
+        self.columns(relation).zip(row).map(|(reader, &word)| reader.value(word)).collect()
     }
 
     fn fact(&self, relation: usize, row: &[u32]) -> Fact {
-        Fact {
-            relation: self.schema.relations[relation].name,
-            values: self.values(relation, row),
-        }
+        Fact { relation: self.schema.relations[relation].name, values: self.values(relation, row) }
     }
 }

@@ -123,10 +123,7 @@ impl<'p> Node<'p> {
     /// One for each literal of that rule's body, in written order. A computed argument adds its
     /// equation.
     pub fn premises(self) -> impl DoubleEndedIterator<Item = Self> + ExactSizeIterator {
-        self.step()
-            .premises
-            .iter()
-            .map(move |&id| Self { id, ..self })
+        self.step().premises.iter().map(move |&id| Self { id, ..self })
     }
 
     /// 0 for a leaf, and else one more than its highest premise.

@@ -39,16 +39,9 @@ impl Inspector<'_> {
         let mut heights = graph.heights();
         if heights[0].is_none() {
             // Facts support only each other where the rows that first derived them were replaced.
-            let is_plain = |relation| {
-                self.description
-                    .provable(relation)
-                    .is_none_or(|it| it.is_plain)
-            };
-            let unproved = graph
-                .facts
-                .iter_mut()
-                .zip(heights)
-                .filter(|it| it.1.is_none());
+            let is_plain =
+                |relation| self.description.provable(relation).is_none_or(|it| it.is_plain);
+            let unproved = graph.facts.iter_mut().zip(heights).filter(|it| it.1.is_none());
             for (fact, _) in unproved.filter(|it| !is_plain(it.0.relation)) {
                 fact.leaf = Some(Reason::Accumulated);
             }
@@ -73,11 +66,7 @@ impl Inspector<'_> {
                 continue;
             };
             session.seed_rows(provable.goals, group.iter().map(|it| graph.row(it.1)));
-            let targets: Vec<_> = provable
-                .derivations
-                .iter()
-                .map(|it| it.instances.0)
-                .collect();
+            let targets: Vec<_> = provable.derivations.iter().map(|it| it.instances.0).collect();
             session.evaluate(&targets)?;
             for rule in provable.derivations {
                 let instances = session.take(rule.instances.0);
@@ -111,14 +100,7 @@ struct Extraction<'a> {
 impl<'a> Extraction<'a> {
     fn run(inspector: &Inspector, graph: &Graph, heights: &Heights) -> Proof {
         let (steps, positions, pending) = (Vec::new(), vec![None; heights.len()], Vec::new());
-        let mut it = Extraction {
-            inspector,
-            graph,
-            heights,
-            steps,
-            positions,
-            pending,
-        };
+        let mut it = Extraction { inspector, graph, heights, steps, positions, pending };
         it.step(0);
         while let Some(fact) = it.pending.pop() {
             it.derive(fact);
@@ -132,12 +114,8 @@ impl<'a> Extraction<'a> {
             return known;
         }
         let candidate = &self.graph.facts[fact];
-        let claim = Claim::Fact(
-            self.inspector
-                .fact(candidate.relation, self.graph.row(fact)),
-        );
-        self.pending
-            .extend(candidate.leaf.is_none().then_some(fact));
+        let claim = Claim::Fact(self.inspector.fact(candidate.relation, self.graph.row(fact)));
+        self.pending.extend(candidate.leaf.is_none().then_some(fact));
         self.positions[fact] = Some(self.steps.len());
         self.leaf(claim, candidate.leaf.unwrap_or(Reason::Accumulated))
     }
@@ -150,24 +128,16 @@ impl<'a> Extraction<'a> {
     /// The lowest instance that derives a fact; of several, that of the first rule with the least values.
     fn lowest(&self, fact: usize) -> Option<(&'a Instance, Vec<Value>)> {
         let (graph, height) = (self.graph, self.heights[fact]?);
-        let lowest = graph
-            .instances(fact)
-            .filter(|it| graph.height(it, self.heights) == Some(height));
+        let lowest =
+            graph.instances(fact).filter(|it| graph.height(it, self.heights) == Some(height));
         let number = |it: &Instance| it.rule.instances.0;
         let valued = lowest.map(|it| (it, self.inspector.values(number(it), graph.bindings(it))));
-        valued.min_by(|a, b| {
-            number(a.0)
-                .cmp(&number(b.0))
-                .then_with(|| order(&a.1, &b.1))
-        })
+        valued.min_by(|a, b| number(a.0).cmp(&number(b.0)).then_with(|| order(&a.1, &b.1)))
     }
 
     /// A premise itself or, for a projection, the row that takes its place.
     fn resolve(&self, fact: usize) -> Option<usize> {
-        let provable = self
-            .inspector
-            .description
-            .provable(self.graph.facts[fact].relation);
+        let provable = self.inspector.description.provable(self.graph.facts[fact].relation);
         match provable.is_some_and(Provable::is_projection) {
             true => self.graph.premises(self.lowest(fact)?.0).next(),
             false => Some(fact),

@@ -24,9 +24,7 @@ impl<'a> Reader<'a> {
 
     /// For records.
     pub fn record(codec: &Codec<Record>) -> Self {
-        Self(Box::new(Listed(codec.clone(), |record, _| {
-            Value::Record(record)
-        })))
+        Self(Box::new(Listed(codec.clone(), |record, _| Value::Record(record))))
     }
 
     /// For a user's type.
@@ -39,10 +37,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The word of the value that `text` spells, without quotation marks.
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the command line has text")
-    )]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command line has text"))]
     pub(crate) fn word(&self, text: &str) -> Option<u32> {
         self.0.word(text)
     }

@@ -37,11 +37,8 @@ impl fmt::Display for Proof {
                     writeln!(f, "{margin}│ with {}", substitution(node))?;
                 }
                 for (from_last, premise) in node.premises().rev().enumerate() {
-                    let (branch, line) = if from_last == 0 {
-                        ("└─", "  ")
-                    } else {
-                        ("├─", "│ ")
-                    };
+                    let (branch, line) =
+                        if from_last == 0 { ("└─", "  ") } else { ("├─", "│ ") };
                     pending.push((
                         premise,
                         format!("{margin}{branch} "),
@@ -71,19 +68,12 @@ impl Proof {
                     )
                 }
                 None => {
-                    let look = if node.fact().is_some() {
-                        "filled"
-                    } else {
-                        "dashed"
-                    };
+                    let look = if node.fact().is_some() { "filled" } else { "dashed" };
                     let label = label(node.reason());
                     format!("  n{id} [label=\"{claim}\\n{label}\", style=\"rounded,{look}\"];\n")
                 }
             };
-            dot.extend(
-                node.premises()
-                    .map(|premise| format!("  n{} -> n{id};\n", premise.id())),
-            );
+            dot.extend(node.premises().map(|premise| format!("  n{} -> n{id};\n", premise.id())));
         }
         dot + "}\n"
     }
@@ -101,11 +91,7 @@ fn label(reason: Reason) -> &'static str {
 }
 
 fn substitution(node: Node) -> String {
-    equations(
-        node.substitution()
-            .iter()
-            .map(|(name, value)| (*name, value)),
-    )
+    equations(node.substitution().iter().map(|(name, value)| (*name, value)))
 }
 
 /// Text for inside a DOT string, which reads backslashes and entities.

@@ -48,17 +48,13 @@ impl Inspector<'_> {
                 facts.extend(gain.rows.iter().map(|row| self.fact(gain.relation, row)));
             }
             facts.sort_by(|a, b| {
-                a.relation
-                    .cmp(b.relation)
-                    .then_with(|| order(&a.values, &b.values))
+                a.relation.cmp(b.relation).then_with(|| order(&a.values, &b.values))
             });
             facts
         };
         let fixpoints = gains.chunk_by(|a, b| a.fixpoint == b.fixpoint);
         let rounds =
             fixpoints.map(|it| it.chunk_by(|a, b| a.round == b.round).map(round).collect());
-        Trace {
-            fixpoints: rounds.collect(),
-        }
+        Trace { fixpoints: rounds.collect() }
     }
 }

@@ -57,9 +57,7 @@ pub(super) fn order(left: &[Value], right: &[Value]) -> Ordering {
 
 /// `x = 1, y = "a"`
 pub(super) fn equations<'a>(pairs: impl IntoIterator<Item = (&'a str, &'a Value)>) -> String {
-    let equations = pairs
-        .into_iter()
-        .map(|(name, value)| format!("{name} = {value}"));
+    let equations = pairs.into_iter().map(|(name, value)| format!("{name} = {value}"));
     equations.collect::<Vec<_>>().join(", ")
 }
 

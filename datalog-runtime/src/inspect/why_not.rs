@@ -71,10 +71,7 @@ impl fmt::Display for WhyNot {
                 None => writeln!(f, "    derives it, but another row is kept instead")?,
             }
             if !failure.substitution.is_empty() {
-                let pairs = failure
-                    .substitution
-                    .iter()
-                    .map(|(name, value)| (*name, value));
+                let pairs = failure.substitution.iter().map(|(name, value)| (*name, value));
                 writeln!(f, "    with {}", equations(pairs))?;
             }
         }
@@ -96,10 +93,7 @@ impl Inspector<'_> {
                 failures.extend(self.failure(session, rule)?);
             }
         }
-        Ok(WhyNot {
-            fact: self.fact(relation, row),
-            failures,
-        })
+        Ok(WhyNot { fact: self.fact(relation, row), failures })
     }
 
     fn failure(
@@ -107,10 +101,7 @@ impl Inspector<'_> {
         session: &mut Session,
         rule: &'static Derivation,
     ) -> Result<Option<Failure>, Error> {
-        let checks = rule
-            .checks
-            .iter()
-            .map(|(bindings, literal)| (bindings, Some(literal)));
+        let checks = rule.checks.iter().map(|(bindings, literal)| (bindings, Some(literal)));
         let links: Vec<_> = checks.chain([(&rule.instances, None)]).collect();
         session.evaluate(&links.iter().map(|link| link.0.0).collect::<Vec<_>>())?;
         let mut furthest = None;
@@ -125,11 +116,7 @@ impl Inspector<'_> {
             let all = std::iter::from_fn(|| Some(self.values(bindings.0, cursor.next_row()?)));
             let values = all.min_by(|left, right| order(left, right))?;
             let literal = literal.map(|it| it.fill(&values));
-            Some(Failure {
-                rule,
-                literal,
-                substitution: bindings.substitution(values),
-            })
+            Some(Failure { rule, literal, substitution: bindings.substitution(values) })
         }))
     }
 }

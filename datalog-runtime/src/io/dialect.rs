@@ -26,11 +26,7 @@ impl Dialect {
     pub(crate) fn declared(directive: Directive) -> Self {
         let quotes = directive.is_set("rfc4180");
         let usual = if quotes { "," } else { "\t" };
-        Self {
-            delimiter: directive.get("delimiter").unwrap_or(usual),
-            quotes,
-            is_guessed: false,
-        }
+        Self { delimiter: directive.get("delimiter").unwrap_or(usual), quotes, is_guessed: false }
     }
 
     /// Splits the first row of `text` into `cells`, and returns what follows it.

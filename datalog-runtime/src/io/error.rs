@@ -38,10 +38,7 @@ impl FileError {
     }
 
     pub(crate) fn content(path: &Path, line: Option<u64>, message: String) -> Self {
-        Self {
-            note: Box::new(Note::new(path, line, message)),
-            kind: io::ErrorKind::InvalidData,
-        }
+        Self { note: Box::new(Note::new(path, line, message)), kind: io::ErrorKind::InvalidData }
     }
 
     /// `action` completes "cannot …".
@@ -65,11 +62,7 @@ impl Warning {
 
 impl Note {
     fn new(path: &Path, line: Option<u64>, message: String) -> Self {
-        Self {
-            path: path.into(),
-            line,
-            message,
-        }
+        Self { path: path.into(), line, message }
     }
 }
 

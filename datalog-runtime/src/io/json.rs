@@ -100,9 +100,7 @@ impl<'t> Tokens<'t> {
     fn code_unit(&mut self) -> Option<u16> {
         let (digits, rest) = self.rest.split_at_checked(4)?;
         self.rest = rest;
-        u16::from_str_radix(digits, 16)
-            .ok()
-            .filter(|_| !digits.starts_with('+'))
+        u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
     }
 
     /// Passes over any one value.
@@ -134,12 +132,7 @@ impl Slots {
         if !is_object && !tokens.take("[") {
             return Err(tokens.unexpected("a JSON array or object"));
         }
-        Ok(Self {
-            is_object,
-            is_empty: true,
-            words: vec![None; count],
-            current: 0,
-        })
+        Ok(Self { is_object, is_empty: true, words: vec![None; count], current: 0 })
     }
 
     /// The slot that the next value is for, or `None` once all are filled and the end is passed.

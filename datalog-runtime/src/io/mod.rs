@@ -70,12 +70,7 @@ pub trait ReadFacts: Program {
     ) -> Result<Vec<Warning>, FileError> {
         let port = select(self.input_ports(), name, ".input")?;
         self.with_parts(|parts| {
-            read::read_stream(
-                &mut reader,
-                &port,
-                port.directives[0],
-                parts.stores[port.store],
-            )
+            read::read_stream(&mut reader, &port, port.directives[0], parts.stores[port.store])
         })
     }
 }
@@ -124,12 +119,7 @@ pub trait WriteFacts: Program {
     fn write_relation(&mut self, name: &str, mut writer: impl Write) -> Result<(), FileError> {
         let port = select(self.output_ports(), name, ".output")?;
         self.with_parts(|parts| {
-            write::write_stream(
-                &mut writer,
-                &port,
-                port.directives[0],
-                parts.stores[port.store],
-            )
+            write::write_stream(&mut writer, &port, port.directives[0], parts.stores[port.store])
         })
     }
 }
@@ -138,11 +128,7 @@ fn select<'a>(mut ports: Vec<Port<'a>>, name: &str, kind: &str) -> Result<Port<'
     let Some(position) = ports.iter().position(|port| port.name == name) else {
         let names: Vec<_> = ports.iter().map(|port| port.name).collect();
         let message = format!("no `{kind}` has this name; they are: {}", names.join(", "));
-        return Err(FileError::content(
-            Path::new(&format!("<{name}>")),
-            None,
-            message,
-        ));
+        return Err(FileError::content(Path::new(&format!("<{name}>")), None, message));
     };
     Ok(ports.swap_remove(position))
 }

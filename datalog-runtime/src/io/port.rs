@@ -16,10 +16,7 @@ pub struct Port<'a> {
 
 pub(crate) struct Column<'a> {
     pub(crate) name: &'static str,
-    #[cfg_attr(
-        not(feature = "cli"),
-        expect(dead_code, reason = "only the help shows it")
-    )]
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the help shows it"))]
     pub(crate) type_name: &'static str,
     pub(crate) format: Format<'a>,
 }
@@ -116,17 +113,8 @@ impl<'a> Port<'a> {
         directives: &'static [Directive],
         columns: Vec<(&'static str, &'static str, Format<'a>)>,
     ) -> Self {
-        let column = |(name, type_name, format)| Column {
-            name,
-            type_name,
-            format,
-        };
-        Self {
-            name,
-            store,
-            directives,
-            columns: columns.into_iter().map(column).collect(),
-        }
+        let column = |(name, type_name, format)| Column { name, type_name, format };
+        Self { name, store, directives, columns: columns.into_iter().map(column).collect() }
     }
 
     /// The column names, for a message.

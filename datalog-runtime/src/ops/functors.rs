@@ -35,10 +35,7 @@ impl Functors {
     pub fn matches(&self, pattern: &str, text: &str) -> Option<bool> {
         let test = |regex: &Option<Regex>| Some(regex.as_ref()?.is_match(text));
         let patterns = self.patterns.read();
-        if let Some(regex) = patterns
-            .unwrap_or_else(PoisonError::into_inner)
-            .get(pattern)
-        {
+        if let Some(regex) = patterns.unwrap_or_else(PoisonError::into_inner).get(pattern) {
             return test(regex);
         }
         let patterns = self.patterns.write();
@@ -56,9 +53,7 @@ impl Functors {
     pub fn substring<'t>(&self, text: &'t str, start: i32, length: i32) -> &'t str {
         let Some(start) = usize::try_from(start).ok().filter(|&it| it <= text.len()) else {
             self.substring_warning.call_once(|| {
-                warn(&format!(
-                    "`substr({text:?}, {start}, {length})` starts outside the text"
-                ));
+                warn(&format!("`substr({text:?}, {start}, {length})` starts outside the text"));
             });
             return "";
         };
@@ -77,9 +72,7 @@ impl Functors {
 fn compile(pattern: &str) -> Option<Regex> {
     // On its own first, since the anchoring parentheses would balance those of `a)(b`.
     let anchored = Regex::new(pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$")));
-    anchored
-        .inspect_err(|error| warn(&format!("{pattern:?} is not a valid pattern: {error}")))
-        .ok()
+    anchored.inspect_err(|error| warn(&format!("{pattern:?} is not a valid pattern: {error}"))).ok()
 }
 
 fn warn(message: &str) {

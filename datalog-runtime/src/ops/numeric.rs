@@ -47,11 +47,7 @@ pub trait Integer: Numeric {
     }
 
     fn logical_not(self) -> Self {
-        if self.is_true() {
-            Self::ZERO
-        } else {
-            Self::ONE
-        }
+        if self.is_true() { Self::ZERO } else { Self::ONE }
     }
 
     fn is_true(self) -> bool {
@@ -69,10 +65,7 @@ pub trait Wrapping: Sized {
 
 #[inline]
 fn divisor<T: Integer>(value: T) -> Checked<T> {
-    value
-        .is_true()
-        .then_some(value)
-        .ok_or(Fault::DivisionByZero)
+    value.is_true().then_some(value).ok_or(Fault::DivisionByZero)
 }
 
 /// A power whose exponent is negative or does not fit in a `u32`, rounded towards zero.
@@ -296,6 +289,5 @@ pub fn float_order<T: Numeric>(left: &T, right: &T) -> Ordering {
 #[inline]
 pub fn partial_order<T: PartialOrd + ?Sized>(left: &T, right: &T) -> Ordering {
     let is_nan = |value: &T| value.partial_cmp(value).is_none();
-    left.partial_cmp(right)
-        .unwrap_or_else(|| is_nan(left).cmp(&is_nan(right)))
+    left.partial_cmp(right).unwrap_or_else(|| is_nan(left).cmp(&is_nan(right)))
 }

@@ -31,15 +31,13 @@ impl<T: Row> Relation<T> {
 
     /// The row's words; none if `assign` is false and one of its values was never stored.
     fn encode<'a>(&self, row: T, words: &'a mut Words, assign: bool) -> Option<&'a mut [u32]> {
-        row.encode(&self.codecs, words, assign)
-            .then(|| &mut words[..Self::WIDTH])
+        row.encode(&self.codecs, words, assign).then(|| &mut words[..Self::WIDTH])
     }
 
     /// Adds a row, and tells whether it is new.
     pub fn insert(&mut self, row: impl IntoRow<T>) -> bool {
         let words = &mut Words::default();
-        self.encode(row.convert(), words, true)
-            .is_some_and(|row| self.store.insert(row))
+        self.encode(row.convert(), words, true).is_some_and(|row| self.store.insert(row))
     }
 
     /// Adds rows.
@@ -59,8 +57,7 @@ impl<T: Row> Relation<T> {
     /// Removes a row, and tells whether it was there.
     pub fn remove(&mut self, row: impl IntoRow<T>) -> bool {
         let words = &mut Words::default();
-        self.encode(row.convert(), words, false)
-            .is_some_and(|row| self.store.remove(row))
+        self.encode(row.convert(), words, false).is_some_and(|row| self.store.remove(row))
     }
 
     /// Removes every row.
@@ -81,16 +78,12 @@ impl<T: Row> Relation<T> {
     /// Whether it has this row.
     pub fn contains(&self, row: impl IntoRow<T>) -> bool {
         let words = &mut Words::default();
-        self.encode(row.convert(), words, false)
-            .is_some_and(|row| self.store.contains(row))
+        self.encode(row.convert(), words, false).is_some_and(|row| self.store.contains(row))
     }
 
     /// Its rows, in no particular order.
     pub fn iter(&self) -> Iter<'_, T> {
-        Iter {
-            cursor: self.store.cursor(),
-            codecs: &self.codecs,
-        }
+        Iter { cursor: self.store.cursor(), codecs: &self.codecs }
     }
 
     /// Its rows in ascending order, for column types that are ordered. Floats are ordered totally.
@@ -155,9 +148,7 @@ impl<T: Row> FusedIterator for Iter<'_, T> {}
 
 impl<T: Row> fmt::Debug for Iter<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Iter")
-            .field("remaining", &self.len())
-            .finish()
+        f.debug_struct("Iter").field("remaining", &self.len()).finish()
     }
 }
 

@@ -84,11 +84,7 @@ pub trait Printable {
 }
 
 fn encode<T>(codec: &Codec<T>, value: &T, word: &mut u32, assign: bool) -> bool {
-    let found = if assign {
-        Some(codec.encode(value))
-    } else {
-        codec.find(value)
-    };
+    let found = if assign { Some(codec.encode(value)) } else { codec.find(value) };
     found.map(|found| *word = found).is_some()
 }
 
@@ -97,10 +93,7 @@ fn print(columns: &[&dyn Debug], f: &mut fmt::Formatter<'_>) -> fmt::Result {
         return f.write_str("()");
     }
     let mut tuple = f.debug_tuple("");
-    columns
-        .iter()
-        .fold(&mut tuple, |tuple, column| tuple.field(column))
-        .finish()
+    columns.iter().fold(&mut tuple, |tuple, column| tuple.field(column)).finish()
 }
 
 macro_rules! rows {

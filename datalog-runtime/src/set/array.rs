@@ -10,9 +10,7 @@ pub(super) fn contains(values: &[u32], value: u32) -> bool {
     if let [only] = values {
         *only == value
     } else if values.len() <= SHORT {
-        values
-            .iter()
-            .fold(false, |found, &it| found | (it == value))
+        values.iter().fold(false, |found, &it| found | (it == value))
     } else {
         values.binary_search(&value).is_ok()
     }

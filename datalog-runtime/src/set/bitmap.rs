@@ -42,10 +42,7 @@ impl<'a> Bitmap<'a> {
             return Set::EMPTY;
         };
         let last = blocks.iter().rposition(|&bits| bits != 0).unwrap_or(start);
-        Set::bitmap(Self {
-            first: first + start,
-            blocks: &blocks[start..=last],
-        })
+        Set::bitmap(Self { first: first + start, blocks: &blocks[start..=last] })
     }
 
     #[inline]
@@ -73,10 +70,7 @@ impl<'a> Bitmap<'a> {
             .checked_sub(other.first)
             .and_then(|from| other.blocks.get(from..from + self.blocks.len()));
         theirs.is_some_and(|theirs| {
-            self.blocks
-                .iter()
-                .zip(theirs)
-                .all(|(ours, theirs)| ours & !theirs == 0)
+            self.blocks.iter().zip(theirs).all(|(ours, theirs)| ours & !theirs == 0)
         })
     }
 

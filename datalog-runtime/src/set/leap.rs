@@ -28,9 +28,7 @@ fn leap_many<'a>(within: &[Set<'_>], without: &[Set<'_>], room: &'a mut Buffer) 
     }
     // A bitmap counts as full, since probing one costs less than listing it.
     let count = |set: &Set<'_>| set.weight() * if is_bitmap(set) { 64 } else { 1 };
-    let proposer = (0..within.len())
-        .min_by_key(|&at| count(&within[at]))
-        .unwrap_or_default();
+    let proposer = (0..within.len()).min_by_key(|&at| count(&within[at])).unwrap_or_default();
     let values = &mut room.values;
     values.clear();
     within[proposer].append_to(values);
@@ -55,9 +53,7 @@ fn leap_blocks<'a>(within: &[Set<'_>], without: &[Set<'_>], blocks: &'a mut Vec<
     let (start, end) = within
         .iter()
         .map(|set| set.span())
-        .fold((0, usize::MAX), |hull, span| {
-            (hull.0.max(span.start), hull.1.min(span.end))
-        });
+        .fold((0, usize::MAX), |hull, span| (hull.0.max(span.start), hull.1.min(span.end)));
     if start >= end {
         return Set::EMPTY;
     }

@@ -58,11 +58,7 @@ impl<'a> Set<'a> {
 
     #[inline]
     const fn new(data: NonNull<()>, shape: u64) -> Self {
-        Self {
-            data,
-            shape,
-            borrow: PhantomData,
-        }
+        Self { data, shape, borrow: PhantomData }
     }
 
     /// Whether it has no value.
@@ -78,10 +74,9 @@ impl<'a> Set<'a> {
         // back is at most that of the reference.
         unsafe {
             match self.shape {
-                ..TREE => View::Array(from_raw_parts(
-                    self.data.cast().as_ptr(),
-                    self.shape as usize,
-                )),
+                ..TREE => {
+                    View::Array(from_raw_parts(self.data.cast().as_ptr(), self.shape as usize))
+                }
                 TREE..BITMAP => View::Tree(self.data.cast().as_ref()),
                 BITMAP.. => View::Bitmap(Bitmap {
                     first: ((self.shape ^ BITMAP) >> 32) as usize,

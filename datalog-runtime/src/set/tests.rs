@@ -38,10 +38,7 @@ pub(crate) struct Stored {
 impl Stored {
     pub(crate) fn set(&self) -> Set<'_> {
         match &self.bitmap {
-            Some((first, blocks)) => Set::bitmap(Bitmap {
-                first: *first,
-                blocks,
-            }),
+            Some((first, blocks)) => Set::bitmap(Bitmap { first: *first, blocks }),
             None if self.is_tree => Set::tree(&self.model),
             None => Set::array(&self.values),
         }
@@ -55,34 +52,22 @@ pub(crate) fn stored() -> impl Strategy<Value = Stored> + Clone {
         let bitmap = (kind < 2 && (1..100).contains(&span.len())).then(|| {
             let first = span.start.saturating_sub(margin);
             let mut blocks = vec![0; span.end - first];
-            values
-                .iter()
-                .for_each(|&value| blocks[block_of(value) - first] |= bit(value));
+            values.iter().for_each(|&value| blocks[block_of(value) - first] |= bit(value));
             (first, blocks)
         });
-        Stored {
-            is_tree: kind == 2 && !model.is_empty(),
-            model,
-            values,
-            bitmap,
-        }
+        Stored { is_tree: kind == 2 && !model.is_empty(), model, values, bitmap }
     })
 }
 
 /// Asserts that `set` holds just the values of `model`, by every way of reading it.
 pub(crate) fn assert_holds(set: Set<'_>, model: &Model) {
-    assert!(
-        set.values(&mut vec![7]).iter().eq(model),
-        "{set:?} is not {model:?}"
-    );
+    assert!(set.values(&mut vec![7]).iter().eq(model), "{set:?} is not {model:?}");
     assert_eq!(
         (set.len(), set.is_empty(), set.first()),
         (model.len(), model.is_empty(), model.first().copied())
     );
-    for value in model
-        .iter()
-        .take(300)
-        .flat_map(|it| [it.wrapping_sub(1), *it, it.wrapping_add(64)])
+    for value in
+        model.iter().take(300).flat_map(|it| [it.wrapping_sub(1), *it, it.wrapping_add(64)])
     {
         assert_eq!(set.contains(value), model.contains(&value));
     }

@@ -128,17 +128,11 @@ impl Union {
     fn widen(&mut self, blocks: usize) {
         let mut wider = vec![0; blocks.next_power_of_two()];
         let touched = self.touched[..self.touches].iter().map(|&it| it as usize);
-        for number in touched
-            .filter(|&it| it < self.near.len())
-            .chain(self.swept.clone())
-        {
+        for number in touched.filter(|&it| it < self.near.len()).chain(self.swept.clone()) {
             wider[number] = self.near[number];
         }
         self.far.retain(|&number, &mut bits| {
-            wider
-                .get_mut(number as usize)
-                .map(|it| *it = bits)
-                .is_none()
+            wider.get_mut(number as usize).map(|it| *it = bits).is_none()
         });
         self.near = wider;
     }
@@ -167,10 +161,7 @@ impl Union {
     /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.
     #[inline]
     pub(crate) fn take_unseen(&mut self, seen: &mut Self, fresh: &mut Vec<u32>) {
-        seen.lone
-            .take()
-            .into_iter()
-            .for_each(|value| seen.add_values(&[value]));
+        seen.lone.take().into_iter().for_each(|value| seen.add_values(&[value]));
         if let Some(value) = self.take_lone() {
             if seen.block(block_of(value)) & bit(value) == 0 {
                 seen.add_values(&[value]);

@@ -20,11 +20,7 @@ impl PartialEq for Layout {
     fn eq(&self, other: &Self) -> bool {
         let identify = |(column, it): &(usize, Arc<Renumbering>)| (*column, Arc::as_ptr(it));
         self.set_column == other.set_column
-            && self
-                .renumbered
-                .iter()
-                .map(identify)
-                .eq(other.renumbered.iter().map(identify))
+            && self.renumbered.iter().map(identify).eq(other.renumbered.iter().map(identify))
     }
 }
 
@@ -60,18 +56,14 @@ impl Layout {
     /// The table of these declared rows.
     pub(crate) fn build(&self, mut chunks: Vec<Vec<u32>>, threads: &Threads) -> Table {
         // A word often recurs in another column a few rows on, while it is still in cache.
-        let runs = chunks
-            .iter_mut()
-            .flat_map(|chunk| chunk.chunks_mut(1024 * self.width));
+        let runs = chunks.iter_mut().flat_map(|chunk| chunk.chunks_mut(1024 * self.width));
         runs.for_each(|rows| self.renumber(rows));
         if self.set_column + 1 < self.width {
-            threads
-                .if_worth(chunks.len() > 1)
-                .each(chunks.iter_mut(), |chunk| {
-                    for row in chunk.chunks_exact_mut(self.width) {
-                        (self.set_column + 1..self.width).for_each(|at| row.swap(at - 1, at));
-                    }
-                });
+            threads.if_worth(chunks.len() > 1).each(chunks.iter_mut(), |chunk| {
+                for row in chunk.chunks_exact_mut(self.width) {
+                    (self.set_column + 1..self.width).for_each(|at| row.swap(at - 1, at));
+                }
+            });
         }
         Table::from_rows(Shape::set(self.width), chunks, threads)
     }

@@ -69,20 +69,12 @@ impl Rows {
 impl Store {
     /// An empty store for a relation of `arity` columns, whose table keeps `set_column` last.
     pub fn new(arity: usize, set_column: usize) -> Self {
-        let layout = Layout {
-            width: arity.max(1),
-            set_column,
-            renumbered: Vec::new(),
-        };
+        let layout = Layout { width: arity.max(1), set_column, renumbered: Vec::new() };
         Self::holding(layout.empty_table(), layout, None)
     }
 
     pub(crate) fn holding(table: Table, layout: Layout, stamp: Stamp) -> Self {
-        let rows = Rows {
-            table,
-            added: layout.empty_table(),
-            loose: Vec::new(),
-        };
+        let rows = Rows { table, added: layout.empty_table(), loose: Vec::new() };
         Self {
             layout,
             settled: OnceLock::new(),
@@ -99,10 +91,7 @@ impl Store {
     }
 
     fn rows_mut(&mut self) -> &mut Rows {
-        let rows = self
-            .unsettled
-            .get_mut()
-            .unwrap_or_else(PoisonError::into_inner);
+        let rows = self.unsettled.get_mut().unwrap_or_else(PoisonError::into_inner);
         if let Some(settled) = self.settled.take() {
             *rows = settled;
         }
@@ -196,9 +185,7 @@ impl Store {
 
     /// Empties it, and returns the rows that were given to it, flat and with duplicates.
     fn take_flat(&mut self) -> Vec<Vec<u32>> {
-        let Rows {
-            table, mut loose, ..
-        } = take(self.rows_mut());
+        let Rows { table, mut loose, .. } = take(self.rows_mut());
         self.layout.cursor(&table).flatten_into(&mut loose);
         self.clear();
         loose
@@ -208,10 +195,7 @@ impl Store {
     pub(crate) fn recode(&mut self, recode: &mut dyn FnMut(&mut [u32])) {
         let mut chunks = Vec::new();
         self.cursor().flatten_into(&mut chunks);
-        chunks
-            .iter_mut()
-            .flat_map(|chunk| chunk.chunks_exact_mut(self.width()))
-            .for_each(recode);
+        chunks.iter_mut().flat_map(|chunk| chunk.chunks_exact_mut(self.width())).for_each(recode);
         *self = Self::new(self.width(), self.layout.set_column);
         self.rows_mut().loose = chunks;
     }
@@ -224,10 +208,8 @@ impl Store {
         let count =
             rows.loose.iter().map(Vec::len).sum::<usize>() / layout.width + rows.table.len();
         let step = count / SIZE + 1;
-        let loose = rows
-            .loose
-            .iter()
-            .flat_map(|chunk| chunk.chunks_exact(layout.width).step_by(step));
+        let loose =
+            rows.loose.iter().flat_map(|chunk| chunk.chunks_exact(layout.width).step_by(step));
         sample.extend(loose.map(|row| row[column]));
         let mut cursor = layout.cursor(&rows.table);
         let settled = std::iter::from_fn(|| Some(cursor.next_row()?[column]));
@@ -244,11 +226,7 @@ impl Store {
         }
         let mut rows = take(self.rows_mut());
         rows.settle(&self.layout, self.stamp.is_some(), threads);
-        Loan {
-            table: rows.table,
-            added: rows.added,
-            stamp: self.stamp,
-        }
+        Loan { table: rows.table, added: rows.added, stamp: self.stamp }
     }
 }
 

@@ -96,8 +96,6 @@ impl Renumbering {
     /// Replaces each number by its word.
     pub(crate) fn restore(&self, numbers: &mut [u32]) {
         let words = &self.read().words;
-        numbers
-            .iter_mut()
-            .for_each(|number| *number = words[*number as usize]);
+        numbers.iter_mut().for_each(|number| *number = words[*number as usize]);
     }
 }

@@ -52,10 +52,9 @@ impl Batch {
             let set = match *length {
                 1 => Set::one(word),
                 ..IS_BITMAP => Set::array(front(&mut values, size)),
-                IS_BITMAP.. => Set::bitmap(Bitmap {
-                    first: *word as usize,
-                    blocks: front(&mut blocks, size),
-                }),
+                IS_BITMAP.. => {
+                    Set::bitmap(Bitmap { first: *word as usize, blocks: front(&mut blocks, size) })
+                }
             };
             visit(front(&mut keys, shape.key), set);
         }

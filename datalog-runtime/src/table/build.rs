@@ -56,17 +56,12 @@ impl Table {
         if self.rows <= FEW {
             let mut flat = Vec::new();
             flatten(self.scan(), columns, &mut flat);
-            flat.chunks_exact(columns.len())
-                .for_each(|row| _ = table.insert(row));
+            flat.chunks_exact(columns.len()).for_each(|row| _ = table.insert(row));
             return table;
         }
         let builder = Builder::new(shape, self.rows, threads);
         // Flat rows can be far larger than the bitmaps that they come from, so those pass in waves.
-        let waves = if self.rows > 16 * self.groups() {
-            (self.rows >> 21).clamp(1, 8)
-        } else {
-            1
-        };
+        let waves = if self.rows > 16 * self.groups() { (self.rows >> 21).clamp(1, 8) } else { 1 };
         let mut tasks = Tasks::new(self, false).collect::<Vec<_>>().into_iter();
         let per_wave = tasks.len().div_ceil(waves);
         let per_chunk = (tasks.len() * ROWS_PER_SHARD / self.rows).max(1);
@@ -77,9 +72,7 @@ impl Table {
             let part = builder.build(chunks, |scans| {
                 let mut flat = builder.spare();
                 flat.clear();
-                scans
-                    .into_iter()
-                    .for_each(|scan| flatten(scan, columns, &mut flat));
+                scans.into_iter().for_each(|scan| flatten(scan, columns, &mut flat));
                 flat
             });
             table.merge(part, threads);
@@ -93,17 +86,11 @@ fn flatten(mut scan: Scan<'_>, columns: &[usize], flat: &mut Vec<u32>) {
     let mut room = Vec::new();
     while let Some((key, set)) = scan.next_group() {
         let reads_set = columns.contains(&key.len());
-        let values = if reads_set {
-            set.values(&mut room)
-        } else {
-            &[0]
-        };
+        let values = if reads_set { set.values(&mut room) } else { &[0] };
         let start = flat.len();
         flat.resize(start + values.len() * columns.len(), 0);
         for (position, &column) in columns.iter().enumerate() {
-            let cells = flat[start..]
-                .chunks_exact_mut(columns.len())
-                .map(|row| &mut row[position]);
+            let cells = flat[start..].chunks_exact_mut(columns.len()).map(|row| &mut row[position]);
             match key.get(column) {
                 Some(&word) => cells.for_each(|cell| *cell = word),
                 None => cells.zip(values).for_each(|(cell, &value)| *cell = value),
@@ -115,18 +102,10 @@ fn flatten(mut scan: Scan<'_>, columns: &[usize], flat: &mut Vec<u32>) {
 impl<'a> Builder<'a> {
     fn new(shape: Shape, rows: usize, threads: &'a Threads) -> Self {
         let bits = match shape.key > 0 && rows >= LARGE {
-            true => (rows / ROWS_PER_SHARD)
-                .next_power_of_two()
-                .ilog2()
-                .clamp(4, 10),
+            true => (rows / ROWS_PER_SHARD).next_power_of_two().ilog2().clamp(4, 10),
             false => 0,
         };
-        Self {
-            shape,
-            bits,
-            threads: threads.if_worth(rows >= LARGE),
-            spent: Mutex::default(),
-        }
+        Self { shape, bits, threads: threads.if_worth(rows >= LARGE), spent: Mutex::default() }
     }
 
     fn spare(&self) -> Vec<u32> {
@@ -138,18 +117,12 @@ impl<'a> Builder<'a> {
         sources: impl Iterator<Item = T> + Send,
         rows_of: impl Fn(T) -> Vec<u32> + Sync,
     ) -> Table {
-        self.assemble(
-            self.threads
-                .map(sources, |source| self.partition(rows_of(source))),
-        )
+        self.assemble(self.threads.map(sources, |source| self.partition(rows_of(source))))
     }
 
     fn partition(&self, rows: Vec<u32>) -> Partition {
         if self.bits == 0 {
-            return Partition {
-                starts: vec![0, rows.len()],
-                words: rows,
-            };
+            return Partition { starts: vec![0, rows.len()], words: rows };
         }
         let mut words = self.spare();
         words.reserve_exact(rows.len().saturating_sub(words.len()));
@@ -160,10 +133,7 @@ impl<'a> Builder<'a> {
     }
 
     fn assemble(&self, mut parts: Vec<Partition>) -> Table {
-        let (mut table, benches) = (
-            Table::sharded(self.shape, self.bits),
-            Mutex::new(Vec::new()),
-        );
+        let (mut table, benches) = (Table::sharded(self.shape, self.bits), Mutex::new(Vec::new()));
         lock(&self.spent).clear();
         // Going from the last shards to the first lets the flat rows shrink as the table grows.
         let per_wave = (table.shards.len() / 4).max(16);

@@ -38,10 +38,7 @@ pub(super) fn route(key: &[u32], bits: u32) -> usize {
 #[inline(always)]
 pub(crate) fn same(left: &[u32], right: &[u32]) -> bool {
     // Keys are a few words long, for which a call to `memcmp` costs more than the comparison.
-    left.iter()
-        .zip(right)
-        .fold(0, |differs, (a, b)| differs | (a ^ b))
-        == 0
+    left.iter().zip(right).fold(0, |differs, (a, b)| differs | (a ^ b)) == 0
 }
 
 #[derive(Clone)]
@@ -85,11 +82,7 @@ impl Directory {
     /// How many entries there are, vacant ones included.
     #[inline]
     pub(super) fn len(&self) -> usize {
-        if self.is_direct {
-            self.entries.len() / 2
-        } else {
-            self.groups
-        }
+        if self.is_direct { self.entries.len() / 2 } else { self.groups }
     }
 
     #[inline(always)]
@@ -119,9 +112,7 @@ impl Directory {
             return u64::MAX >> (64 - numbers.len());
         }
         let slots: &[Slot] = &self.entries.as_chunks().0[numbers];
-        slots
-            .iter()
-            .rfold(0, |bits, slot| bits << 1 | u64::from(slot[0] != 0))
+        slots.iter().rfold(0, |bits, slot| bits << 1 | u64::from(slot[0] != 0))
     }
 
     /// The key at a position of a direct directory.
@@ -146,16 +137,12 @@ impl Directory {
     #[inline(always)]
     pub(super) fn slot_mut(&mut self, number: usize) -> &mut Slot {
         let end = (number + 1) * self.stride();
-        self.entries[..end]
-            .last_chunk_mut()
-            .expect("an entry ends in a slot")
+        self.entries[..end].last_chunk_mut().expect("an entry ends in a slot")
     }
 
     pub(super) fn slots_mut(&mut self) -> impl Iterator<Item = &mut Slot> {
         let stride = self.stride();
-        self.entries
-            .chunks_exact_mut(stride)
-            .filter_map(<[u32]>::last_chunk_mut)
+        self.entries.chunks_exact_mut(stride).filter_map(<[u32]>::last_chunk_mut)
     }
 
     #[inline(always)]
@@ -178,11 +165,7 @@ impl Directory {
     #[inline(always)]
     pub(super) fn start_probe(&self, key: &[u32]) -> u64 {
         let Some(buckets) = self.buckets.get() else {
-            let position = if self.is_direct {
-                self.position(key)
-            } else {
-                0
-            };
+            let position = if self.is_direct { self.position(key) } else { 0 };
             prefetch(&self.entries, 2 * position);
             return position as u64;
         };
@@ -198,13 +181,10 @@ impl Directory {
             return probe;
         };
         let mask = buckets.len() - 1;
-        let near = buckets[probe as usize & mask..]
-            .first_chunk()
-            .unwrap_or(&[0; 4]);
-        let number = near
-            .map(|it| it ^ fingerprint(probe, mask))
-            .into_iter()
-            .fold(u32::MAX, u32::min) as usize;
+        let near = buckets[probe as usize & mask..].first_chunk().unwrap_or(&[0; 4]);
+        let number =
+            near.map(|it| it ^ fingerprint(probe, mask)).into_iter().fold(u32::MAX, u32::min)
+                as usize;
         let number = select_unpredictable(number <= mask, number.saturating_sub(1), 0);
         prefetch(&self.entries, number * self.stride());
         prefetch(&self.entries, (number + 1) * self.stride() - 1);
@@ -214,9 +194,7 @@ impl Directory {
     /// The slot of the entry that a probe led to.
     #[inline(always)]
     pub(super) fn probed_slot(&self, number: u64) -> Option<&Slot> {
-        self.entries
-            .get(..(number as usize + 1) * self.stride())?
-            .last_chunk()
+        self.entries.get(..(number as usize + 1) * self.stride())?.last_chunk()
     }
 
     /// The number of a key's entry, or else the bucket where it belongs.

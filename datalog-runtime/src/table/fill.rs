@@ -30,36 +30,20 @@ impl Shard {
     /// Fills an empty shard. The widths repeat its shape, so that callers can make them constants.
     #[inline(always)]
     pub(super) fn fill(&mut self, bench: &mut Bench, key: usize, rest: usize) {
-        let Bench {
-            rows,
-            entries,
-            words,
-            ends,
-            ..
-        } = bench;
+        let Bench { rows, entries, words, ends, .. } = bench;
         let (directory, rows) = (&mut self.directory, rows.chunks_exact(key + rest));
         entries.clear();
         if key <= 1 {
-            entries.extend(
-                rows.clone()
-                    .map(|row| directory.position(&row[..key]) as u32),
-            );
+            entries.extend(rows.clone().map(|row| directory.position(&row[..key]) as u32));
         }
-        let slots = entries
-            .iter()
-            .copied()
-            .max()
-            .map_or(0, |last| last as usize + 1);
+        let slots = entries.iter().copied().max().map_or(0, |last| last as usize + 1);
         let is_direct = (1..=2 * rows.len()).contains(&slots);
         if is_direct {
             directory.make_direct(slots);
         } else {
             directory.reserve(rows.len());
             entries.clear();
-            entries.extend(
-                rows.clone()
-                    .map(|row| directory.claim_hashed(&row[..key]) as u32),
-            );
+            entries.extend(rows.clone().map(|row| directory.claim_hashed(&row[..key]) as u32));
         }
 
         ends.clear();
@@ -82,13 +66,7 @@ impl Shard {
 
     /// Gives each entry its run of the sorted words.
     fn store_groups(&mut self, bench: &mut Bench) {
-        let Bench {
-            words,
-            ends,
-            union,
-            room,
-            ..
-        } = bench;
+        let Bench { words, ends, union, room, .. } = bench;
         let (words, rest, mut start) = (&mut words[..], self.shape.rest, 0);
         self.heap.reserve(words.len() + SHORT);
         for (slot, &end) in self.directory.slots_mut().zip(&*ends) {
@@ -104,9 +82,7 @@ impl Shard {
                     union.add_values(&words[place]);
                     self.heap.store(slot, union.take(room))
                 }
-                _ => self
-                    .heap
-                    .store(slot, Set::array(sort_distinct(&mut words[place]))),
+                _ => self.heap.store(slot, Set::array(sort_distinct(&mut words[place]))),
             };
         }
         self.heap.shrink();
@@ -115,8 +91,7 @@ impl Shard {
 
 /// Whether setting bits sorts these values faster than comparing them.
 fn is_compact(values: &[u32]) -> bool {
-    let (low, high) = values.iter().fold((u32::MAX, 0), |(low, high), &it| {
-        (low.min(it), high.max(it))
-    });
+    let (low, high) =
+        values.iter().fold((u32::MAX, 0), |(low, high), &it| (low.min(it), high.max(it)));
     high < 1 << 26 && ((high - low) as usize) < 256 * values.len()
 }

@@ -86,16 +86,10 @@ impl Heap {
     #[inline(always)]
     pub(super) fn prefetch(&self, &[tag, at]: &Slot) {
         let (first, last) = (at as usize, at as usize + (tag & LENGTH) as usize);
-        let (is_array, is_bitmap) = (
-            (EXACT..BITMAP).contains(&tag),
-            (BITMAP..TREE).contains(&tag),
-        );
+        let (is_array, is_bitmap) = ((EXACT..BITMAP).contains(&tag), (BITMAP..TREE).contains(&tag));
         if !self.values.is_empty() {
             prefetch(&self.values, select_unpredictable(is_array, first, 0));
-            prefetch(
-                &self.values,
-                select_unpredictable(is_array, last.wrapping_sub(1), 0),
-            );
+            prefetch(&self.values, select_unpredictable(is_array, last.wrapping_sub(1), 0));
         }
         if !self.blocks.is_empty() {
             prefetch(&self.blocks, select_unpredictable(is_bitmap, first, 0));
@@ -132,17 +126,15 @@ impl Heap {
         let mut values =
             std::array::from_fn(|at| select_unpredictable(at < length, values[at], u32::MAX));
         sort_short(&mut values);
-        let repeats = (1..SHORT).fold(false, |found, at| {
-            found | (at < length) & (values[at - 1] == values[at])
-        });
+        let repeats = (1..SHORT)
+            .fold(false, |found, at| found | (at < length) & (values[at - 1] == values[at]));
         let blocks = block_of(values[length.saturating_sub(1)]) - block_of(values[0]) + 1;
         if repeats | is_dense(length, blocks) {
             return self.store(slot, Set::array(sort_distinct(&mut values[..length])));
         }
         let (at, is_inline) = (self.values.len(), length <= 1);
         self.values.extend_from_slice(&values);
-        self.values
-            .truncate(at + select_unpredictable(is_inline, 0, length));
+        self.values.truncate(at + select_unpredictable(is_inline, 0, length));
         *slot = select_unpredictable(
             is_inline,
             [length as u32, values[0]],
@@ -281,16 +273,13 @@ impl Heap {
             }
             // A margin on the growing side keeps a run of small steps linear.
             let margin = |grows: bool| if grows { old.len() / 2 } else { 0 };
-            let start = needed
-                .start
-                .min(old.start.saturating_sub(margin(new.start < old.start)));
+            let start = needed.start.min(old.start.saturating_sub(margin(new.start < old.start)));
             let end = needed.end.max(old.end + margin(new.end > old.end));
             self.release(slot);
             *slot = self.new_bitmap(start..end.min(block_of(u32::MAX) + 1));
             let to = slot[1] as usize;
             self.blocks[to] |= count << 32;
-            self.blocks
-                .copy_within(from + 1..from + 1 + old.len(), to + 1 + old.start - start);
+            self.blocks.copy_within(from + 1..from + 1 + old.len(), to + 1 + old.start - start);
         }
         Some(self.set_bits(*slot, set))
     }
@@ -384,18 +373,14 @@ impl Heap {
 
     /// Copies what `slots` refer to into new arenas.
     pub(super) fn collect<'a>(&mut self, slots: impl Iterator<Item = &'a mut Slot>) {
-        let (values, blocks) = (
-            std::mem::take(&mut self.values),
-            std::mem::take(&mut self.blocks),
-        );
+        let (values, blocks) = (std::mem::take(&mut self.values), std::mem::take(&mut self.blocks));
         self.garbage = 0;
         for slot in slots {
             let at = slot[1] as usize;
             match slot[0] & !LENGTH {
                 EXACT | ROOMY => {
                     slot[1] = word(self.values.len());
-                    self.values
-                        .extend_from_slice(&values[at..at + capacity(*slot)]);
+                    self.values.extend_from_slice(&values[at..at + capacity(*slot)]);
                 }
                 BITMAP => {
                     let source = &blocks[at..=place(*slot).end];

@@ -30,9 +30,7 @@ impl Table {
                 let Some(slot) = shard.directory.find(&[key]) else {
                     continue;
                 };
-                let target = room[end..]
-                    .first_chunk_mut()
-                    .expect("room for a whole batch");
+                let target = room[end..].first_chunk_mut().expect("room for a whole batch");
                 if let Some(length) = shard.heap.copy_short(slot, target) {
                     end += length;
                 } else {

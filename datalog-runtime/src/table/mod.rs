@@ -42,10 +42,7 @@ pub(crate) struct Shape {
 impl Shape {
     /// The shape of a set of rows of this width.
     pub(crate) fn set(width: usize) -> Self {
-        Self {
-            key: width - 1,
-            rest: 1,
-        }
+        Self { key: width - 1, rest: 1 }
     }
 
     pub(crate) fn width(self) -> usize {
@@ -65,10 +62,7 @@ pub struct Table {
 
 impl Table {
     pub(crate) fn new(shape: Shape) -> Self {
-        Self {
-            shape,
-            ..Self::default()
-        }
+        Self { shape, ..Self::default() }
     }
 
     /// The table of a relation without columns that holds.
@@ -80,12 +74,7 @@ impl Table {
 
     fn sharded(shape: Shape, bits: u32) -> Self {
         let shards = (0..1 << bits).map(|number| Shard::new(shape, number, bits));
-        Self {
-            shape,
-            bits,
-            shards: shards.collect(),
-            rows: 0,
-        }
+        Self { shape, bits, shards: shards.collect(), rows: 0 }
     }
 
     /// An empty table that is sharded like this one.
@@ -110,10 +99,7 @@ impl Table {
 
     /// About how many groups it has.
     pub(crate) fn groups(&self) -> usize {
-        self.shards
-            .iter()
-            .map(|shard| shard.directory.groups())
-            .sum()
+        self.shards.iter().map(|shard| shard.directory.groups()).sum()
     }
 
     #[inline(always)]
@@ -219,9 +205,7 @@ impl Table {
 
     /// See [`Shard::reduce`].
     pub(crate) fn reduce(&mut self, mut reduce: impl FnMut(&[u32], Set<'_>) -> Option<u32>) {
-        self.shards
-            .iter_mut()
-            .for_each(|shard| shard.reduce(&mut reduce));
+        self.shards.iter_mut().for_each(|shard| shard.reduce(&mut reduce));
         self.recount();
     }
 
@@ -301,9 +285,7 @@ impl Table {
 
     fn absorb_by_key(&mut self, other: &Self) {
         for shard in other.shards.iter().filter(|shard| shard.rows > 0) {
-            shard.for_each(0..shard.directory.len(), |key, group| {
-                _ = self.add(key, group)
-            });
+            shard.for_each(0..shard.directory.len(), |key, group| _ = self.add(key, group));
         }
     }
 

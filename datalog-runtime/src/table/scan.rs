@@ -26,29 +26,19 @@ pub struct Scan<'a> {
 
 impl<'a> Scan<'a> {
     pub(super) fn over(shards: &'a [Shard]) -> Self {
-        Self {
-            later: shards,
-            ..Self::default()
-        }
+        Self { later: shards, ..Self::default() }
     }
 
     /// A scan of one group that is not empty.
     #[inline]
     pub(crate) fn of(key: &'a [u32], set: Set<'a>) -> Self {
-        Self {
-            lone: set,
-            key: Some(key),
-            ..Self::default()
-        }
+        Self { lone: set, key: Some(key), ..Self::default() }
     }
 
     /// Asks for the sets of a task ahead of its join.
     pub(crate) fn warm(&self) {
         if let Some(shard) = self.shard {
-            let slots = self
-                .entries
-                .clone()
-                .map(|it| shard.directory.stored_entry(it).1);
+            let slots = self.entries.clone().map(|it| shard.directory.stored_entry(it).1);
             slots.for_each(|slot| shard.heap.prefetch(slot));
         }
     }
@@ -130,11 +120,8 @@ impl<'a> Tasks<'a> {
     /// With `whole_sets` false, the sets of a table with few groups are cut too.
     pub(crate) fn new(table: &'a Table, whole_sets: bool) -> Self {
         let entries: usize = table.shards.iter().map(|shard| shard.directory.len()).sum();
-        let pieces = if whole_sets {
-            1
-        } else {
-            (table.rows / 16).min(Self::WANTED) / entries.max(1)
-        };
+        let pieces =
+            if whole_sets { 1 } else { (table.rows / 16).min(Self::WANTED) / entries.max(1) };
         Self {
             shards: &table.shards,
             entry: 0,
@@ -168,21 +155,12 @@ impl<'a> Iterator for Tasks<'a> {
     #[inline]
     fn next(&mut self) -> Option<Scan<'a>> {
         let shard = self.has_more().then(|| &self.shards[0])?;
-        let entries = self.entry
-            ..shard
-                .directory
-                .len()
-                .min(self.entry + self.entries_per_task);
+        let entries = self.entry..shard.directory.len().min(self.entry + self.entries_per_task);
         let piece = (self.pieces_per_set > 1).then_some((self.piece, self.pieces_per_set));
         self.piece += 1;
         if self.piece == self.pieces_per_set {
             (self.entry, self.piece) = (entries.end, 0);
         }
-        Some(Scan {
-            shard: Some(shard),
-            entries,
-            piece,
-            ..Scan::default()
-        })
+        Some(Scan { shard: Some(shard), entries, piece, ..Scan::default() })
     }
 }

@@ -56,9 +56,7 @@ impl Shard {
 
     /// See [`Table::push`](super::Table::push).
     pub(super) fn push(&mut self, key: &[u32], set: Set<'_>) -> usize {
-        let added = self
-            .heap
-            .store(by_width!(key, self.directory.push(key)), set);
+        let added = self.heap.store(by_width!(key, self.directory.push(key)), set);
         self.rows += added;
         added
     }
@@ -125,10 +123,7 @@ impl Shard {
         const STEP: usize = 64;
         for start in (0..other.directory.len()).step_by(STEP) {
             let entries = start..other.directory.len().min(start + STEP);
-            self.warm(
-                other.directory.keyed_entries(entries.clone()),
-                self.shape.key + 2,
-            );
+            self.warm(other.directory.keyed_entries(entries.clone()), self.shape.key + 2);
             other.for_each(entries, |key, group| _ = self.add(key, group));
         }
     }

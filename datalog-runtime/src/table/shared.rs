@@ -34,21 +34,12 @@ impl SharedTable {
         batches: &'a mut Vec<Batch>,
     ) -> Writer<'a> {
         batches.resize_with(self.shards.len(), Batch::default);
-        Writer {
-            table: self,
-            batches,
-            has_new_keys,
-        }
+        Writer { table: self, batches, has_new_keys }
     }
 
     pub(crate) fn into_table(self) -> Table {
         let shards = self.shards.into_iter().map(into_inner).collect();
-        let mut table = Table {
-            shape: self.shape,
-            bits: self.bits,
-            shards,
-            rows: 0,
-        };
+        let mut table = Table { shape: self.shape, bits: self.bits, shards, rows: 0 };
         table.recount();
         table
     }
@@ -68,11 +59,7 @@ impl Writer<'_> {
         let number = route(key, self.table.bits);
         if set.weight() > Batch::HEAVIEST {
             let mut shard = lock(&self.table.shards[number]);
-            return if self.has_new_keys {
-                shard.push(key, set)
-            } else {
-                shard.add(key, set)
-            };
+            return if self.has_new_keys { shard.push(key, set) } else { shard.add(key, set) };
         }
         self.batches[number].push(key, set);
         match self.batches[number].len() {
@@ -84,11 +71,8 @@ impl Writer<'_> {
 
     /// Writes out all that waits.
     pub(crate) fn flush(&mut self) -> usize {
-        let mut pass = |may_wait| {
-            (0..self.batches.len())
-                .map(|it| self.write(it, may_wait))
-                .sum::<usize>()
-        };
+        let mut pass =
+            |may_wait| (0..self.batches.len()).map(|it| self.write(it, may_wait)).sum::<usize>();
         pass(false) + pass(true)
     }
 

@@ -17,17 +17,11 @@ fn assert_rows(table: &Table, model: &Model) {
     for (value, key) in model.iter().filter_map(|row| row.split_last()) {
         groups.entry(key).or_default().insert(*value);
     }
-    groups
-        .iter()
-        .for_each(|(key, values)| assert_holds(table.get(key), values));
+    groups.iter().for_each(|(key, values)| assert_holds(table.get(key), values));
     let mut rows = Vec::new();
     for mut scan in Tasks::new(table, false) {
         while let Some((key, set)) = scan.next_group() {
-            rows.extend(
-                set.values(&mut Vec::new())
-                    .iter()
-                    .map(|&value| [key, &[value]].concat()),
-            );
+            rows.extend(set.values(&mut Vec::new()).iter().map(|&value| [key, &[value]].concat()));
         }
     }
     rows.sort();
@@ -39,17 +33,10 @@ fn assert_rows(table: &Table, model: &Model) {
 fn rows(count: usize, bounds: &[u32]) -> Vec<u32> {
     let mut state = 1u64;
     let mut below = |bound: &u32| {
-        state = state
-            .wrapping_mul(6_364_136_223_846_793_005)
-            .wrapping_add(1);
+        state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
         (state >> 32) as u32 % bound
     };
-    bounds
-        .iter()
-        .cycle()
-        .take(count * bounds.len())
-        .map(&mut below)
-        .collect()
+    bounds.iter().cycle().take(count * bounds.len()).map(&mut below).collect()
 }
 
 proptest! {
@@ -97,10 +84,7 @@ fn a_few_values_at_a_time_fill_a_sparse_group() {
     let (mut table, mut model) = (Table::new(Shape::set(1)), Model::new());
     for values in rows(12_000, &[4_000_000]).chunks_mut(3) {
         let values = sort_distinct(values);
-        let new = values
-            .iter()
-            .filter(|&&value| model.insert(vec![value]))
-            .count();
+        let new = values.iter().filter(|&&value| model.insert(vec![value])).count();
         assert_eq!(table.add(&[], Set::array(values)), new);
     }
     assert_rows(&table, &model);
@@ -128,16 +112,10 @@ fn a_long_array_gives_up_every_value() {
 #[test]
 fn bulk_and_shared_building_match_a_model() {
     let threads = Threads::new(2);
-    let shapes: [&[u32]; 5] = [
-        &[90_000],
-        &[300, 300],
-        &[u32::MAX, 9],
-        &[40, 40, u32::MAX],
-        &[9000, 3, 9, 2],
-    ];
-    for (count, bounds) in [5, 900, 20_000]
-        .into_iter()
-        .flat_map(|count| shapes.map(|it| (count, it)))
+    let shapes: [&[u32]; 5] =
+        [&[90_000], &[300, 300], &[u32::MAX, 9], &[40, 40, u32::MAX], &[9000, 3, 9, 2]];
+    for (count, bounds) in
+        [5, 900, 20_000].into_iter().flat_map(|count| shapes.map(|it| (count, it)))
     {
         let (width, flat) = (bounds.len(), rows(count, bounds));
         let model: Model = flat.chunks(width).map(<[u32]>::to_vec).collect();
@@ -159,10 +137,8 @@ fn bulk_and_shared_building_match_a_model() {
 
         columns.reverse();
         let mut reversed = table.project(Shape::set(width), &columns, &threads);
-        let backwards: Model = model
-            .iter()
-            .map(|row| row.iter().rev().copied().collect())
-            .collect();
+        let backwards: Model =
+            model.iter().map(|row| row.iter().rev().copied().collect()).collect();
         assert_rows(&reversed, &backwards);
         table.absorb(&mut reversed, &threads);
         assert_rows(&table, &(&model | &backwards));
@@ -180,12 +156,7 @@ fn a_list_knows_what_it_held_before() {
         stable.absorb(&mut recent, &ALONE);
         for (key, before) in (0..).zip(&mut model) {
             assert_eq!(stable.list_before(&recent, &[key]), *before);
-            before.extend(
-                chunk
-                    .chunks(3)
-                    .filter(|row| row[0] == key)
-                    .flat_map(|row| &row[1..]),
-            );
+            before.extend(chunk.chunks(3).filter(|row| row[0] == key).flat_map(|row| &row[1..]));
             assert_eq!(stable.list(&[key]), *before);
         }
     }

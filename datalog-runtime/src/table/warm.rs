@@ -77,9 +77,7 @@ impl Table {
 
     /// Warms the groups of keys that lie end to end. The table has a key, and a row.
     pub(crate) fn warm(&self, keys: &[u32]) {
-        warm(keys, self.shape.key, self.shape.key, |key| {
-            &self.shards[route(key, self.bits)]
-        });
+        warm(keys, self.shape.key, self.shape.key, |key| &self.shards[route(key, self.bits)]);
     }
 
     /// Warms the groups whose keys are the given columns of the rows that `scan` is about to yield.
@@ -92,11 +90,7 @@ impl Table {
                 _ => continue,
             };
             for value in values {
-                room.extend(
-                    columns
-                        .iter()
-                        .map(|&column| key.get(column).unwrap_or(value)),
-                );
+                room.extend(columns.iter().map(|&column| key.get(column).unwrap_or(value)));
             }
         }
         self.warm(room);

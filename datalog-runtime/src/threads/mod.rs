@@ -71,9 +71,7 @@ impl Threads {
     pub fn broadcast(&self, work: &(dyn Fn(usize) + Sync)) {
         #[cfg(feature = "parallel")]
         if self.count() > 1
-            && let Some(pool) = self
-                .pool
-                .get_or_init(|| pool::Pool::start(self.count() - 1))
+            && let Some(pool) = self.pool.get_or_init(|| pool::Pool::start(self.count() - 1))
         {
             return pool.broadcast(work);
         }

@@ -21,21 +21,14 @@ impl Pool {
     /// `None` if the system refuses the threads.
     pub(super) fn start(helpers: usize) -> Option<Self> {
         // Users' functions get the stack that they would have on the main thread.
-        let builder = ThreadPoolBuilder::new()
-            .num_threads(helpers)
-            .stack_size(8 << 20);
-        Some(Self {
-            helpers: builder.build().ok()?,
-            jobs: Arc::default(),
-        })
+        let builder = ThreadPoolBuilder::new().num_threads(helpers).stack_size(8 << 20);
+        Some(Self { helpers: builder.build().ok()?, jobs: Arc::default() })
     }
 
     /// Runs `work` once on each thread, with that thread's number. The caller's is 0.
     pub(super) fn broadcast(&self, work: &(dyn Fn(usize) + Sync)) {
-        let (busy, job) = (
-            AtomicUsize::new(self.helpers.current_num_threads()),
-            self.jobs.load(Relaxed) + 1,
-        );
+        let (busy, job) =
+            (AtomicUsize::new(self.helpers.current_num_threads()), self.jobs.load(Relaxed) + 1);
         self.helpers.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, helper| {
                 work(1 + helper.index());

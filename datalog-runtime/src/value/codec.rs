@@ -66,15 +66,9 @@ impl<T> Clone for Codec<T> {
         let scheme = match &self.scheme {
             &Scheme::Inline { encode, decode } => Scheme::Inline { encode, decode },
             Scheme::Numbered(numbered) => Scheme::Numbered(Arc::clone(numbered)),
-            &Scheme::Records {
-                ref table,
-                encode,
-                decode,
-            } => Scheme::Records {
-                table: Arc::clone(table),
-                encode,
-                decode,
-            },
+            &Scheme::Records { ref table, encode, decode } => {
+                Scheme::Records { table: Arc::clone(table), encode, decode }
+            }
         };
         Self { scheme, ..*self }
     }
@@ -100,14 +94,8 @@ impl<T> Codec<T> {
     where
         T: Inline,
     {
-        let scheme = Scheme::Inline {
-            encode: |value: &T| value.to_word(),
-            decode: T::from_word,
-        };
-        Self {
-            scheme,
-            total_order: None,
-        }
+        let scheme = Scheme::Inline { encode: |value: &T| value.to_word(), decode: T::from_word };
+        Self { scheme, total_order: None }
     }
 
     /// For symbols and users' types, which are numbered as they appear.
@@ -132,10 +120,7 @@ impl<T> Codec<T> {
     }
 
     fn numbered(numbered: Numbered<T>) -> Self {
-        Self {
-            scheme: Scheme::Numbered(Arc::new(numbered)),
-            total_order: None,
-        }
+        Self { scheme: Scheme::Numbered(Arc::new(numbered)), total_order: None }
     }
 
     /// The value's word, which is assigned now if it has none yet.
@@ -231,10 +216,7 @@ impl<T> Codec<T> {
 impl Codec<f32> {
     /// For `float` and `f32`.
     pub fn single() -> Self {
-        Self {
-            total_order: Some(f32::total_cmp),
-            ..Self::inline()
-        }
+        Self { total_order: Some(f32::total_cmp), ..Self::inline() }
     }
 }
 
@@ -242,11 +224,7 @@ impl Codec<f64> {
     /// For `f64`. As for `f32`, all NaNs are one value.
     pub fn double() -> Self {
         fn canonical(value: &f64) -> f64 {
-            if value.is_nan() {
-                f64::NAN.abs()
-            } else {
-                *value
-            }
+            if value.is_nan() { f64::NAN.abs() } else { *value }
         }
         Self {
             total_order: Some(f64::total_cmp),
@@ -297,7 +275,6 @@ impl Codec<Symbol> {
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
         let is_it = |known: &Symbol| known == text;
-        self.dictionary()
-            .intern(hash_of(text), is_it, || text.into())
+        self.dictionary().intern(hash_of(text), is_it, || text.into())
     }
 }

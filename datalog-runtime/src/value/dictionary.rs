@@ -22,10 +22,7 @@ pub(crate) struct Dictionary<T> {
 
 impl<T> Default for Dictionary<T> {
     fn default() -> Self {
-        Self {
-            values: boxcar::Vec::new(),
-            stripes: Default::default(),
-        }
+        Self { values: boxcar::Vec::new(), stripes: Default::default() }
     }
 }
 

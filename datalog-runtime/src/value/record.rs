@@ -55,11 +55,7 @@ impl Record {
 
     pub(super) fn build(branch: Option<Symbol>, fields: Vec<Field>) -> Self {
         let hash = hash_of(&(&branch, &fields));
-        Self(Some(Arc::new(Node {
-            hash,
-            branch,
-            fields,
-        })))
+        Self(Some(Arc::new(Node { hash, branch, fields })))
     }
 
     /// Whether it is `nil`.
@@ -136,11 +132,7 @@ impl Drop for Node {
 impl Ord for Record {
     fn cmp(&self, other: &Self) -> Ordering {
         fn outline(record: &Record) -> (bool, Option<&str>, usize) {
-            (
-                !record.is_nil(),
-                record.branch_name(),
-                record.fields().len(),
-            )
+            (!record.is_nil(), record.branch_name(), record.fields().len())
         }
         let (mut open, mut entering) = (Vec::new(), Some((self, other)));
         let mut order = Ordering::Equal;

@@ -122,11 +122,7 @@ impl Records {
     fn word(&self, shape: u32, fields: &[u32], assign: bool) -> Option<u32> {
         let hash = hash_of(&(shape, fields));
         let is_it = |entry: &Entry| entry.shape == shape && *entry.fields == *fields;
-        let make = || Entry {
-            shape,
-            fields: fields.into(),
-            decoded: OnceLock::new(),
-        };
+        let make = || Entry { shape, fields: fields.into(), decoded: OnceLock::new() };
         let number = match assign {
             true => self.entries.intern(hash, is_it, make),
             false => self.entries.find(hash, is_it)?,
@@ -196,11 +192,7 @@ impl Records {
                 })
             };
             match shape.kinds.iter().zip(&entry.fields).map(decode).collect() {
-                Ok(fields) => {
-                    _ = entry
-                        .decoded
-                        .set(Record::build(shape.branch.clone(), fields))
-                }
+                Ok(fields) => _ = entry.decoded.set(Record::build(shape.branch.clone(), fields)),
                 Err(inner) => pending.push(std::mem::replace(&mut next, inner)),
             }
         }

@@ -18,9 +18,7 @@ struct Outcome {
 impl Shell {
     fn with_chain(edges: u32) -> Self {
         let shell = Self(tempfile::tempdir().unwrap());
-        let rows: String = (1..=edges)
-            .map(|it| format!("{it}\t{}\n", it + 1))
-            .collect();
+        let rows: String = (1..=edges).map(|it| format!("{it}\t{}\n", it + 1)).collect();
         shell.save("edge.facts", &rows);
         shell
     }
@@ -31,13 +29,8 @@ impl Shell {
 
     fn run(&self, script: &str) -> Outcome {
         let mut shell = Command::new("sh");
-        shell
-            .args(["-c", &script.replace("$batch", "\"$batch\"")])
-            .current_dir(&self.0);
-        let output = shell
-            .env("batch", env!("CARGO_BIN_EXE_batch"))
-            .output()
-            .unwrap();
+        shell.args(["-c", &script.replace("$batch", "\"$batch\"")]).current_dir(&self.0);
+        let output = shell.env("batch", env!("CARGO_BIN_EXE_batch")).output().unwrap();
         Outcome {
             code: output.status.code(),
             out: String::from_utf8(output.stdout).unwrap(),
@@ -65,10 +58,7 @@ impl Shell {
 fn it_reads_runs_writes_and_prints_sizes() {
     let shell = Shell::with_chain(2);
     assert_eq!(shell.quietly("$batch"), "path\t3\n");
-    assert_eq!(
-        shell.quietly("cat path.csv start.csv"),
-        "1\t2\n1\t3\n2\t3\n1\n"
-    );
+    assert_eq!(shell.quietly("cat path.csv start.csv"), "1\t2\n1\t3\n2\t3\n1\n");
     shell.quietly("mkdir in && mv edge.facts in && $batch -F in -D new/out -j2");
     shell.quietly("$batch --fact-dir=in -Dother -j auto && cmp new/out/path.csv other/path.csv");
 }
@@ -88,14 +78,7 @@ fn help_lists_the_programs_own_files() {
 #[test]
 fn wrong_usage_exits_with_2() {
     let shell = Shell::with_chain(0);
-    for flags in [
-        "--nonsense",
-        "-j many",
-        "--timeout 0",
-        "--timeout 1d",
-        "--max-facts x",
-        "-F",
-    ] {
+    for flags in ["--nonsense", "-j many", "--timeout 0", "--timeout 1d", "--max-facts x", "-F"] {
         shell.assert_fails(&format!("$batch {flags}"), 2, "--help");
     }
 }
@@ -104,11 +87,7 @@ fn wrong_usage_exits_with_2() {
 fn bad_input_exits_with_1_and_keeps_the_old_output() {
     let shell = Shell::with_chain(1);
     shell.quietly("$batch");
-    shell.assert_fails(
-        "$batch -F elsewhere",
-        1,
-        "elsewhere/edge.facts: cannot read",
-    );
+    shell.assert_fails("$batch -F elsewhere", 1, "elsewhere/edge.facts: cannot read");
     shell.save("edge.facts", "5\t6\n6\tx\n");
     shell.assert_fails("$batch", 1, "edge.facts:2: column `to` holds `x`");
     assert_eq!(shell.quietly("cat path.csv"), "1\t2\n");
@@ -118,11 +97,7 @@ fn bad_input_exits_with_1_and_keeps_the_old_output() {
 fn streams_carry_rows_and_warnings_go_to_standard_error() {
     let outcome = Shell::with_chain(0).run("printf 'text\\na\\n' | PROGRAM=filter $batch");
     assert_eq!(outcome.out, "{\"text\": \"a\"}\n{\"text\": \"text\"}\n");
-    assert!(
-        outcome.errors.starts_with("warning: <stdin>:1:"),
-        "{}",
-        outcome.errors
-    );
+    assert!(outcome.errors.starts_with("warning: <stdin>:1:"), "{}", outcome.errors);
 }
 
 #[test]
@@ -144,11 +119,7 @@ fn a_closed_pipe_ends_quietly() {
 #[test]
 fn limits_stop_a_runaway_rule_and_name_it() {
     let shell = Shell::with_chain(0);
-    shell.assert_fails(
-        "PROGRAM=runaway $batch --timeout 50ms",
-        1,
-        "timed out after 50ms",
-    );
+    shell.assert_fails("PROGRAM=runaway $batch --timeout 50ms", 1, "timed out after 50ms");
     shell.assert_fails("PROGRAM=runaway $batch --max-facts 99", 1, ":- natural(n)");
     assert_eq!(shell.quietly("ls -A"), "edge.facts\n");
 }
@@ -157,27 +128,15 @@ fn limits_stop_a_runaway_rule_and_name_it() {
 fn an_unusable_output_folder_is_reported_before_the_run() {
     let shell = Shell::with_chain(0);
     let runaway = "PROGRAM=runaway $batch --timeout 5";
-    shell.assert_fails(
-        &format!("{runaway} -D edge.facts/out"),
-        1,
-        "cannot create this folder",
-    );
-    shell.assert_fails(
-        &format!("mkdir natural.csv && {runaway}"),
-        1,
-        "it is a folder",
-    );
+    shell.assert_fails(&format!("{runaway} -D edge.facts/out"), 1, "cannot create this folder");
+    shell.assert_fails(&format!("mkdir natural.csv && {runaway}"), 1, "it is a folder");
 }
 
 #[test]
 fn a_failed_write_leaves_the_old_files_whole() {
     let shell = Shell::with_chain(400);
     shell.quietly("echo old > path.csv && echo old > start.csv");
-    shell.assert_fails(
-        "trap '' XFSZ; ulimit -f 64; $batch",
-        1,
-        "path.csv: cannot write",
-    );
+    shell.assert_fails("trap '' XFSZ; ulimit -f 64; $batch", 1, "path.csv: cannot write");
     let remains = shell.quietly("cat *.csv; ls -A");
     assert_eq!(remains, "old\nold\nedge.facts\npath.csv\nstart.csv\n");
 }
@@ -187,10 +146,7 @@ fn a_kill_during_writing_leaves_the_old_files_whole() {
     let shell = Shell::with_chain(400);
     shell.quietly("echo old > path.csv && echo old > start.csv");
     // The system kills a process the moment that its file passes this size.
-    assert_eq!(
-        shell.run("ulimit -c 0; ulimit -f 64; exec $batch").code,
-        None
-    );
+    assert_eq!(shell.run("ulimit -c 0; ulimit -f 64; exec $batch").code, None);
     assert_eq!(shell.quietly("cat *.csv"), "old\nold\n");
     assert_eq!(shell.quietly("head -n 1 .datalog-partial-*/0"), "1\t2\n");
     let after = shell.quietly("$batch; ls -A");
@@ -202,12 +158,7 @@ fn a_kill_during_writing_leaves_the_old_files_whole() {
 fn a_gigabyte_with_no_line_end_is_refused_in_little_memory() {
     let shell = Shell::with_chain(2);
     let path = shell.0.path().join("edge.facts");
-    fs::File::options()
-        .append(true)
-        .open(path)
-        .unwrap()
-        .set_len(1 << 30)
-        .unwrap();
+    fs::File::options().append(true).open(path).unwrap().set_len(1 << 30).unwrap();
     let words = "edge.facts:3: this row is longer than the limit of 16 MiB";
     shell.assert_fails("ulimit -v 150000; $batch -j 1", 1, words);
 }
@@ -215,28 +166,21 @@ fn a_gigabyte_with_no_line_end_is_refused_in_little_memory() {
 #[test]
 fn the_profile_adds_up_and_is_the_same_as_json() {
     let shell = Shell::with_chain(100);
-    let table = shell
-        .run("$batch --profile --profile-json costs.json")
-        .errors;
+    let table = shell.run("$batch --profile --profile-json costs.json").errors;
     let json: serde_json::Value = shell.quietly("cat costs.json").parse().unwrap();
     let micros = |it: &serde_json::Value| (it["seconds"].as_f64().unwrap() * 1e6).round();
     let entries = json["entries"].as_array().unwrap();
     assert_eq!(entries.iter().map(micros).sum::<f64>(), micros(&json));
 
     let rules = entries.iter().filter(|entry| entry["kind"] == "rule");
-    let mut new_rows: Vec<_> = rules
-        .map(|rule| rule["new_rows"].as_u64().unwrap())
-        .collect();
+    let mut new_rows: Vec<_> = rules.map(|rule| rule["new_rows"].as_u64().unwrap()).collect();
     new_rows.sort_unstable();
     assert_eq!(new_rows, [1, 100, 4950]);
     assert!(table.contains("main.rs:16:5"), "{table}");
     for (line, entry) in table.lines().skip(1).zip(entries) {
         let seconds = format!("{:.6}", micros(entry) / 1e6);
-        let cells = [
-            &seconds,
-            entry["location"].as_str().unwrap(),
-            entry["text"].as_str().unwrap(),
-        ];
+        let cells =
+            [&seconds, entry["location"].as_str().unwrap(), entry["text"].as_str().unwrap()];
         assert!(cells.iter().all(|cell| line.contains(cell)), "{line}");
     }
 }
@@ -258,11 +202,7 @@ fn it_explains_rows() {
     let both = "PROGRAM=explained $batch --explain 'path(1, 3)' --explain 'path(3, 1)'";
     let text = shell.quietly(both);
     assert!(text.contains("└─ edge(2, 3)  [given]\npath(3, 1) does not hold\n"));
-    assert!(
-        shell
-            .quietly(&format!("{both} --dot"))
-            .contains("digraph proof {")
-    );
+    assert!(shell.quietly(&format!("{both} --dot")).contains("digraph proof {"));
     assert_eq!(shell.quietly("cat path.csv"), "1\t2\n1\t3\n2\t3\n");
 }
 

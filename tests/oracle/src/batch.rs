@@ -38,13 +38,8 @@ fn run(program: &Program, name: &str, step: &Step) -> Result<(), Box<dyn Error>>
     let folder = tempfile::tempdir()?;
     let relations = || program.relations.iter().enumerate();
     for (id, relation) in relations().filter(|(_, it)| it.input) {
-        let lines = step.inputs[id]
-            .iter()
-            .map(|row| line(&relation.columns, row));
-        fs::write(
-            folder.path().join(format!("r{id}.facts")),
-            lines.collect::<String>(),
-        )?;
+        let lines = step.inputs[id].iter().map(|row| line(&relation.columns, row));
+        fs::write(folder.path().join(format!("r{id}.facts")), lines.collect::<String>())?;
     }
     let mut command = Command::new(env::current_exe()?);
     let output = command.env(VARIABLE, name).current_dir(&folder).output()?;
@@ -54,9 +49,7 @@ fn run(program: &Program, name: &str, step: &Step) -> Result<(), Box<dyn Error>>
     for (id, relation) in relations().filter(|(_, it)| it.output) {
         let text = fs::read_to_string(folder.path().join(format!("r{id}.csv")))?;
         let rows = text.lines().map(|line| row(&relation.columns, line));
-        let rows = rows
-            .collect::<Option<_>>()
-            .ok_or("an output is malformed")?;
+        let rows = rows.collect::<Option<_>>().ok_or("an output is malformed")?;
         compare(&step.model[id], rows).map_err(|it| format!("r{id} {it}"))?;
     }
     Ok(())

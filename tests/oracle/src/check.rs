@@ -25,9 +25,7 @@ pub fn check(seed: u64, entries: &[Entry]) {
     let program = generate(seed);
     let inputs: u64 = env::var("ORACLE_INPUTS").map_or(0, |it| it.parse().expect("a number"));
     let rng = &mut Rng::with_seed(seed ^ inputs.rotate_left(32));
-    let sizes = HISTORIES
-        .into_iter()
-        .flat_map(|(size, count)| (0..count).map(move |n| (size, n)));
+    let sizes = HISTORIES.into_iter().flat_map(|(size, count)| (0..count).map(move |n| (size, n)));
     for (size, number) in sizes {
         let (shape, steps) = history(&program, size, rng);
         let choices = rng.u64(..);

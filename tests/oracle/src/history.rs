@@ -114,9 +114,5 @@ fn step(
         }
     }
     let model = evaluate(program, &inputs, budget)?;
-    Ok(Step {
-        edits,
-        inputs,
-        model,
-    })
+    Ok(Step { edits, inputs, model })
 }

@@ -58,22 +58,12 @@ impl Shape {
             (Size::Large, _) => (20_000, 3, 12_000, 45),
         };
         let spread = Spread::random(clusters * width, rng);
-        Self {
-            clusters,
-            width,
-            rows,
-            hubs,
-            spread,
-        }
+        Self { clusters, width, rows, hubs, spread }
     }
 
     /// The same, with a third of the rows.
     pub fn smaller(&self) -> Self {
-        Self {
-            clusters: self.clusters.div_ceil(3),
-            rows: self.rows / 3,
-            ..*self
-        }
+        Self { clusters: self.clusters.div_ceil(3), rows: self.rows / 3, ..*self }
     }
 
     /// The same, with other values.
@@ -117,10 +107,8 @@ impl Shape {
 
 impl Spread {
     fn random(nodes: u32, rng: &mut Rng) -> Self {
-        let around = |middle: i64| Self::Regular {
-            first: middle - i64::from(nodes / 2),
-            stride: 1,
-        };
+        let around =
+            |middle: i64| Self::Regular { first: middle - i64::from(nodes / 2), stride: 1 };
         let every = |stride| Self::Regular { first: 0, stride };
         match rng.u8(..12) {
             0..4 => every(1),

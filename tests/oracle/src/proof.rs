@@ -60,9 +60,8 @@ impl<'a> Judge<'a> {
             heights: BTreeMap::new(),
         };
         let inputs = step.inputs.iter().enumerate();
-        let mut found: Vec<_> = inputs
-            .flat_map(|(id, rows)| rows.iter().map(move |row| (id, row.clone())))
-            .collect();
+        let mut found: Vec<_> =
+            inputs.flat_map(|(id, rows)| rows.iter().map(move |row| (id, row.clone()))).collect();
         let facts = judge.rules().filter(|rule| rule.body.is_empty());
         found.extend(judge.derive(facts, [], &[]));
         judge.given.extend(found.iter().cloned());
@@ -72,9 +71,7 @@ impl<'a> Judge<'a> {
             if found.is_empty() && height > 0 {
                 break;
             }
-            judge
-                .heights
-                .extend(found.into_iter().map(|fact| (fact, height)));
+            judge.heights.extend(found.into_iter().map(|fact| (fact, height)));
             found = judge.derive(judge.rules(), judge.heights.keys(), &[]);
         }
         judge
@@ -114,9 +111,7 @@ impl<'a> Judge<'a> {
             let solver = Solver::new(&known, &self.model, &steps);
             let ended = solver.consequences(rule, &mut |binding, id, row| {
                 let agrees = |&(v, value): &(Variable, Value)| {
-                    binding
-                        .get(v)
-                        .is_some_and(|it| it.is_none_or(|it| it == value))
+                    binding.get(v).is_some_and(|it| it.is_none_or(|it| it == value))
                 };
                 derived.extend(substitution.iter().all(agrees).then_some((id, row)));
             });
@@ -140,14 +135,8 @@ impl<'a> Judge<'a> {
             return Ok(());
         }
         for node in proof {
-            if let Some(least) = self
-                .heights
-                .get(&node.fact)
-                .filter(|&&it| it != node.height)
-            {
-                return Err(format!(
-                    "has a step whose least height is {least}: {node:?}"
-                ));
+            if let Some(least) = self.heights.get(&node.fact).filter(|&&it| it != node.height) {
+                return Err(format!("has a step whose least height is {least}: {node:?}"));
             }
         }
         Ok(())
@@ -165,11 +154,7 @@ impl<'a> Judge<'a> {
                     least.is_some_and(|&it| it > 0) || self.given.contains(&node.fact);
                 node.height == 0 && is_merged && !is_derivable
             }
-            Reason::Rule {
-                text,
-                substitution,
-                premises,
-            } => {
+            Reason::Rule { text, substitution, premises } => {
                 let premises = || premises.iter().map(|&it| &proof[it]);
                 let is_named = |rule: &&Rule| squeeze(&clause(self.program, rule)) == squeeze(text);
                 let facts = premises().map(|it| &it.fact);

@@ -91,11 +91,7 @@ pub(crate) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(known: &'a [Table], complete: &'a [Table], steps: &'a Cell<u64>) -> Self {
-        Self {
-            known,
-            complete,
-            steps,
-        }
+        Self { known, complete, steps }
     }
 
     /// Reports every row that the rule derives in one step, with its binding.
@@ -145,19 +141,16 @@ impl<'a> Solver<'a> {
         Ok(match literal {
             Literal::Atom(atom) => matches(self.known, atom, &binding),
             Literal::Negated(atom) => only_if(!exists(self.complete, atom, &binding)),
-            Literal::Compare(left, comparison, right) => only_if(compare(
-                value(left, &binding),
-                *comparison,
-                value(right, &binding),
-            )),
+            Literal::Compare(left, comparison, right) => {
+                only_if(compare(value(left, &binding), *comparison, value(right, &binding)))
+            }
             Literal::If(left, comparison, right) => {
                 only_if(compare(get(left), *comparison, get(right)))
             }
             Literal::Equate(variable, term) => Vec::from_iter(set(variable, value(term, &binding))),
-            Literal::For(variable, sources) => sources
-                .iter()
-                .filter_map(|it| set(variable, get(it)))
-                .collect(),
+            Literal::For(variable, sources) => {
+                sources.iter().filter_map(|it| set(variable, get(it))).collect()
+            }
             Literal::Any(branches) => {
                 let each = branches.iter().map(|it| self.solutions(it, &binding));
                 each.collect::<Result<Vec<_>, _>>()?.concat()
@@ -189,22 +182,17 @@ fn pattern(arguments: &[Term], binding: &Binding) -> Vec<Option<Value>> {
 
 /// Whether a row matches an atom whose variables are all bound.
 fn exists(tables: &[Table], Atom(relation, arguments): &Atom, binding: &Binding) -> bool {
-    !tables[*relation]
-        .matching(&pattern(arguments, binding))
-        .is_empty()
+    !tables[*relation].matching(&pattern(arguments, binding)).is_empty()
 }
 
 /// One binding for each row that matches, even if two rows differ only under a wildcard.
 fn matches(tables: &[Table], Atom(relation, arguments): &Atom, binding: &Binding) -> Vec<Binding> {
     let bind_row = |row: &Row| {
         let mut pairs = arguments.iter().zip(row);
-        pairs.try_fold(
-            binding.clone(),
-            |binding, (argument, &value)| match argument {
-                Term::Variable(variable) => unify(binding, *variable, value),
-                _ => Some(binding),
-            },
-        )
+        pairs.try_fold(binding.clone(), |binding, (argument, &value)| match argument {
+            Term::Variable(variable) => unify(binding, *variable, value),
+            _ => Some(binding),
+        })
     };
     let rows = tables[*relation].matching(&pattern(arguments, binding));
     rows.iter().filter_map(bind_row).collect()
@@ -286,9 +274,6 @@ fn value(term: &Term, binding: &Binding) -> Value {
 
 fn fit(ty: Type, exact: i128) -> Value {
     let wrapped = ty.wrap(exact);
-    assert!(
-        ty.wraps() || exact == wrapped.into(),
-        "the generator let {ty} overflow"
-    );
+    assert!(ty.wraps() || exact == wrapped.into(), "the generator let {ty} overflow");
     wrapped
 }

@@ -21,10 +21,7 @@ pub struct Table {
 
 impl Table {
     pub fn new(rows: BTreeSet<Row>) -> Self {
-        Self {
-            rows,
-            indexes: RefCell::default(),
-        }
+        Self { rows, indexes: RefCell::default() }
     }
 
     pub fn matching(&self, pattern: &Pattern) -> Rc<Vec<Row>> {
@@ -37,10 +34,7 @@ impl Table {
     fn index(&self, given: &[bool]) -> Index {
         let mut index = Index::new();
         for row in &self.rows {
-            let key = row
-                .iter()
-                .zip(given)
-                .map(|(&it, given)| given.then_some(it));
+            let key = row.iter().zip(given).map(|(&it, given)| given.then_some(it));
             Rc::make_mut(index.entry(key.collect()).or_default()).push(row.clone());
         }
         index

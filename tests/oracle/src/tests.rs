@@ -34,10 +34,7 @@ fn the_reference_closes_negates_and_counts() {
         relations: vec![Relation::default(); 4],
         strata: vec![
             vec![
-                rule(
-                    atom(path, [0, 2]),
-                    [holds(path, [0, 1]), holds(edge, [1, 2])],
-                ),
+                rule(atom(path, [0, 2]), [holds(path, [0, 1]), holds(edge, [1, 2])]),
                 rule(atom(path, [0, 1]), [holds(edge, [0, 1])]),
             ],
             vec![rule(
@@ -51,21 +48,13 @@ fn the_reference_closes_negates_and_counts() {
                     Literal::Aggregate(
                         2,
                         Fold::Count,
-                        vec![Literal::Atom(Atom(
-                            path,
-                            vec![Term::Variable(1), Term::Wildcard],
-                        ))],
+                        vec![Literal::Atom(Atom(path, vec![Term::Variable(1), Term::Wildcard]))],
                     ),
                 ],
             )],
         ],
     };
-    let inputs = vec![
-        rows(&[[1, 2], [2, 3], [3, 4]]),
-        rows(&[]),
-        rows(&[]),
-        rows(&[]),
-    ];
+    let inputs = vec![rows(&[[1, 2], [2, 3], [3, 4]]), rows(&[]), rows(&[]), rows(&[])];
     let model = evaluate(&program, &inputs, 1_000).unwrap();
     assert_eq!(model[indirect], rows(&[[1, 3], [1, 4], [2, 4]]));
     assert_eq!(model[fan], rows(&[[2, 2], [3, 1], [4, 0]]));
@@ -112,9 +101,7 @@ fn nearly_every_output_has_rows_on_some_input() {
     let (mut outputs, mut filled) = (0, 0);
     for seed in 0..200 {
         let (program, rng) = (generate(seed), &mut Rng::with_seed(seed));
-        let steps: Vec<_> = (0..12)
-            .flat_map(|_| history(&program, Size::Tiny, rng).1)
-            .collect();
+        let steps: Vec<_> = (0..12).flat_map(|_| history(&program, Size::Tiny, rng).1).collect();
         for id in (0..program.relations.len()).filter(|&id| program.relations[id].output) {
             outputs += 1;
             filled += usize::from(steps.iter().any(|step| !step.model[id].is_empty()));

@@ -56,10 +56,7 @@ impl Trial<'_> {
     fn disturb(&mut self, step: &Step) -> Result<(), String> {
         let relations = &self.program.relations;
         let public = (0..relations.len()).filter(|&id| relations[id].input || relations[id].output);
-        let id = self
-            .rng
-            .choice(public.collect::<Vec<_>>())
-            .expect("there are inputs");
+        let id = self.rng.choice(public.collect::<Vec<_>>()).expect("there are inputs");
         let (relation, kind) = (&relations[id], self.rng.u8(..8));
         match kind {
             0 => {
@@ -71,9 +68,7 @@ impl Trial<'_> {
                 self.subject.relation(id).replace();
             }
             2..5 if !relation.input => {
-                let row = self
-                    .some_rows(&step.model[id], relation.columns.len())
-                    .pop();
+                let row = self.some_rows(&step.model[id], relation.columns.len()).pop();
                 let held = self.rng.choice(&step.model[id]).cloned();
                 self.apply(&match (kind, held) {
                     (2, _) => Edit::Insert(id, Vec::from_iter(row)),
@@ -82,8 +77,7 @@ impl Trial<'_> {
                 });
             }
             5 if !(relation.input && self.is_derived(id)) => {
-                self.log
-                    .push(format!("r{id} = the same rows in another program"));
+                self.log.push(format!("r{id} = the same rows in another program"));
                 self.subject.relation(id).transplant();
             }
             _ => {
@@ -123,11 +117,7 @@ impl Trial<'_> {
             let (expected, actual) = (&step.model[id], self.subject.relation(id));
             compare(expected, actual.all()).map_err(|it| format!("r{id} {it}"))?;
             if actual.count() != expected.len() {
-                return Err(format!(
-                    "r{id}.len() is {}, not {}",
-                    actual.count(),
-                    expected.len()
-                ));
+                return Err(format!("r{id}.len() is {}, not {}", actual.count(), expected.len()));
             }
             if let Some(row) = expected.iter().take(20).find(|row| !actual.contains(row)) {
                 return Err(format!("r{id}.contains({row:?}) is false"));
@@ -165,20 +155,13 @@ impl Trial<'_> {
     /// Asks with the arguments of some answers, and with constants that may have none.
     fn queries(&mut self, step: &Step) -> Result<(), String> {
         let id = self.program.relations.len() - 1;
-        let bound = self.program.relations[id]
-            .query
-            .expect("the last relation is a query");
+        let bound = self.program.relations[id].query.expect("the last relation is a query");
         let answers = &step.model[id];
         for given in self.some_rows(answers, bound) {
             self.log.push(format!("ask q{id}{given:?}"));
-            let free = answers
-                .iter()
-                .filter_map(|row| row.strip_prefix(&given[..]));
-            compare(
-                &free.map(<[_]>::to_vec).collect(),
-                self.subject.ask(&given)?,
-            )
-            .map_err(|it| format!("q{id}{given:?} {it}"))?;
+            let free = answers.iter().filter_map(|row| row.strip_prefix(&given[..]));
+            compare(&free.map(<[_]>::to_vec).collect(), self.subject.ask(&given)?)
+                .map_err(|it| format!("q{id}{given:?} {it}"))?;
         }
         Ok(())
     }

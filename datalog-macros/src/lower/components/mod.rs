@@ -45,19 +45,10 @@ pub fn components(items: &mut Items, report: &mut Diagnostics) {
         instantiator.instantiate(&instance, None, &Bindings::new(), items);
     }
     // A component without an instance can still be wrong about its bases.
-    for component in program
-        .iter()
-        .filter(|it| it.signature.arguments.is_empty())
-    {
+    for component in program.iter().filter(|it| it.signature.arguments.is_empty()) {
         if !instantiator.used.contains(&component.signature.name.text) {
             let (overridden, unused) = (&HashSet::new(), &mut Items::default());
-            instantiator.expand(
-                &component.signature,
-                None,
-                &Bindings::new(),
-                overridden,
-                unused,
-            );
+            instantiator.expand(&component.signature, None, &Bindings::new(), overridden, unused);
         }
     }
 }
@@ -66,16 +57,11 @@ pub fn components(items: &mut Items, report: &mut Diagnostics) {
 fn check_names(items: &Items, report: &mut Diagnostics) {
     let types = items.types.iter().map(|it| &it.name);
     let relations = items.relations.iter().map(|it| &it.name);
-    let mut taken: HashMap<_, _> = types
-        .chain(relations)
-        .map(|it| (&it.text, it.place))
-        .collect();
+    let mut taken: HashMap<_, _> = types.chain(relations).map(|it| (&it.text, it.place)).collect();
     let components = items.components.iter().map(|it| &it.signature.name);
     for name in components.chain(items.instances.iter().map(|it| &it.name)) {
         if let Some(first) = taken.insert(&name.text, name.place) {
-            report.error(Diagnostic::duplicate(
-                "the name", &name.text, name.place, first,
-            ));
+            report.error(Diagnostic::duplicate("the name", &name.text, name.place, first));
         }
     }
 }
@@ -97,13 +83,7 @@ impl<'a> Instantiator<'a, '_> {
     ) {
         let mut contents = Items::default();
         if self
-            .expand(
-                &instance.component,
-                scope,
-                bindings,
-                &HashSet::new(),
-                &mut contents,
-            )
+            .expand(&instance.component, scope, bindings, &HashSet::new(), &mut contents)
             .is_none()
         {
             self.report.doubt(&instance.name.text);
@@ -127,27 +107,16 @@ impl<'a> Instantiator<'a, '_> {
         self.refuse_cycle(scope.component, &bindings, &used.name)?;
         self.spend(scope.component, &used.name)?;
         self.open.push((scope.component, bindings.clone()));
-        self.used
-            .insert(scope.component.signature.name.text.clone());
+        self.used.insert(scope.component.signature.name.text.clone());
         let mut replaced = overridden.clone();
         replaced.extend(items.overrides.iter().map(|it| it.text.clone()));
         let mut inherited = Items::default();
         let complete = (bases.iter()).all(|base| {
-            self.expand(
-                base,
-                scope.outer.as_ref(),
-                &bindings,
-                &replaced,
-                &mut inherited,
-            )
-            .is_some()
+            self.expand(base, scope.outer.as_ref(), &bindings, &replaced, &mut inherited).is_some()
         });
         if complete {
             // As in Soufflé, any relation of a base that is a parameter can be overridden.
-            if !bases
-                .iter()
-                .any(|base| bindings.contains_key(&base.name.text))
-            {
+            if !bases.iter().any(|base| bindings.contains_key(&base.name.text)) {
                 (items.overrides.iter()).for_each(|name| self.check_override(name, &inherited));
             }
             append(into, inherited);
@@ -163,8 +132,7 @@ impl<'a> Instantiator<'a, '_> {
             rules: items.rules.clone(),
             ..Items::default()
         };
-        own.rules
-            .retain(|rule| !overridden.contains(&rule.head.relation.text));
+        own.rules.retain(|rule| !overridden.contains(&rule.head.relation.text));
         rename::bind(&mut own, &bindings);
         append(into, own);
         complete.then_some(())
@@ -224,9 +192,7 @@ impl<'a> Instantiator<'a, '_> {
         scope: Option<&Rc<Scope<'a>>>,
         bindings: &Bindings,
     ) -> Option<(Rc<Scope<'a>>, Bindings)> {
-        let name = bindings
-            .get(&used.name.text)
-            .map_or(&used.name, TypeName::name);
+        let name = bindings.get(&used.name.text).map_or(&used.name, TypeName::name);
         let Some(found) = find(self.program, &name.text, scope, &mut Vec::new()) else {
             let known = self.program.iter().map(|it| &*it.signature.name.text);
             self.report.unknown(&name.text, || {
@@ -240,14 +206,11 @@ impl<'a> Instantiator<'a, '_> {
         // A component that is passed as an argument sees the parameters of the one it is used in.
         let is_passed = used.arguments.is_empty() && bindings.contains_key(&used.name.text);
         if signature.arguments.len() != used.arguments.len() && !is_passed {
-            let (expected, given) = (
-                plural(signature.arguments.len(), "parameter"),
-                used.arguments.len(),
-            );
+            let (expected, given) =
+                (plural(signature.arguments.len(), "parameter"), used.arguments.len());
             let message = format!("the component `{}` has {expected}, not {given}", name.text);
             let error = Diagnostic::new(used.name.place, message);
-            self.report
-                .error(error.note("it is declared", signature.name.place));
+            self.report.error(error.note("it is declared", signature.name.place));
             return None;
         }
         let mut inner = bindings.clone();
@@ -260,16 +223,9 @@ impl<'a> Instantiator<'a, '_> {
 
     fn check_override(&mut self, name: &Name, inherited: &Items) {
         let error = |what: &str| {
-            Diagnostic::new(
-                name.place,
-                format!("cannot override `{}`: {what}", name.text),
-            )
+            Diagnostic::new(name.place, format!("cannot override `{}`: {what}", name.text))
         };
-        match inherited
-            .relations
-            .iter()
-            .find(|it| it.name.text == name.text)
-        {
+        match inherited.relations.iter().find(|it| it.name.text == name.text) {
             Some(relation) if relation.qualifier("overridable").is_some() => {}
             Some(relation) => self.report.error(
                 error("it is not `overridable`")

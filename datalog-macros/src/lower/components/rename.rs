@@ -44,11 +44,7 @@ pub(super) fn qualify(items: &mut Items, instance: &str) {
             qualify(branch, &types);
         }
     });
-    let relations = items
-        .relations
-        .iter()
-        .map(|it| it.name.text.clone())
-        .collect();
+    let relations = items.relations.iter().map(|it| it.name.text.clone()).collect();
     let declarations = items.relations.iter_mut().map(|it| &mut it.name);
     let directives = items.directives.iter_mut().map(|it| &mut it.relation);
     (declarations.chain(directives)).for_each(|name| qualify(name, &relations));
@@ -78,10 +74,7 @@ fn type_uses(items: &mut Items, visit: &mut dyn FnMut(&mut TypeName)) {
         }
     }
     columns.extend(items.relations.iter_mut().flat_map(|it| &mut it.columns));
-    columns
-        .into_iter()
-        .flat_map(|it| &mut it.ty)
-        .for_each(&mut *visit);
+    columns.into_iter().flat_map(|it| &mut it.ty).for_each(&mut *visit);
     items.rules.terms(&mut |term| {
         if let TermKind::Cast(ty) = &mut term.kind {
             visit(ty);

@@ -20,27 +20,17 @@ pub(super) fn find<'a>(
 ) -> Option<Rc<Scope<'a>>> {
     loop {
         let candidates = scope.map_or(program, |it| &it.component.items.components);
-        if let Some(component) = candidates
-            .iter()
-            .find(|it| &*it.signature.name.text == name)
-        {
+        if let Some(component) = candidates.iter().find(|it| &*it.signature.name.text == name) {
             let outer = scope.cloned();
             return Some(Rc::new(Scope { component, outer }));
         }
         let current = scope?;
-        if visited.len() < DEEPEST
-            && !visited
-                .iter()
-                .any(|it| std::ptr::eq(*it, current.component))
+        if visited.len() < DEEPEST && !visited.iter().any(|it| std::ptr::eq(*it, current.component))
         {
             visited.push(current.component);
             for base in &current.component.bases {
-                let base = find(
-                    program,
-                    &base.name.text,
-                    current.outer.as_ref(),
-                    &mut visited.clone(),
-                );
+                let base =
+                    find(program, &base.name.text, current.outer.as_ref(), &mut visited.clone());
                 let inherited = base.and_then(|base| find(program, name, Some(&base), visited));
                 if let Some(found) = inherited.filter(|it| it.outer.is_some()) {
                     return Some(found);

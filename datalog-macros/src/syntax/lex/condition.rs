@@ -56,14 +56,8 @@ pub fn holds(
     let mut reader = Reader { rest: &expanded };
     match reader.conditional(0) {
         Ok(Some(value)) if reader.rest.is_empty() => Ok(value != 0),
-        Ok(None) => Err(Diagnostic::new(
-            place,
-            "this condition overflows or divides by zero",
-        )),
-        _ => Err(Diagnostic::new(
-            place,
-            "this condition is not an integer expression",
-        )),
+        Ok(None) => Err(Diagnostic::new(place, "this condition overflows or divides by zero")),
+        _ => Err(Diagnostic::new(place, "this condition is not an integer expression")),
     }
 }
 

@@ -76,10 +76,7 @@ impl Splicer<'_> {
             return;
         }
         let length = self.output.len();
-        if let Err(error) = self
-            .load(name, place)
-            .and_then(|file| self.enter(file, place))
-        {
+        if let Err(error) = self.load(name, place).and_then(|file| self.enter(file, place)) {
             self.output.truncate(length);
             self.report.error(error);
             self.report.doubt_all();
@@ -98,10 +95,7 @@ impl Splicer<'_> {
             (name.into(), path, "the folder of Cargo.toml")
         };
         let unreadable = |reason: &dyn std::fmt::Display| {
-            Diagnostic::new(
-                place,
-                format!("cannot read `{}`: {reason}", shown.display()),
-            )
+            Diagnostic::new(place, format!("cannot read `{}`: {reason}", shown.display()))
         };
         let identity = path.canonicalize().map_err(|error| {
             unreadable(&error).help(format!("a relative path starts from {base}"))
@@ -195,11 +189,7 @@ impl Splicer<'_> {
         let word = &*keyword.text;
         if matches!(word, "if" | "ifdef" | "ifndef") {
             let settled = open.last().is_some_and(|outer| !outer.active);
-            open.push(Branch {
-                place,
-                active: false,
-                settled,
-            });
+            open.push(Branch { place, active: false, settled });
         } else if !matches!(word, "elif" | "else" | "endif") {
             return Ok(false);
         }
@@ -244,9 +234,7 @@ impl Splicer<'_> {
                 return Err(Diagnostic::new(place, format!("`#{word}` needs a name")));
             }
             (word, _) => {
-                let known = [
-                    "define", "undef", "include", "ifdef", "ifndef", "endif", "else",
-                ];
+                let known = ["define", "undef", "include", "ifdef", "ifndef", "endif", "else"];
                 let message = format!("unknown preprocessor directive `#{word}`");
                 return Err(Diagnostic::new(place, message).suggest(word, known));
             }

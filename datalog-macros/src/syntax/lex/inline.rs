@@ -51,11 +51,7 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
         };
         let spaced = !joint;
         joint = matches!(&tree, TokenTree::Punct(it) if it.spacing() == Spacing::Joint);
-        let token = Token {
-            spaced,
-            trees: vec![tree],
-            ..Token::new(kind, &text, place)
-        };
+        let token = Token { spaced, trees: vec![tree], ..Token::new(kind, &text, place) };
         push(&mut tokens, token, joint);
     }
     tokens

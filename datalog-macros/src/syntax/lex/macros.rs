@@ -52,10 +52,7 @@ impl Macros {
             let names = listed.map(|parameter| match parameter {
                 [word] if word.kind == Kind::Word => Ok(word.text.clone()),
                 dots if spell(dots) == "..." => Ok(REST.into()),
-                _ => Err(Diagnostic::new(
-                    name.place,
-                    "a macro's parameters are names",
-                )),
+                _ => Err(Diagnostic::new(name.place, "a macro's parameters are names")),
             });
             parameters = Some(names.collect::<Result<_>>()?);
             body = &body[end + 1..];
@@ -92,10 +89,7 @@ impl Macros {
                 Some(parameters) => self.arguments(&token, parameters, &mut pending)?,
                 None => Vec::new(),
             };
-            self.spend(
-                1 + arguments.iter().map(Vec::len).sum::<usize>(),
-                token.place,
-            )?;
+            self.spend(1 + arguments.iter().map(Vec::len).sum::<usize>(), token.place)?;
             let body = self.substitute(&definition, &arguments, &token, sources)?;
             self.active.push(token.text);
             pending.push(Pending::EndOfMacro);
@@ -188,18 +182,11 @@ impl Macros {
                 (Some(tokens), _) => vec![quote(&spell(tokens), place)],
                 (None, Some(tokens)) if verbatim => tokens.clone(),
                 (None, Some(tokens)) => self.expand(tokens.clone(), sources)?,
-                (None, None) => vec![Token {
-                    place,
-                    ..token.clone()
-                }],
+                (None, None) => vec![Token { place, ..token.clone() }],
             };
             self.spend(part.iter().map(|it| it.text.len() / 8 + 1).sum(), place)?;
             if let Some(first) = part.first_mut() {
-                first.spaced = if output.is_empty() {
-                    name.spaced
-                } else {
-                    token.spaced
-                };
+                first.spaced = if output.is_empty() { name.spaced } else { token.spaced };
             }
             let joins = pasting && has_left && !part.is_empty() && !token.is(REST);
             has_left = !part.is_empty() || pasting && has_left;

@@ -46,14 +46,7 @@ pub enum Kind {
 
 impl Token {
     fn new(kind: Kind, text: &str, place: Place) -> Self {
-        Self {
-            kind,
-            text: text.into(),
-            place,
-            spaced: true,
-            trees: Vec::new(),
-            partner: None,
-        }
+        Self { kind, text: text.into(), place, spaced: true, trees: Vec::new(), partner: None }
     }
 
     pub fn is(&self, text: &str) -> bool {

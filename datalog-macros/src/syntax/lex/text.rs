@@ -19,16 +19,7 @@ pub fn lines(
     span: Span,
     textbook: bool,
 ) -> Result<Vec<Vec<Token>>, Diagnostic> {
-    let mut lexer = Lexer {
-        rest: text,
-        site: Site {
-            file,
-            line: 1,
-            column: 1,
-        },
-        span,
-        textbook,
-    };
+    let mut lexer = Lexer { rest: text, site: Site { file, line: 1, column: 1 }, span, textbook };
     let (mut lines, mut line, mut spaced) = (Vec::new(), Vec::new(), true);
     while !lexer.rest.is_empty() {
         if let Some(length) = lexer.blank(line.last())? {
@@ -50,10 +41,7 @@ pub fn lines(
 
 impl<'a> Lexer<'a> {
     fn place(&self) -> Place {
-        Place {
-            site: Some(self.site),
-            ..Place::inline(self.span)
-        }
+        Place { site: Some(self.site), ..Place::inline(self.span) }
     }
 
     fn advance(&mut self, length: usize) -> &'a str {
@@ -81,9 +69,7 @@ impl<'a> Lexer<'a> {
             }
             [b'\\', b'\n', ..] => Some(2),
             [b'\\', b'\r', b'\n', ..] => Some(3),
-            _ => (self.rest.chars().next())
-                .filter(|it| it.is_whitespace())
-                .map(char::len_utf8),
+            _ => (self.rest.chars().next()).filter(|it| it.is_whitespace()).map(char::len_utf8),
         })
     }
 

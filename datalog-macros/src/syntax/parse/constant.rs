@@ -29,10 +29,7 @@ impl Parser<'_> {
                 TermKind::Constant(value, Some(Type::Integer("u8")))
             }
             _ => {
-                return Err(Diagnostic::new(
-                    token.place,
-                    "this is not a valid character",
-                ));
+                return Err(Diagnostic::new(token.place, "this is not a valid character"));
             }
         };
         Ok(Term::new(kind, Vec::new(), token.place))
@@ -44,9 +41,7 @@ impl Parser<'_> {
         }
         let token = self.next();
         let value = match token.trees.first() {
-            Some(tree) => syn::parse2(tree.clone().into())
-                .ok()
-                .map(|it: syn::LitStr| it.value()),
+            Some(tree) => syn::parse2(tree.clone().into()).ok().map(|it: syn::LitStr| it.value()),
             None => unescape(&token.text[1..token.text.len() - 1]),
         };
         value.ok_or_else(|| {
@@ -57,9 +52,7 @@ impl Parser<'_> {
 }
 
 fn number(text: &str) -> Option<(Constant, Option<Type>)> {
-    let (negative, text) = text
-        .strip_prefix('-')
-        .map_or((false, text), |it| (true, it));
+    let (negative, text) = text.strip_prefix('-').map_or((false, text), |it| (true, it));
     let (radix, text) = match text.split_at_checked(2) {
         Some(("0x", rest)) => (16, rest),
         Some(("0o", rest)) => (8, rest),

@@ -47,10 +47,7 @@ impl Parser<'_> {
                 }
             }
             let declaration = shared.clone();
-            items.relations.push(Declaration {
-                name,
-                ..declaration
-            });
+            items.relations.push(Declaration { name, ..declaration });
         }
         Ok(())
     }
@@ -180,10 +177,6 @@ impl Parser<'_> {
         if !self.peek(1).is("(") {
             self.eat("stateful");
         }
-        Ok(Functor {
-            name,
-            parameters,
-            result,
-        })
+        Ok(Functor { name, parameters, result })
     }
 }

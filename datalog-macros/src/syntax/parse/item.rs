@@ -174,13 +174,11 @@ impl Parser<'_> {
             true => self.list(PARENTHESES, Self::option)?,
             false => Vec::new(),
         };
-        items
-            .directives
-            .extend(relations.into_iter().map(|relation| Directive {
-                kind,
-                relation,
-                options: options.clone(),
-            }));
+        items.directives.extend(relations.into_iter().map(|relation| Directive {
+            kind,
+            relation,
+            options: options.clone(),
+        }));
         Ok(())
     }
 
@@ -213,11 +211,7 @@ impl Parser<'_> {
         let unclosed = || Diagnostic::new(open.place, "this `{` has no closing `}`");
         let items = self.items(open.partner.ok_or_else(unclosed)?, true);
         self.expect("}")?;
-        Ok(Component {
-            signature,
-            bases,
-            items,
-        })
+        Ok(Component { signature, bases, items })
     }
 
     fn component_type(&mut self) -> Result<ComponentType> {

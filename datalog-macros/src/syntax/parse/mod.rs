@@ -31,15 +31,8 @@ struct Parser<'a> {
 
 /// Parses a whole program.
 pub fn items(tokens: &[Token], textbook: bool, report: &mut Diagnostics) -> Items {
-    let mut parser = Parser {
-        tokens,
-        position: 0,
-        depth: 0,
-        textbook,
-        goals: 0,
-        taken_colon: 0,
-        report,
-    };
+    let mut parser =
+        Parser { tokens, position: 0, depth: 0, textbook, goals: 0, taken_colon: 0, report };
     parser.items(tokens.len() - 1, false)
 }
 

@@ -67,9 +67,7 @@ impl Parser<'_> {
         if !(self.at("<") && self.peek(1).is("-")) {
             return Ok(self.eat(":-"));
         } else if !self.textbook {
-            return Err(self
-                .expected("`:-`")
-                .help("`<-` needs `#[datalog(textbook)]`"));
+            return Err(self.expected("`:-`").help("`<-` needs `#[datalog(textbook)]`"));
         }
         self.position += 2;
         Ok(true)
@@ -112,11 +110,7 @@ impl Parser<'_> {
         let (place, version) = (self.place(), self.index()?);
         self.expect(":")?;
         let order = self.list(PARENTHESES, Self::index)?;
-        Ok(Plan {
-            version,
-            order,
-            place,
-        })
+        Ok(Plan { version, order, place })
     }
 
     fn index(&mut self) -> Result<usize> {
@@ -179,11 +173,7 @@ impl Parser<'_> {
         };
         let mut rule = self.plain_rule(head, body, start);
         rule.given = bound;
-        answers.query = Some(Query {
-            method,
-            bound,
-            text: rule.text.clone(),
-        });
+        answers.query = Some(Query { method, bound, text: rule.text.clone() });
         items.relations.push(answers);
         items.rules.push(rule);
     }
@@ -194,10 +184,7 @@ impl Parser<'_> {
             true => Vec::new(),
             false => self.list(PARENTHESES, Self::term)?,
         };
-        Ok(Atom {
-            relation,
-            arguments,
-        })
+        Ok(Atom { relation, arguments })
     }
 
     pub(super) fn body(&mut self) -> Result<Vec<Literal>> {
@@ -225,10 +212,8 @@ impl Parser<'_> {
         let (token, next) = (self.peek(0), self.peek(1));
         let is_not = token.is("not") && (next.kind == Kind::Word || self.textbook && next.is("("));
         if is_not && !self.textbook {
-            return Err(
-                Diagnostic::new(token.place, "`not` needs `#[datalog(textbook)]`")
-                    .help("negation is written `!`"),
-            );
+            return Err(Diagnostic::new(token.place, "`not` needs `#[datalog(textbook)]`")
+                .help("negation is written `!`"));
         } else if is_not || token.is("!") {
             self.next();
             let inner = self.nested(Self::literal)?;

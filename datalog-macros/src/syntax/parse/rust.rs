@@ -31,10 +31,7 @@ impl Parser<'_> {
         }
         if first.place.site.is_some() {
             let invalid = |_| Diagnostic::new(first.place, "this is not valid Rust");
-            return Ok(respan(
-                spell(tokens).parse().map_err(invalid)?,
-                first.place.span,
-            ));
+            return Ok(respan(spell(tokens).parse().map_err(invalid)?, first.place.span));
         }
         let (mut trees, mut position) = (Vec::new(), start);
         while position < self.position {
@@ -69,9 +66,7 @@ impl Parser<'_> {
                 error.help("only doc comments stand on declarations; move it to the struct")
             );
         }
-        Ok(self
-            .parsed(start, "attribute", syn::Attribute::parse_outer)?
-            .0)
+        Ok(self.parsed(start, "attribute", syn::Attribute::parse_outer)?.0)
     }
 
     pub(super) fn type_name(&mut self) -> Result<TypeName> {
@@ -143,12 +138,8 @@ impl Parser<'_> {
     pub(super) fn path_term(&mut self) -> Result<Term> {
         let (name, path) = self.path()?;
         if self.at("(") {
-            return Err(
-                Diagnostic::new(name.place, "a call to Rust begins with `@`").help(format!(
-                    "write `@{}(…)`, or put the call in braces",
-                    name.text
-                )),
-            );
+            return Err(Diagnostic::new(name.place, "a call to Rust begins with `@`")
+                .help(format!("write `@{}(…)`, or put the call in braces", name.text)));
         }
         Ok(Term::new(TermKind::Path(path), Vec::new(), name.place))
     }
@@ -205,11 +196,7 @@ impl Parser<'_> {
         bindings(&pattern, &mut names);
         let pattern = code(tokens, names, self.token(next).place);
         self.next();
-        let literal = if keyword == "let" {
-            Literal::Let
-        } else {
-            Literal::For
-        };
+        let literal = if keyword == "let" { Literal::Let } else { Literal::For };
         Ok(Some(literal(pattern, self.block()?)))
     }
 }
@@ -223,11 +210,7 @@ fn code(tokens: TokenStream, identifiers: Vec<Ident>, place: Place) -> Code {
             names.push((identifier, Name::new(text, Place { span, ..place })));
         }
     }
-    Code {
-        tokens,
-        names,
-        has_binders: false,
-    }
+    Code { tokens, names, has_binders: false }
 }
 
 /// A type or a path as people write it.

@@ -92,11 +92,7 @@ impl Parser<'_> {
         };
         let place = self.next().place;
         let operand = self.term_above(PREFIX)?;
-        Ok(Term::new(
-            TermKind::Apply(operator, sign),
-            vec![operand],
-            place,
-        ))
+        Ok(Term::new(TermKind::Apply(operator, sign), vec![operand], place))
     }
 
     fn primary(&mut self) -> Result<Term> {
@@ -119,9 +115,7 @@ impl Parser<'_> {
                 self.next();
                 let inner = self.term()?;
                 if self.at(",") {
-                    return Err(self
-                        .expected("`)`")
-                        .help("a Rust tuple is written `{ (a, b) }`"));
+                    return Err(self.expected("`)`").help("a Rust tuple is written `{ (a, b) }`"));
                 }
                 self.expect(")").map(|()| inner)
             }
@@ -172,9 +166,7 @@ impl Parser<'_> {
             let value = self.term()?;
             self.expect(",")?;
             let cast = TermKind::Cast(self.type_name()?);
-            return self
-                .expect(")")
-                .map(|()| Term::new(cast, vec![value], place));
+            return self.expect(")").map(|()| Term::new(cast, vec![value], place));
         } else if word == "range" {
             (TermKind::Range, 2, 3)
         } else if let Some(&(_, ty)) = CONVERSIONS.iter().find(|it| it.0 == word) {
@@ -184,10 +176,7 @@ impl Parser<'_> {
         {
             (TermKind::Apply(operator, word), least, most)
         } else {
-            let known = FUNCTIONS
-                .map(|it| it.0)
-                .into_iter()
-                .chain(CONVERSIONS.map(|it| it.0));
+            let known = FUNCTIONS.map(|it| it.0).into_iter().chain(CONVERSIONS.map(|it| it.0));
             return Err(Diagnostic::new(place, format!("unknown function `{word}`"))
                 .help(format!("a Rust function is called as `@{word}(…)`"))
                 .suggest(word, known.chain(["range"])));
@@ -220,10 +209,8 @@ impl Parser<'_> {
     fn call(&mut self) -> Result<Term> {
         let at = self.next().place;
         if self.at("@") {
-            return Err(
-                Diagnostic::new(at, "Soufflé's `@@` aggregates are not supported")
-                    .help("fold with a Rust function instead: `@name term : { body }`"),
-            );
+            return Err(Diagnostic::new(at, "Soufflé's `@@` aggregates are not supported")
+                .help("fold with a Rust function instead: `@name term : { body }`"));
         }
         let (name, path) = self.path()?;
         let arguments_first = self.at("(") && !self.token(self.after(self.position)).is(":");
@@ -231,11 +218,7 @@ impl Parser<'_> {
             return self.aggregate(Fold::Function(path), colon, name.place);
         }
         let arguments = self.list(PARENTHESES, Self::term)?;
-        Ok(Term::new(
-            TermKind::Call(name.text, path),
-            arguments,
-            name.place,
-        ))
+        Ok(Term::new(TermKind::Call(name.text, path), arguments, name.place))
     }
 
     /// The position of the colon, if a term and a colon come next and so make the word before
@@ -277,12 +260,7 @@ impl Parser<'_> {
             vec![Literal::Atom(self.atom()?)]
         };
         let group = Vec::new();
-        let aggregate = Box::new(Aggregate {
-            fold,
-            body,
-            group,
-            negation: false,
-        });
+        let aggregate = Box::new(Aggregate { fold, body, group, negation: false });
         Ok(Term::new(TermKind::Aggregate(aggregate), term, place))
     }
 }

@@ -47,10 +47,9 @@ impl<'a> Format<'a> {
     /// For `number`, `unsigned` and Rust's integers.
     pub fn integer<T: Integer + 'a>(codec: &Codec<T>) -> Self {
         let class = match size_of::<T>() {
-            ..=4 if codec.is_inline() => Class::Narrow {
-                least: T::LEAST as i64,
-                greatest: T::GREATEST as i64,
-            },
+            ..=4 if codec.is_inline() => {
+                Class::Narrow { least: T::LEAST as i64, greatest: T::GREATEST as i64 }
+            }
             _ => Class::Wide,
         };
         let value = Value::new(codec).read_by(number::parse_integer);
@@ -95,11 +94,7 @@ impl<'a> Format<'a> {
 
     /// For the record or algebraic type `family`.
     pub fn record(codec: &Codec<Record>, family: usize, names: FieldNames) -> Self {
-        let format = RecordFormat {
-            codec: codec.clone(),
-            family,
-            names,
-        };
+        let format = RecordFormat { codec: codec.clone(), family, names };
         Self::new(Class::Record(format.clone()), format)
     }
 
@@ -124,11 +119,7 @@ impl<'a> Format<'a> {
     }
 
     fn new(class: Class, spelling: impl Spelling + 'a) -> Self {
-        Self {
-            class,
-            is_numbered: spelling.is_numbered(),
-            spelling: Box::new(spelling),
-        }
+        Self { class, is_numbered: spelling.is_numbered(), spelling: Box::new(spelling) }
     }
 
     /// Says why the text is no value, if it is not, without numbering it.

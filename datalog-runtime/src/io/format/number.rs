@@ -69,9 +69,7 @@ pub(super) fn parse_float<T: FromStr + Into<f64> + Copy>(text: &str) -> Result<T
 
 /// Why trimmed text is not a number of the column's type.
 fn cause(text: &str) -> String {
-    const MISSING: [&str; 9] = [
-        "null", "none", "nil", "na", "n/a", "nan", "\\n", "-", "#n/a",
-    ];
+    const MISSING: [&str; 9] = ["null", "none", "nil", "na", "n/a", "nan", "\\n", "-", "#n/a"];
     let is_number = |text: &str| text.parse::<f64>().is_ok_and(f64::is_finite);
     let without = |marks: &[char]| is_number(&text.replace(marks, ""));
     let cause = if text.is_empty() {
@@ -184,10 +182,7 @@ mod tests {
             assert_eq!(parse_integer::<u8>(text).unwrap_err(), expected);
         }
         for text in ["--1", "-+1", "++1", "0x", "0x+1", "1a"] {
-            assert_eq!(
-                parse_integer::<i32>(text).unwrap_err(),
-                "it is not a number"
-            );
+            assert_eq!(parse_integer::<i32>(text).unwrap_err(), "it is not a number");
         }
     }
 }

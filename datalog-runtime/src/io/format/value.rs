@@ -36,18 +36,11 @@ impl<'a, T: 'a> Value<'a, T> {
     }
 
     pub(super) fn read_by(self, parse: impl Fn(&str) -> Result<T, String> + Sync + 'a) -> Self {
-        Self {
-            parse: Box::new(parse),
-            ..self
-        }
+        Self { parse: Box::new(parse), ..self }
     }
 
     pub(super) fn written_by(self, write: fn(&T, &mut String), order: Order<T>) -> Self {
-        Self {
-            write,
-            order,
-            ..self
-        }
+        Self { write, order, ..self }
     }
 
     pub(super) fn displayed(self, order: Order<T>) -> Self

@@ -99,10 +99,7 @@ impl<'p> Builder<'p> {
         format.check(text)?;
         let (number, start) = (listed.entries.len() as u32, listed.texts.len() as u32);
         listed.texts.push_str(text);
-        listed.entries.push(Entry {
-            column: key.0,
-            text: start..listed.texts.len() as u32,
-        });
+        listed.entries.push(Entry { column: key.0, text: start..listed.texts.len() as u32 });
         let rehash = |&it: &u32| hasher.hash_one(listed.key(it));
         self.tickets.insert_unique(hash, number, rehash);
         Ok(TICKET | number)
@@ -126,16 +123,10 @@ impl Batch {
             return Ok(words);
         }
         let encode = |it: &Entry| columns[it.column as usize].format.encode(listed.text(it));
-        let redeemed: Vec<u32> = listed
-            .entries
-            .iter()
-            .map(encode)
-            .collect::<Result<_, _>>()?;
+        let redeemed: Vec<u32> = listed.entries.iter().map(encode).collect::<Result<_, _>>()?;
         for (position, column) in columns.iter().enumerate() {
             if column.format.is_numbered {
-                let cells = words
-                    .chunks_exact_mut(columns.len())
-                    .map(|row| &mut row[position]);
+                let cells = words.chunks_exact_mut(columns.len()).map(|row| &mut row[position]);
                 for word in cells.filter(|word| **word >= TICKET) {
                     *word = redeemed[(*word - TICKET) as usize];
                 }

@@ -34,10 +34,7 @@ pub(super) struct Blocks<R> {
 impl<R: Read> Blocks<R> {
     pub(super) fn open(mut source: R) -> io::Result<Self> {
         let mut carried = Vec::new();
-        source
-            .by_ref()
-            .take(BLOCK as u64)
-            .read_to_end(&mut carried)?;
+        source.by_ref().take(BLOCK as u64).read_to_end(&mut carried)?;
         Ok(Self {
             is_drained: carried.len() < BLOCK,
             source,

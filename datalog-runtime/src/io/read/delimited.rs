@@ -39,13 +39,7 @@ impl<'p> Delimited<'p> {
             None if cuts => (vec![0], Spare::Doubted),
             None => ((0..arity).collect(), Spare::Refused),
         };
-        Self {
-            port,
-            dialect,
-            has_header: directive.is_set("headers"),
-            positions,
-            spare_cells,
-        }
+        Self { port, dialect, has_header: directive.is_set("headers"), positions, spare_cells }
     }
 
     /// Reads a block, and returns how many lines end in it.
@@ -55,11 +49,7 @@ impl<'p> Delimited<'p> {
         is_first: bool,
         builder: &mut Builder,
     ) -> Result<u64, Remark> {
-        let first_row = if is_first {
-            self.skip_preamble(text, builder)?
-        } else {
-            0
-        };
+        let first_row = if is_first { self.skip_preamble(text, builder)? } else { 0 };
         let mut quick = Quick::new(text, self.dialect, &self.port.columns)
             .filter(|_| self.spare_cells != Spare::Ignored);
         let (mut at, mut lines) = (first_row, line_ends(&text.as_bytes()[..first_row]));
@@ -77,10 +67,7 @@ impl<'p> Delimited<'p> {
                 if is_first && at == 0 && !self.has_header && !message.contains("set `") {
                     message += " (if this line is a header or a title, set `headers=true`)";
                 }
-                Remark {
-                    offset: at,
-                    message,
-                }
+                Remark { offset: at, message }
             })?;
             lines += line_ends(&text.as_bytes()[at..at + length]);
             at += length;
@@ -106,10 +93,7 @@ impl<'p> Delimited<'p> {
                      dropped; set `columns=\"0\"` if that is meant"
                 );
                 if builder.warnings.iter().all(|it| it.message != message) {
-                    builder.warnings.push(Remark {
-                        offset: at,
-                        message,
-                    });
+                    builder.warnings.push(Remark { offset: at, message });
                 }
             }
             _ => {}

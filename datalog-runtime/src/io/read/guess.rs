@@ -16,11 +16,7 @@ pub(super) fn dialect(head: &[u8], port: &Port, directive: Directive) -> Result<
     if !is_open || port.columns.len() < 2 {
         return Ok(declared);
     }
-    let guess = |delimiter| Dialect {
-        delimiter,
-        quotes: true,
-        is_guessed: true,
-    };
+    let guess = |delimiter| Dialect { delimiter, quotes: true, is_guessed: true };
     let head = String::from_utf8_lossy(&head[..sample_length(head)]);
     let fit = |dialect| fitting_rows(&head, dialect, port);
     let (usual, commas, semicolons) = (fit(declared), fit(guess(",")), fit(guess(";")));

@@ -37,10 +37,8 @@ fn read_line(tokens: &mut Tokens, builder: &mut Builder) -> Result<(), String> {
 /// Reads a block of one JSON array.
 pub(super) fn read_array(text: &str, block: &Block, builder: &mut Builder) -> Result<(), Remark> {
     let mut tokens = Tokens { rest: text };
-    read_items(&mut tokens, block, builder).map_err(|message| Remark {
-        offset: text.len() - tokens.rest.len(),
-        message,
-    })
+    read_items(&mut tokens, block, builder)
+        .map_err(|message| Remark { offset: text.len() - tokens.rest.len(), message })
 }
 
 fn read_items(tokens: &mut Tokens, block: &Block, builder: &mut Builder) -> Result<(), String> {

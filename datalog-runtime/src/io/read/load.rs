@@ -40,11 +40,7 @@ enum Grammar<'p> {
 
 /// A block's outcome. Its lines count from 0, since those before it may not be counted yet.
 enum Parsed {
-    Rows {
-        batch: Batch,
-        lines: u64,
-        warnings: Vec<(u64, String)>,
-    },
+    Rows { batch: Batch, lines: u64, warnings: Vec<(u64, String)> },
     Flawed(u64, String),
     Stopped(Stop),
 }
@@ -81,11 +77,7 @@ impl<'p, R: Read> Load<'p, R> {
         };
         Ok(Self {
             blocks: Mutex::new(blocks),
-            parser: Parser {
-                port,
-                encoding,
-                grammar,
-            },
+            parser: Parser { port, encoding, grammar },
             queue: Mutex::default(),
             path,
         })
@@ -191,23 +183,12 @@ impl Queue {
         let first = self.lines + 1;
         let at = |line, message| FileError::content(path, Some(first + line), message);
         match parsed {
-            Parsed::Rows {
-                batch,
-                lines,
-                warnings,
-            } => {
+            Parsed::Rows { batch, lines, warnings } => {
                 let words = batch.settle(&port.columns).map_err(|it| at(0, it))?;
-                self.loaded
-                    .chunks
-                    .extend(Some(words).filter(|it| !it.is_empty()));
+                self.loaded.chunks.extend(Some(words).filter(|it| !it.is_empty()));
                 self.lines += lines;
                 for (line, message) in warnings {
-                    if self
-                        .loaded
-                        .warnings
-                        .iter()
-                        .all(|it| it.message() != message)
-                    {
+                    if self.loaded.warnings.iter().all(|it| it.message() != message) {
                         let warning = Warning::new(path, first + line, message);
                         self.loaded.warnings.push(warning);
                     }

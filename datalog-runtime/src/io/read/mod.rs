@@ -35,9 +35,7 @@ pub(super) struct Loaded {
 
 impl Loaded {
     fn add_to(self, store: &mut Store) -> Vec<Warning> {
-        self.chunks
-            .into_iter()
-            .for_each(|chunk| store.append(chunk));
+        self.chunks.into_iter().for_each(|chunk| store.append(chunk));
         self.warnings
     }
 }
@@ -127,22 +125,9 @@ impl Source {
 /// A file beside the missing one whose name differs only in case or extension.
 fn namesake(missing: &Path) -> Option<String> {
     let stem = missing.file_stem()?;
-    let paths = fs::read_dir(missing.parent()?)
-        .ok()?
-        .flatten()
-        .map(|it| it.path());
-    let found = paths.filter(|it| {
-        it.file_stem()
-            .is_some_and(|it| it.eq_ignore_ascii_case(stem))
-    });
-    Some(
-        found
-            .filter(|it| it.is_file())
-            .min()?
-            .file_name()?
-            .display()
-            .to_string(),
-    )
+    let paths = fs::read_dir(missing.parent()?).ok()?.flatten().map(|it| it.path());
+    let found = paths.filter(|it| it.file_stem().is_some_and(|it| it.eq_ignore_ascii_case(stem)));
+    Some(found.filter(|it| it.is_file()).min()?.file_name()?.display().to_string())
 }
 
 /// Reads a stream, on several threads if it is large. `path` is for messages.

@@ -36,10 +36,7 @@ const SHUFFLED: &str = "the column names are in another order than the declarati
 
 impl Row {
     fn remark(&self, message: &str) -> Remark {
-        Remark {
-            offset: self.start,
-            message: message.into(),
-        }
+        Remark { offset: self.start, message: message.into() }
     }
 }
 

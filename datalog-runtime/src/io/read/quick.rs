@@ -46,10 +46,7 @@ impl<'t> Quick<'t> {
         let step = |(position, column): (usize, &Column)| {
             let kind = match column.format.class {
                 Class::Narrow { least, greatest } => Kind::Integer { least, greatest },
-                Class::Wide => Kind::Integer {
-                    least: 0,
-                    greatest: i32::MAX.into(),
-                },
+                Class::Wide => Kind::Integer { least: 0, greatest: i32::MAX.into() },
                 Class::Record(_) => return None,
                 _ if column.format.is_numbered => Kind::Numbered(&[], 0),
                 _ => Kind::Other,
@@ -62,11 +59,7 @@ impl<'t> Quick<'t> {
             text,
             delimiter,
             quotes: dialect.quotes,
-            steps: columns
-                .iter()
-                .enumerate()
-                .map(step)
-                .collect::<Option<_>>()?,
+            steps: columns.iter().enumerate().map(step).collect::<Option<_>>()?,
         })
     }
 
@@ -180,26 +173,14 @@ fn integer(bytes: &[u8], start: usize, likely_end: u8) -> Option<(i64, usize)> {
 
 #[inline]
 fn longer_integer(bytes: &[u8], start: usize) -> Option<(i64, usize)> {
-    const POWERS: [i64; 9] = [
-        1,
-        10,
-        100,
-        1_000,
-        10_000,
-        100_000,
-        1_000_000,
-        10_000_000,
-        100_000_000,
-    ];
+    const POWERS: [i64; 9] =
+        [1, 10, 100, 1_000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
     let is_negative = bytes[start] == b'-';
     let start = start + usize::from(is_negative);
     let (high, length) = digits(eight_at(bytes, start)?);
     let (low, more) = digits(eight_at(bytes, start + length)?);
     let value = high * POWERS[more] + low;
-    (length > 0).then_some((
-        if is_negative { -value } else { value },
-        start + length + more,
-    ))
+    (length > 0).then_some((if is_negative { -value } else { value }, start + length + more))
 }
 
 /// The value of the leading digits among eight bytes, and how many there are.

@@ -50,10 +50,7 @@ fn value(letter: char) -> BoxedStrategy<String> {
 fn relation() -> impl Strategy<Value = (&'static str, Vec<Vec<String>>)> {
     select(&SHAPES[..]).prop_flat_map(|shape| {
         let row = shape.chars().map(value).collect::<Vec<_>>();
-        (
-            Just(shape),
-            prop_oneof![vec(row.clone(), 0..3), vec(row, 0..40)],
-        )
+        (Just(shape), prop_oneof![vec(row.clone(), 0..3), vec(row, 0..40)])
     })
 }
 
@@ -133,17 +130,10 @@ proptest! {
 
 #[test]
 fn symbols_are_numbered_in_order_of_appearance_on_any_threads() {
-    let text: String = (0..5000)
-        .map(|it| format!("s{it}\ts{}\n", it / 2))
-        .collect();
+    let text: String = (0..5000).map(|it| format!("s{it}\ts{}\n", it / 2)).collect();
     let expected: Vec<_> = (0..5000).flat_map(|it| [it, it / 2]).collect();
     for threads in [1, 4] {
-        let words = read(
-            text.as_bytes(),
-            &port("ss"),
-            Directive(&[]),
-            &Threads::new(threads),
-        );
+        let words = read(text.as_bytes(), &port("ss"), Directive(&[]), &Threads::new(threads));
         assert_eq!(words.unwrap(), expected);
     }
 }

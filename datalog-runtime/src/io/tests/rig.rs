@@ -11,9 +11,8 @@ use crate::threads::Threads;
 use crate::value::{Codec, Constructor, FieldType};
 
 /// One letter for each column; see [`port`].
-pub const SHAPES: [&str; 12] = [
-    "", "n", "s", "nn", "ss", "sn", "ubw", "fd", "cts", "r", "sra", "an",
-];
+pub const SHAPES: [&str; 12] =
+    ["", "n", "s", "nn", "ss", "sn", "ubw", "fd", "cts", "r", "sra", "an"];
 
 pub const DIRECTIVES: [Directive; 12] = [
     Directive(&[]),
@@ -31,16 +30,8 @@ pub const DIRECTIVES: [Directive; 12] = [
 ];
 
 const CONSTRUCTORS: [Constructor; 3] = [
-    Constructor {
-        family: 0,
-        branch: None,
-        fields: &[FieldType::Symbol, FieldType::Record(0)],
-    },
-    Constructor {
-        family: 1,
-        branch: Some("E"),
-        fields: &[],
-    },
+    Constructor { family: 0, branch: None, fields: &[FieldType::Symbol, FieldType::Record(0)] },
+    Constructor { family: 1, branch: Some("E"), fields: &[] },
     Constructor {
         family: 1,
         branch: Some("P"),
@@ -129,10 +120,7 @@ pub fn check_bytes(bytes: &[u8], shape: &str, directive: Directive, threads: &Th
         assert_eq!(outcome(&swapped, &alone).0, words, "with CR line ends");
     }
     if let Ok(words) = words {
-        for directive in DIRECTIVES
-            .into_iter()
-            .filter(|it| it.get("encoding").is_none())
-        {
+        for directive in DIRECTIVES.into_iter().filter(|it| it.get("encoding").is_none()) {
             check_round_trip(&words, &port, directive);
         }
     }

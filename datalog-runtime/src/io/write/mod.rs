@@ -36,10 +36,7 @@ struct Target<'p> {
 impl<'p> Plan<'p> {
     /// With no `folder`, every output is printed.
     pub(crate) fn new(ports: &'p [Port<'p>], folder: Option<&Path>) -> Result<Self, FileError> {
-        let mut plan = Self {
-            targets: Vec::new(),
-            prints_all: folder.is_none(),
-        };
+        let mut plan = Self { targets: Vec::new(), prints_all: folder.is_none() };
         for port in ports {
             for &directive in port.directives {
                 let outlet = match folder.filter(|_| !directive.is_stream()) {
@@ -48,11 +45,7 @@ impl<'p> Plan<'p> {
                     }
                     None => Outlet::Stdout,
                 };
-                plan.add(Target {
-                    port,
-                    directive,
-                    outlet,
-                })?;
+                plan.add(Target { port, directive, outlet })?;
             }
         }
         Ok(plan)
@@ -86,15 +79,8 @@ impl<'p> Plan<'p> {
                 style = style.framed(port, self.prints_all || directive.is_set("headers"));
                 compress = false;
             }
-            let rows = Rows {
-                port,
-                store: stores[port.store],
-                style,
-                threads,
-            };
-            outlet.write(&mut staging, &|out| {
-                rows.write(out, compress, outlet.path())
-            })?;
+            let rows = Rows { port, store: stores[port.store], style, threads };
+            outlet.write(&mut staging, &|out| rows.write(out, compress, outlet.path()))?;
         }
         staging.commit()
     }
@@ -107,12 +93,7 @@ pub(super) fn write_stream(
     directive: Directive,
     store: &Store,
 ) -> Result<(), FileError> {
-    let rows = Rows {
-        port,
-        store,
-        style: Style::new(port, directive),
-        threads: &ALONE,
-    };
+    let rows = Rows { port, store, style: Style::new(port, directive), threads: &ALONE };
     let path = format!("<{}>", port.name);
     rows.write(out, directive.compresses(), Path::new(&path))
 }

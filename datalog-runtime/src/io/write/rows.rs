@@ -70,9 +70,7 @@ impl Rows<'_> {
         let mut pieces = sorted.keys.chunks(rows * sorted.width).enumerate();
         while pieces.len() > 0 {
             let wave = pieces.by_ref().take(threads.count() * 4);
-            for text in threads.map(wave, |(number, keys)| {
-                self.spell(&sorted, keys, number == 0)
-            }) {
+            for text in threads.map(wave, |(number, keys)| self.spell(&sorted, keys, number == 0)) {
                 out.write_all(text.map_err(Failure::Unfit)?.as_bytes())?;
             }
         }
@@ -98,11 +96,9 @@ impl Rows<'_> {
             }
         }
         if is_first && style.opening.is_empty() && marked(text.as_bytes()).is_some() {
-            return Err(
-                "the first row would be taken for a byte-order mark or for UTF-16; \
+            return Err("the first row would be taken for a byte-order mark or for UTF-16; \
                 set `rfc4180=true` or `headers=true` on the `.output`"
-                    .into(),
-            );
+                .into());
         }
         Ok(text)
     }

@@ -91,11 +91,7 @@ impl Sorted {
             }
             _ => rank(&mut keys, position, width, column, style).map(Keys::Ranks),
         };
-        let columns = columns
-            .iter()
-            .enumerate()
-            .map(rekey)
-            .collect::<Result<_, _>>()?;
+        let columns = columns.iter().enumerate().map(rekey).collect::<Result<_, _>>()?;
         match width {
             1 => sort(&mut keys, threads),
             2 => sort(keys.as_chunks_mut::<2>().0, threads),
@@ -106,11 +102,7 @@ impl Sorted {
                 keys = rows.concat();
             }
         }
-        Ok(Self {
-            keys,
-            width,
-            columns,
-        })
+        Ok(Self { keys, width, columns })
     }
 }
 

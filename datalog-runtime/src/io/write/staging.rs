@@ -32,10 +32,7 @@ impl Staging {
     /// A new file that will replace `target`, with the permissions of the one there now.
     pub(super) fn create(&mut self, target: &Path) -> io::Result<File> {
         let folder = target.parent().unwrap_or(Path::new("."));
-        let known = self
-            .areas
-            .iter()
-            .position(|it| it.path.parent() == Some(folder));
+        let known = self.areas.iter().position(|it| it.path.parent() == Some(folder));
         if known.is_none() {
             self.areas.push(Area::create(folder)?);
         }
@@ -67,12 +64,7 @@ impl Area {
         let mut area = Self { path, lock: None };
         // The lock gets its name only once it is held, so no other writer finds it free.
         let unnamed = area.path.join("new-lock");
-        if area
-            .lock
-            .insert(File::create_new(&unnamed)?)
-            .try_lock()
-            .is_ok()
-        {
+        if area.lock.insert(File::create_new(&unnamed)?).try_lock().is_ok() {
             fs::rename(unnamed, area.path.join("lock"))?;
         }
         Ok(area)

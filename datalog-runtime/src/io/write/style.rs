@@ -29,11 +29,7 @@ impl Style {
         match directive.syntax() {
             Syntax::Delimited => Self::delimited(port, directive),
             Syntax::JsonLines => Self {
-                row_end: if port.columns.is_empty() {
-                    "{}\n"
-                } else {
-                    "}\n"
-                },
+                row_end: if port.columns.is_empty() { "{}\n" } else { "}\n" },
                 ..Self::json(port, true)
             },
             Syntax::JsonArray => Self {
@@ -56,11 +52,7 @@ impl Style {
             },
             closing: "",
             leads: (0..port.columns.len()).map(|it| lead(it).into()).collect(),
-            row_end: if port.columns.is_empty() {
-                "()\n"
-            } else {
-                "\n"
-            },
+            row_end: if port.columns.is_empty() { "()\n" } else { "\n" },
             between_rows: "",
         }
     }
@@ -131,9 +123,7 @@ impl Style {
         let text = match &column.format.class {
             Class::Record(format) => {
                 let unfit = |why| format!("column `{}` holds a record that {why}", column.name);
-                format
-                    .spell(word, self.notation(), &mut record)
-                    .map_err(unfit)?;
+                format.spell(word, self.notation(), &mut record).map_err(unfit)?;
                 &record
             }
             _ => text,

@@ -27,11 +27,7 @@ pub const FORMS: [Form; 5] = [
 
 impl Form {
     const fn new(name: &'static str, options: [&'static str; 2], scrambled: bool) -> Self {
-        Self {
-            name,
-            options,
-            scrambled,
-        }
+        Self { name, options, scrambled }
     }
 
     /// Whether it can give proofs.
@@ -75,11 +71,7 @@ fn declaration(id: RelationId, relation: &Relation, implies: bool) -> String {
         Policy::Subsume(column, extreme) => {
             let row = |name: &str| {
                 let argument = |n| {
-                    if n == column {
-                        name.into()
-                    } else {
-                        format!("k{n}")
-                    }
+                    if n == column { name.into() } else { format!("k{n}") }
                 };
                 list((0..relation.columns.len()).map(argument))
             };

@@ -199,12 +199,9 @@ fn value(value: &inspect::Value) -> Value {
         inspect::Value::Integer(it) => *it as Value,
         inspect::Value::Float(it) => (*it as f32).value(),
         inspect::Value::Symbol(it) => it.clone().value(),
-        label => label
-            .to_string()
-            .trim_start_matches("Label(")
-            .trim_end_matches(')')
-            .parse()
-            .unwrap(),
+        label => {
+            label.to_string().trim_start_matches("Label(").trim_end_matches(')').parse().unwrap()
+        }
     }
 }
 

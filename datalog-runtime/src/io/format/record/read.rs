@@ -19,8 +19,7 @@ impl RecordFormat {
     /// The length of the record at the start of `line`, or 0 if there is none.
     pub(crate) fn extent(&self, line: &str) -> usize {
         let mut rest = line;
-        self.read(self.family, &mut rest)
-            .map_or(0, |_| line.len() - rest.len())
+        self.read(self.family, &mut rest).map_or(0, |_| line.len() - rest.len())
     }
 
     pub(super) fn read_whole(&self, family: usize, mut text: &str) -> Result<u32, String> {
@@ -73,12 +72,7 @@ impl RecordFormat {
             None => (self.take_branch(family, text)?, "(", ')'),
         };
         if take(text, opener) {
-            open.push(Open {
-                number,
-                fields: constructor.fields,
-                closer,
-                words: Vec::new(),
-            });
+            open.push(Open { number, fields: constructor.fields, closer, words: Vec::new() });
             Ok(None)
         } else if constructor.branch.is_some() && constructor.fields.is_empty() {
             Ok(Some(self.table().pack(number, &[])))
@@ -95,17 +89,12 @@ impl RecordFormat {
         let is_part = |letter: char| letter.is_alphanumeric() || "_?.".contains(letter);
         let found = text.strip_prefix('$').and_then(|rest| {
             let (name, rest) = rest.split_at(rest.find(|it| !is_part(it)).unwrap_or(rest.len()));
-            let branch = self
-                .constructors(family)
-                .find(|it| it.1.branch == Some(name))?;
+            let branch = self.constructors(family).find(|it| it.1.branch == Some(name))?;
             *text = rest;
             Some(branch)
         });
         found.ok_or_else(|| {
-            let names: Vec<_> = self
-                .constructors(family)
-                .flat_map(|it| it.1.branch)
-                .collect();
+            let names: Vec<_> = self.constructors(family).flat_map(|it| it.1.branch).collect();
             expected(&format!("one of `${}`", names.join("`, `$")), text)
         })
     }
@@ -134,10 +123,7 @@ impl RecordFormat {
                 if let Some(field) = slots.next(tokens, |field| self.names[*number][field])? {
                     break fields[field];
                 }
-                word = Some(
-                    self.table()
-                        .pack(*number, &slots.words().collect::<Vec<_>>()),
-                );
+                word = Some(self.table().pack(*number, &slots.words().collect::<Vec<_>>()));
                 open.pop();
             };
         }

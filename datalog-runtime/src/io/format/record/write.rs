@@ -106,19 +106,8 @@ impl RecordFormat {
             Some(_) if fields.is_empty() => ("", ""),
             Some(_) => ("(", ")"),
         };
-        out.extend(
-            branch
-                .into_iter()
-                .flat_map(|name| ["$", name])
-                .chain([opener]),
-        );
-        Ok(Some(Open {
-            number,
-            fields,
-            words,
-            written: 0,
-            closer,
-        }))
+        out.extend(branch.into_iter().flat_map(|name| ["$", name]).chain([opener]));
+        Ok(Some(Open { number, fields, words, written: 0, closer }))
     }
 }
 

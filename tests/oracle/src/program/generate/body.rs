@@ -68,11 +68,7 @@ impl<'a> Body<'a> {
 
     /// Prefers the latest, so that strata build on each other.
     pub fn earlier_relation(&mut self) -> RelationId {
-        if self.dice.chance(30) {
-            self.earlier - 1
-        } else {
-            self.dice.below(self.earlier)
-        }
+        if self.dice.chance(30) { self.earlier - 1 } else { self.dice.below(self.earlier) }
     }
 
     pub fn earlier_atom(&mut self) {
@@ -192,15 +188,7 @@ impl<'a> Body<'a> {
             return self.negation();
         };
         let ty = self.variables[left];
-        let all = [
-            Equal,
-            NotEqual,
-            NotEqual,
-            Less,
-            LessOrEqual,
-            Greater,
-            GreaterOrEqual,
-        ];
+        let all = [Equal, NotEqual, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
         let comparison = self.dice.pick(&all);
         let literal = match (self.variable_besides(ty, &[left]), self.dice.below(100)) {
             (Some(right), 0..10) => Literal::If(left, comparison, right),

@@ -16,10 +16,7 @@ use body::Body;
 
 /// The program of a seed.
 pub fn generate(seed: u64) -> Program {
-    let mut generator = Generator {
-        dice: Dice(Rng::with_seed(seed)),
-        program: Program::default(),
-    };
+    let mut generator = Generator { dice: Dice(Rng::with_seed(seed)), program: Program::default() };
     generator.inputs();
     for _ in 0..generator.dice.pick(&[2, 2, 3]) {
         generator.stratum();
@@ -64,17 +61,12 @@ impl Generator {
     fn inputs(&mut self) {
         use Type::*;
         let common = [Number, Number, Number, Unsigned, U32, U32, Symbol, I64];
-        let all = [
-            Number, Unsigned, U8, I32, U32, I64, U64, Float, Symbol, Label,
-        ];
+        let all = [Number, Unsigned, U8, I32, U32, I64, U64, Float, Symbol, Label];
         let unusual = self.dice.chance(20);
         let main = self.dice.pick(if unusual { &all } else { &common });
         let other = self.dice.pick(&all);
-        let arities = [
-            2,
-            self.dice.pick(&[1, 2, 2, 3, 3]),
-            self.dice.pick(&[0, 1, 1, 2, 3, 4, 4, 5]),
-        ];
+        let arities =
+            [2, self.dice.pick(&[1, 2, 2, 3, 3]), self.dice.pick(&[0, 1, 1, 2, 3, 4, 4, 5])];
         for arity in arities {
             let columns = (0..arity).map(|column| {
                 let differs = column >= 2 && self.dice.chance(35);

@@ -27,9 +27,7 @@ impl Body<'_> {
         let small = Term::Constant(ty, self.dice.pick(&[1, 2]));
         let other = self.variable_of(ty).filter(|_| self.dice.chance(60));
         let mut right = other.map_or(small.clone(), Term::Variable);
-        let all = [
-            Add, Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, Min, Max,
-        ];
+        let all = [Add, Add, Subtract, Multiply, Divide, Remainder, And, Or, Xor, Min, Max];
         let operator = self.dice.pick(&all);
         match (operator, other) {
             (Divide | Remainder, Some(divisor)) if ty.wraps() => {
@@ -78,10 +76,6 @@ impl Body<'_> {
 
     fn guard(&mut self, variable: Variable, comparison: Comparison, limit: Value) {
         let limit = Term::Constant(self.variables[variable], limit);
-        self.push(Literal::Compare(
-            Term::Variable(variable),
-            comparison,
-            limit,
-        ));
+        self.push(Literal::Compare(Term::Variable(variable), comparison, limit));
     }
 }
