@@ -57,29 +57,25 @@ pub mod inspect {
     };
 }
 
-#[cfg(all(doctest, feature = "cli"))]
-#[doc = include_str!("../docs/files.md")]
-mod files {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/queries.md")]
-mod queries {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/explanations.md")]
-mod explanations {}
-
 #[doc(hidden)]
 pub use datalog_runtime::private as __private;
 
+/// The manual's examples run as tests.
 #[cfg(doctest)]
-#[doc = include_str!("../docs/language.md")]
-mod language {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/errors.md")]
-mod errors {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../docs/migrating.md")]
-mod migrating {}
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/language.md")]
+    mod language {}
+    #[doc = include_str!("../docs/errors.md")]
+    mod errors {}
+    #[doc = include_str!("../docs/queries.md")]
+    mod queries {}
+    #[doc = include_str!("../docs/explanations.md")]
+    mod explanations {}
+    #[cfg(feature = "cli")]
+    #[doc = include_str!("../docs/files.md")]
+    mod files {}
+    #[doc = include_str!("../docs/migrating.md")]
+    mod migrating {}
+}
