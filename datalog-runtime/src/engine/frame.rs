@@ -79,7 +79,7 @@ struct Memo {
 }
 
 impl Room {
-    /// See [`leap`].
+    /// See `set::leap`.
     #[inline]
     pub fn leap<'a>(&'a mut self, within: &[Set<'a>], without: &[Set<'_>]) -> Set<'a> {
         leap(within, without, &mut self.buffer)

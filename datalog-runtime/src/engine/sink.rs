@@ -87,7 +87,7 @@ impl<'a> Sink<'a> {
         Ok(values)
     }
 
-    /// See [`leap`].
+    /// See `set::leap`.
     pub fn leap<'s>(
         &mut self,
         within: &[Set<'s>],

@@ -99,7 +99,7 @@ impl<T> Read for Listed<T> {
     }
 }
 
-/// Finds how to show a `T`. Method lookup reaches [`Opaque`] only if `T` is not `Debug`.
+/// Finds how to show a `T`. Method lookup reaches `Opaque` only if `T` is not `Debug`.
 pub struct Debugged<T>(Opaque<T>);
 
 /// See [`Debugged`].

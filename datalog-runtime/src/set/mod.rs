@@ -1,7 +1,7 @@
 //! Sets of words, and the kernels that join them.
 //!
 //! A join's innermost variable is never a loop over rows. It is a [`Union`] for a projection, and a
-//! [`leap`] for an intersection or a negation, so dense data moves 64 values or more at a time.
+//! [`leap()`] for an intersection or a negation, so dense data moves 64 values or more at a time.
 
 mod array;
 mod bitmap;
