@@ -98,16 +98,18 @@ impl Fixpoint<'_> {
 
 impl Apart<'_> {
     fn run(&self, seeds: &mut Scan<'_>, out: &mut Sink<'_>, scratch: &mut Scratch) -> Outcome {
-        let (mut work, mut rounds) = (vec![(0, 0); self.joins.len()], 0);
+        let (mut work, mut rounds) = (take(&mut out.pad.work), 0);
+        work.resize(self.joins.len(), (0, 0));
         while let Some((key, set)) = seeds.next_group() {
             out.begin_key(key, set);
             rounds = rounds.max(self.close(key, &mut work, out, scratch)?);
         }
         let mut totals = lock(&self.totals);
         totals.rounds = totals.rounds.max(rounds);
-        for (total, (steps, new_rows)) in totals.work.iter_mut().zip(work) {
+        for (total, (steps, new_rows)) in totals.work.iter_mut().zip(work.drain(..)) {
             *total = (total.0 + steps, total.1 + new_rows);
         }
+        out.pad.work = work;
         Ok(())
     }
 

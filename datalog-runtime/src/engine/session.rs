@@ -47,18 +47,13 @@ impl<'a, 'b> Session<'a, 'b> {
         engine.valid = vec![false; schema.strata.len()];
         engine.changes = vec![Change::None; schema.relations.len()];
 
-        let mut samples = vec![(Vec::new(), 0); schema.domains];
-        for (field, store) in schema.fields.iter().zip(&mut *self.stores) {
-            for &(column, domain) in field.given.map_or(&[][..], |it| schema.relations[it].domains)
-            {
-                let (sample, count) = &mut samples[domain];
-                *count += store.sample(column, sample);
-            }
+        let mut columns = vec![Vec::new(); schema.domains];
+        for (field, store) in schema.fields.iter().zip(&*self.stores) {
+            let domains = field.given.map_or(&[][..], |it| schema.relations[it].domains);
+            domains.iter().for_each(|&(column, domain)| columns[domain].push((&**store, column)));
         }
-        let decide = |(mut sample, count): (Vec<u32>, usize)| {
-            Renumbering::is_worthwhile(&mut sample, count).then(Arc::default)
-        };
-        engine.renumberings = samples.into_iter().map(decide).collect();
+        let decide = |it: &Vec<_>| Renumbering::is_worthwhile(it).then(Arc::default);
+        engine.renumberings = columns.iter().map(decide).collect();
 
         let resolve = |&(mut word, domain): &(u32, Option<usize>)| {
             if let Some(renumbering) = domain.and_then(|it| engine.renumberings[it].as_ref()) {

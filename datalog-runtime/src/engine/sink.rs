@@ -35,6 +35,8 @@ pub(super) struct Pad {
     seen: Union,
     pub(super) frontier: Vec<u32>,
     pub(super) fresh: Vec<u32>,
+    /// The steps and the new rows of each of its joins.
+    pub(super) work: Vec<(usize, usize)>,
     rooms: [Buffer; 2],
     pub(super) keys: Vec<u32>,
     images: Vec<u32>,

@@ -200,21 +200,28 @@ impl Store {
         self.rows_mut().loose = chunks;
     }
 
-    /// Adds some of a column's words to `sample`, and returns about how many there are.
-    pub(crate) fn sample(&mut self, column: usize, sample: &mut Vec<u32>) -> usize {
+    /// Looks at the rows that were given to it, without indexing them.
+    fn with_given<T>(&self, look: impl FnOnce(&Rows) -> T) -> T {
+        let unsettled = lock(&self.unsettled);
+        look(self.settled.get().unwrap_or(&unsettled))
+    }
+
+    /// How many rows were given to it, some duplicates included.
+    fn given(&self) -> usize {
+        let loose = |rows: &Rows| rows.loose.iter().map(Vec::len).sum::<usize>() / self.width();
+        self.with_given(|rows| loose(rows) + rows.table.len())
+    }
+
+    /// Adds some of a column's given words to `sample`.
+    fn sample(&self, column: usize, sample: &mut Vec<u32>) {
         const SIZE: usize = 256;
-        let layout = self.layout.clone();
-        let rows = self.rows_mut();
-        let count =
-            rows.loose.iter().map(Vec::len).sum::<usize>() / layout.width + rows.table.len();
-        let step = count / SIZE + 1;
-        let loose =
-            rows.loose.iter().flat_map(|chunk| chunk.chunks_exact(layout.width).step_by(step));
-        sample.extend(loose.map(|row| row[column]));
-        let mut cursor = layout.cursor(&rows.table);
-        let settled = std::iter::from_fn(|| Some(cursor.next_row()?[column]));
-        sample.extend(settled.step_by(step));
-        count
+        let step = self.given() / SIZE + 1;
+        self.with_given(|rows| {
+            let loose = rows.loose.iter().flat_map(|it| it.chunks_exact(self.width()).step_by(step));
+            sample.extend(loose.map(|row| row[column]));
+            let mut cursor = self.layout.cursor(&rows.table);
+            sample.extend(std::iter::from_fn(|| Some(cursor.next_row()?[column])).step_by(step));
+        });
     }
 
     /// Gives up its table, in the layout that the engine wants.

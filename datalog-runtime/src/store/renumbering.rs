@@ -6,6 +6,7 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard};
 
+use super::Store;
 use crate::table::{prefetch, zeros};
 
 /// How far ahead of its lookups [`Renumbering::assign`] fetches.
@@ -55,11 +56,14 @@ impl Numbers {
 }
 
 impl Renumbering {
-    /// Whether renumbering pays for `count` words, of which these are a sample.
-    pub(crate) fn is_worthwhile(sample: &mut [u32], count: usize) -> bool {
-        if count < 512 || sample.is_empty() {
+    /// Whether renumbering pays for these columns.
+    pub(crate) fn is_worthwhile(columns: &[(&Store, usize)]) -> bool {
+        let count: usize = columns.iter().map(|(store, _)| store.given()).sum();
+        if count < 512 {
             return false;
         }
+        let mut sample = Vec::new();
+        columns.iter().for_each(|&(store, column)| store.sample(column, &mut sample));
         // A few outliers, such as -1 for "none", leave the rest as dense as they were.
         sample.sort_unstable();
         sample[sample.len() * 9 / 10] as usize > 4 * count

@@ -14,6 +14,8 @@ use super::{prefetch, zeros};
 const RUN: u32 = 8;
 /// Up to this many entries are searched one by one.
 const FEW: usize = 4;
+/// The room for entries at first, which spares a small table several moves.
+const FIRST_WORDS: usize = 64;
 
 #[inline(always)]
 pub(super) fn hash(key: &[u32]) -> u64 {
@@ -270,6 +272,9 @@ impl Directory {
 
     #[inline(always)]
     fn append(&mut self, key: &[u32]) {
+        if self.entries.capacity() == 0 {
+            self.entries.reserve(FIRST_WORDS);
+        }
         self.entries.extend_from_slice(key);
         self.entries.extend_from_slice(&[0, 0]);
         self.groups += 1;
@@ -343,6 +348,7 @@ impl Directory {
         let entries = std::mem::take(&mut self.entries);
         self.buckets.take();
         self.make_direct(last + 1);
+        self.entries.reserve(FIRST_WORDS.saturating_sub(self.entries.len()));
         for &[key, tag, at] in entries.as_chunks().0 {
             *self.slot_mut(self.position(&[key])) = [tag, at];
         }

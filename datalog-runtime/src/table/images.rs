@@ -14,8 +14,9 @@ impl Table {
     /// Short sets are first copied end to end, each with one fixed-size move. No branch then depends
     /// on a set's length, so the processor overlaps the cache misses of many keys.
     pub(crate) fn add_images(&self, keys: &[u32], union: &mut Union, room: &mut Vec<u32>) -> usize {
-        if room.len() < BATCH * SHORT {
-            room.resize(BATCH * SHORT, 0);
+        let needed = keys.len().clamp(BATCH / 8, BATCH) * SHORT;
+        if room.len() < needed {
+            room.resize(needed, 0);
         }
         let (mut steps, is_cold) = (keys.len(), self.rows >= 1 << 19 && keys.len() > 4);
         for batch in keys.chunks(BATCH) {
