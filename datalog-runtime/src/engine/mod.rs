@@ -62,6 +62,13 @@ struct Index {
     is_built: bool,
 }
 
+impl Index {
+    fn take_recent(&mut self) -> Table {
+        let empty = Table::new(self.recent.shape());
+        std::mem::replace(&mut self.recent, empty)
+    }
+}
+
 /// What happened to a relation since the strata that read it were evaluated.
 #[derive(Clone, Default)]
 enum Change {
@@ -147,15 +154,17 @@ impl Engine {
         }
     }
 
-    /// Adds a relation's new rows to those of its other indexes that exist, as their recent rows.
-    fn spread(&mut self, relation: usize, rows: &Table, threads: &Threads) {
+    /// Adds a relation's recent rows to those of its other indexes that exist.
+    #[inline]
+    fn spread(&mut self, relation: usize, threads: &Threads) {
         for index in self.schema.relations[relation].indexes.clone() {
             if !self.indexes[index].is_built {
                 continue;
             }
-            let mut recent = self.project(rows, index, threads);
+            let rows = &self.indexes[relation].recent;
+            let (mut recent, width) = (self.project(rows, index, threads), rows.shape().width());
             let (shape, stable) = (recent.shape(), &mut self.indexes[index].stable);
-            if shape.rest == 1 && shape.width() < rows.shape().width() {
+            if shape.rest == 1 && shape.width() < width {
                 recent.subtract(stable);
             }
             stable.absorb(&mut recent, threads);
@@ -163,11 +172,11 @@ impl Engine {
         }
     }
 
-    /// Ends a relation's last round: nothing is recent any more.
-    fn forget_recent(&mut self, relation: usize) {
-        for index in self.schema.relations[relation].indexes.clone().chain([relation]) {
-            let recent = &mut self.indexes[index].recent;
-            *recent = Table::new(recent.shape());
+    /// Ends a relation's last round, and returns the rows that are no longer recent.
+    fn end_round(&mut self, relation: usize) -> Table {
+        for index in self.schema.relations[relation].indexes.clone() {
+            self.indexes[index].take_recent();
         }
+        self.indexes[relation].take_recent()
     }
 }

@@ -59,7 +59,7 @@ impl Lockstep {
                 stratum.resume(engine, context, |it| {
                     it.report.rounds += 1;
                     it.commit(false);
-                    it.stratum.relations.iter().for_each(|&own| it.engine.forget_recent(own));
+                    it.stratum.relations.iter().for_each(|&own| _ = it.engine.end_round(own));
                 });
             }
             context.forget();

@@ -1,7 +1,6 @@
 //! Noting the rows that each round adds, for a trace.
 
 use super::Engine;
-use crate::table::Table;
 
 /// The rows that one relation gained in one round.
 #[derive(Clone)]
@@ -32,17 +31,18 @@ impl Engine {
         self.recording.iter_mut().for_each(|it| it.fixpoints += 1);
     }
 
+    /// Notes a relation's recent rows.
     #[inline]
-    pub(super) fn record(&mut self, round: u64, relation: usize, rows: &Table) {
-        if self.recording.is_some() && !rows.is_empty() {
-            self.record_gain(round, relation, rows);
+    pub(super) fn record(&mut self, round: u64, relation: usize) {
+        if self.recording.is_some() && !self.indexes[relation].recent.is_empty() {
+            self.record_gain(round, relation);
         }
     }
 
     #[cold]
-    fn record_gain(&mut self, round: u64, relation: usize, rows: &Table) {
+    fn record_gain(&mut self, round: u64, relation: usize) {
         let layout = self.layout(relation);
-        let mut cursor = layout.cursor(rows);
+        let mut cursor = layout.cursor(&self.indexes[relation].recent);
         let rows = std::iter::from_fn(|| Some(cursor.next_row()?.to_vec())).collect();
         if let Some(Recording { fixpoints, gains }) = &mut self.recording {
             gains.push(Gain { fixpoint: *fixpoints, round, relation, rows });

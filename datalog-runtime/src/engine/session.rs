@@ -80,10 +80,11 @@ impl<'a, 'b> Session<'a, 'b> {
                 engine.discard_other_indexes(relation);
                 engine.changes[relation] = Change::Replaced;
             } else if !loan.added.is_empty() {
-                engine.spread(relation, &loan.added, threads);
-                engine.forget_recent(relation);
+                engine.indexes[relation].recent = loan.added;
+                engine.spread(relation, threads);
+                let added = engine.end_round(relation);
                 engine.changes[relation] = match engine.changes[relation] {
-                    Change::None => Change::Grown(loan.added),
+                    Change::None => Change::Grown(added),
                     _ => Change::Replaced,
                 };
             }

@@ -1,6 +1,6 @@
 //! The semi-naive loop of one stratum.
 
-use std::mem::{replace, take};
+use std::mem::swap;
 use std::time::{Duration, Instant};
 
 use super::admit::Gate;
@@ -72,7 +72,7 @@ impl<'a> Fixpoint<'a> {
             _ => self.run_rounds()?,
         }
         for &relation in self.stratum.relations {
-            self.engine.forget_recent(relation);
+            self.engine.end_round(relation);
             // Superseded rows leave only the first index.
             if self.engine.schema.relations[relation].policy != Policy::Set {
                 self.engine.discard_other_indexes(relation);
@@ -91,6 +91,8 @@ impl<'a> Fixpoint<'a> {
         }
         let recursive = self.recursive_variants();
         self.open_own_indexes(&recursive);
+        let (retracting, deriving): (Vec<_>, Vec<_>) =
+            recursive.iter().partition(|&&(rule, _)| self.stratum.rules[rule].retracts);
         loop {
             self.report.rounds += 1;
             self.context.limits.set_round(self.report.rounds);
@@ -98,11 +100,13 @@ impl<'a> Fixpoint<'a> {
                 self.run_keys_apart(&recursive)?;
             }
             self.commit(!recursive.is_empty());
-            self.fire_recent(&recursive, true)?;
+            if self.fire_recent(&retracting)? {
+                self.retract();
+            }
             if self.has_ended() {
                 break;
             }
-            self.fire_recent(&recursive, false)?;
+            self.fire_recent(&deriving)?;
         }
         Ok(())
     }
@@ -177,26 +181,18 @@ impl<'a> Fixpoint<'a> {
         Ok(())
     }
 
-    fn fire_recent(
-        &mut self,
-        variants: &[(usize, &'static Variant)],
-        retracts: bool,
-    ) -> Result<(), Error> {
+    /// Fires the variants that have recent rows to scan, and tells whether there were any.
+    #[inline]
+    fn fire_recent(&mut self, variants: &[(usize, &'static Variant)]) -> Result<bool, Error> {
         let mut has_fired = false;
         for &(number, variant) in variants {
-            let rule = &self.stratum.rules[number];
             let relation = variant.scan.map(|scan| self.engine.schema.relation_of(scan));
-            if rule.retracts == retracts
-                && relation.is_some_and(|it| !self.engine.indexes[it].recent.is_empty())
-            {
+            if relation.is_some_and(|it| !self.engine.indexes[it].recent.is_empty()) {
                 self.fire(number, variant, Source::Recent)?;
                 has_fired = true;
             }
         }
-        if retracts && has_fired {
-            self.retract();
-        }
-        Ok(())
+        Ok(has_fired)
     }
 
     /// Removes the pending rows, which subsumptive rules found, from their relations.
@@ -234,25 +230,24 @@ impl<'a> Fixpoint<'a> {
                 continue;
             }
             index.recent.clear();
-            let mut rows = replace(pending, take(&mut index.recent));
-            let is_stored = gate.admit(&mut rows, &mut index.stable, self.context);
-            engine.spread(relation, &rows, threads);
-            engine.record(self.report.rounds, relation, &rows);
-            if self.report.resumed && !rows.is_empty() {
+            swap(pending, &mut index.recent);
+            let is_stored = gate.admit(&mut index.recent, &mut index.stable, self.context);
+            engine.spread(relation, threads);
+            engine.record(self.report.rounds, relation);
+            let index = &mut engine.indexes[relation];
+            if self.report.resumed && !index.recent.is_empty() {
                 match &mut engine.changes[relation] {
-                    Change::Grown(changes) => changes.absorb(&mut rows, threads),
-                    change => *change = Change::Grown(rows.clone()),
+                    Change::Grown(changes) => changes.absorb(&mut index.recent, threads),
+                    change => *change = Change::Grown(index.recent.clone()),
                 }
             }
-            let index = &mut engine.indexes[relation];
-            index.recent = Table::new(rows.shape());
-            if keeps_recent {
+            if !keeps_recent {
+                let rows = index.take_recent();
                 if !is_stored {
-                    index.stable.absorb(&mut rows, threads);
+                    index.stable.merge(rows, threads);
                 }
-                index.recent = rows;
             } else if !is_stored {
-                index.stable.merge(rows, threads);
+                index.stable.absorb(&mut index.recent, threads);
             }
         }
     }

@@ -11,7 +11,7 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::mem::{replace, take};
+use std::mem::replace;
 
 use super::Change;
 use super::stratum::{Fixpoint, Source};
@@ -91,10 +91,6 @@ impl Fixpoint<'_> {
         self.context.forget();
         self.report.rounds += 1;
         self.commit(true);
-        let recent = &mut self.engine.indexes[head].recent;
-        let rows = take(recent);
-        *recent = Table::new(rows.shape());
-        self.engine.forget_recent(head);
-        Ok(rows)
+        Ok(self.engine.end_round(head))
     }
 }

@@ -217,7 +217,8 @@ impl Store {
         const SIZE: usize = 256;
         let step = self.given() / SIZE + 1;
         self.with_given(|rows| {
-            let loose = rows.loose.iter().flat_map(|it| it.chunks_exact(self.width()).step_by(step));
+            let loose =
+                rows.loose.iter().flat_map(|it| it.chunks_exact(self.width()).step_by(step));
             sample.extend(loose.map(|row| row[column]));
             let mut cursor = self.layout.cursor(&rows.table);
             sample.extend(std::iter::from_fn(|| Some(cursor.next_row()?[column])).step_by(step));

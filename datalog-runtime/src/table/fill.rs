@@ -69,10 +69,15 @@ impl Shard {
         let Bench { words, ends, union, room, .. } = bench;
         let (words, rest, mut start) = (&mut words[..], self.shape.rest, 0);
         self.heap.reserve(words.len() + SHORT);
+        // Telling single values from short sets pays only if the processor can guess which comes.
+        let expects_singles = words.len() <= ends.len() + ends.len() / 8;
         for (slot, &end) in self.directory.slots_mut().zip(&*ends) {
             let place = start * rest..end as usize * rest;
             start = end as usize;
             self.rows += match words[place.start..].first_chunk() {
+                _ if expects_singles && place.len() == 1 => {
+                    self.heap.store(slot, Set::one(&words[place.start]))
+                }
                 Some(short) if rest == 1 && place.len() <= SHORT => {
                     self.heap.store_short(slot, short, place.len())
                 }
