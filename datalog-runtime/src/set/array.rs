@@ -1,7 +1,5 @@
 //! Kernels over sorted arrays of distinct values.
 
-use super::cpu::accelerated;
-
 /// Up to this many values, comparing with all of them at once beats searching.
 const SHORT: usize = 16;
 
@@ -28,23 +26,21 @@ pub(super) fn retain(values: &mut Vec<u32>, mut test: impl FnMut(u32) -> bool) {
     values.truncate(kept);
 }
 
-accelerated! {
-    /// Keeps the values that are in `other`, or with `wanted` false those that are not.
-    pub(super) fn retain_by(values: &mut Vec<u32>, other: &[u32], wanted: bool) {
-        if other.len() <= SHORT {
-            let Some(&last) = other.last() else {
-                return retain(values, |_| !wanted);
-            };
-            let padded: [u32; SHORT] = std::array::from_fn(|at| *other.get(at).unwrap_or(&last));
-            retain(values, |value| contains(&padded, value) == wanted);
-        } else {
-            let mut rest = other;
-            retain(values, |value| {
-                rest = gallop(rest, value);
-                let near = rest.first_chunk::<SHORT>();
-                near.map_or_else(|| contains(rest, value), |near| contains(near, value)) == wanted
-            });
-        }
+/// Keeps the values that are in `other`, or with `wanted` false those that are not.
+pub(super) fn retain_by(values: &mut Vec<u32>, other: &[u32], wanted: bool) {
+    if other.len() <= SHORT {
+        let Some(&last) = other.last() else {
+            return retain(values, |_| !wanted);
+        };
+        let padded: [u32; SHORT] = std::array::from_fn(|at| *other.get(at).unwrap_or(&last));
+        retain(values, |value| contains(&padded, value) == wanted);
+    } else {
+        let mut rest = other;
+        retain(values, |value| {
+            rest = gallop(rest, value);
+            let near = rest.first_chunk::<SHORT>();
+            near.map_or_else(|| contains(rest, value), |near| contains(near, value)) == wanted
+        });
     }
 }
 
