@@ -140,3 +140,24 @@ fn rows_pass_to_and_from_datafrog() {
     assert_rows!(ours, [("a", 2), ("b", 1)]);
     assert_eq!(datafrog::Relation::from(ours).elements, theirs.elements);
 }
+
+#[test]
+fn a_collected_relation_can_be_a_program_s_input() {
+    datalog::datalog! {
+        struct Steps<T: Clone + Eq + std::hash::Hash + Send + Sync>;
+        .decl step(from: i32, to: i32, cost: u64, label: T)
+        .input step
+        .decl reached(to: i32, cost: u64, label: T)
+        .output reached
+        reached(y, c, l) :- step(0, y, c, l).
+        reached(z, c, l) :- reached(y, _, _), step(y, z, c, l).
+    }
+
+    // So many scattered ids are renumbered.
+    let step = |n: i32| (n * -99_991, (n + 1) * -99_991, u64::MAX >> (n % 64), n.cast_unsigned());
+    let mut steps = Steps::<u32>::default();
+    steps.step = (0..2000).filter(|&n| n != 1500).map(step).collect();
+    steps.run().unwrap();
+    let expected = (0..1500).rev().map(step).map(|(_, to, cost, label)| (to, cost, label));
+    assert_eq!(steps.reached.to_sorted_vec(), expected.collect::<Vec<_>>());
+}

@@ -125,7 +125,7 @@ macro_rules! rows {
 
             impl<$($T: Clone + Eq + Hash),*> Standalone for ($($T,)*) {
                 fn codecs() -> Self::Codecs {
-                    ($(Codec::<$T>::interned(),)*)
+                    ($(Codec::<$T>::standalone(),)*)
                 }
             }
 

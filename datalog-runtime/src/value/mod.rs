@@ -8,6 +8,7 @@ mod dictionary;
 mod inline;
 mod record;
 mod records;
+mod standalone;
 mod symbol;
 
 pub use codec::{Codec, ColumnType, column_codec};
