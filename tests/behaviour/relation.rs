@@ -155,8 +155,8 @@ fn a_collected_relation_can_be_a_program_s_input() {
 
     // So many scattered ids are renumbered.
     let step = |n: i32| (n * -99_991, (n + 1) * -99_991, u64::MAX >> (n % 64), n.cast_unsigned());
-    let mut steps = Steps::<u32>::default();
-    steps.step = (0..2000).filter(|&n| n != 1500).map(step).collect();
+    let collected = (0..2000).filter(|&n| n != 1500).map(step).collect();
+    let mut steps = Steps::<u32> { step: collected, ..Steps::default() };
     steps.run().unwrap();
     let expected = (0..1500).rev().map(step).map(|(_, to, cost, label)| (to, cost, label));
     assert_eq!(steps.reached.to_sorted_vec(), expected.collect::<Vec<_>>());
