@@ -8,6 +8,7 @@
 
 use std::cmp::Reverse;
 use std::error::Error;
+use std::io::{self, Write};
 use std::process::ExitCode;
 use std::{env, fs};
 
@@ -99,24 +100,25 @@ fn load(text: &str) -> Result<Lockfile, Box<dyn Error>> {
     Ok(lockfile)
 }
 
-fn print(lockfile: &Lockfile) {
+fn print(lockfile: &Lockfile, mut out: impl Write) -> io::Result<()> {
     let mut weights = lockfile.weight.to_sorted_vec();
     weights.sort_by_key(|(_, crates)| Reverse(*crates));
-    println!("What each of {} crates pulls in:", weights.len());
+    writeln!(out, "What each of {} crates pulls in:", weights.len())?;
     for (id, crates) in weights {
-        println!("{crates:6}  {id}");
+        writeln!(out, "{crates:6}  {id}")?;
     }
 
-    println!("\nIn several versions:{}", none_if(lockfile.duplicate.is_empty()));
+    writeln!(out, "\nIn several versions:{}", none_if(lockfile.duplicate.is_empty()))?;
     for rows in lockfile.duplicate.to_sorted_vec().chunk_by(|a, b| a.0 == b.0) {
         let users: Vec<_> = rows.iter().map(|(_, user)| user.as_str()).collect();
-        println!("  {} for {}", rows[0].0, users.join(", "));
+        writeln!(out, "  {} for {}", rows[0].0, users.join(", "))?;
     }
 
-    println!("\nOn a cycle:{}", none_if(lockfile.cyclic.is_empty()));
+    writeln!(out, "\nOn a cycle:{}", none_if(lockfile.cyclic.is_empty()))?;
     for (id,) in lockfile.cyclic.to_sorted_vec() {
-        println!("  {id}");
+        writeln!(out, "  {id}")?;
     }
+    Ok(())
 }
 
 fn none_if(is_empty: bool) -> &'static str {
@@ -133,8 +135,10 @@ fn analyse() -> Result<(), Box<dyn Error>> {
     if let Some(folder) = arguments.next() {
         lockfile.write_folder(folder)?;
     }
-    print(&lockfile);
-    Ok(())
+    match print(&lockfile, io::stdout().lock()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(error.into()),
+        _ => Ok(()),
+    }
 }
 
 fn main() -> ExitCode {
