@@ -1,7 +1,6 @@
 //! Relations that keep only some of their derived rows.
 
 use std::cmp::Ordering;
-use std::mem::replace;
 
 use foldhash::fast::FixedState;
 use hashbrown::HashMap;
@@ -50,7 +49,7 @@ impl Gate {
             }
             Self::Merge(number) => merge(rows, stable, *number, context),
             Self::Classes(classes) => {
-                let pairs = replace(rows, Table::new(rows.shape()));
+                let pairs = rows.take();
                 pairs.for_each_row(|pair| classes.unite(pair[0], pair[1], stable, rows));
             }
         }

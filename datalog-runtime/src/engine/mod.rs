@@ -62,13 +62,6 @@ struct Index {
     is_built: bool,
 }
 
-impl Index {
-    fn take_recent(&mut self) -> Table {
-        let empty = Table::new(self.recent.shape());
-        std::mem::replace(&mut self.recent, empty)
-    }
-}
-
 /// What happened to a relation since the strata that read it were evaluated.
 #[derive(Clone, Default)]
 enum Change {
@@ -175,8 +168,8 @@ impl Engine {
     /// Ends a relation's last round, and returns the rows that are no longer recent.
     fn end_round(&mut self, relation: usize) -> Table {
         for index in self.schema.relations[relation].indexes.clone() {
-            self.indexes[index].take_recent();
+            self.indexes[index].recent.take();
         }
-        self.indexes[relation].take_recent()
+        self.indexes[relation].recent.take()
     }
 }

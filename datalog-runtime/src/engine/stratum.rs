@@ -242,7 +242,7 @@ impl<'a> Fixpoint<'a> {
                 }
             }
             if !keeps_recent {
-                let rows = index.take_recent();
+                let rows = index.recent.take();
                 if !is_stored {
                     index.stable.merge(rows, threads);
                 }

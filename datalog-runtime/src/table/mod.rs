@@ -222,6 +222,11 @@ impl Table {
         }
     }
 
+    /// Moves its rows out. Unlike `mem::take`, this leaves it its shape.
+    pub(crate) fn take(&mut self) -> Self {
+        std::mem::replace(self, Self::new(self.shape))
+    }
+
     /// Empties it, at a cost that follows what it held.
     pub(crate) fn clear(&mut self) {
         if self.rows > 4 * LARGE {
