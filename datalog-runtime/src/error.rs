@@ -31,8 +31,8 @@ impl Error {
         Self { kind, message, rule: None }
     }
 
-    pub(crate) fn in_rule(self, rule: &RuleInfo) -> Self {
-        Self { rule: Some((rule.text, rule.location)), ..self }
+    pub(crate) fn in_rule(self, rule: &'static RuleInfo) -> Self {
+        Self { rule: Some((&rule.text, &rule.location)), ..self }
     }
 
     /// What kind of failure it is.

@@ -30,12 +30,13 @@ mod program;
 mod query;
 mod relation;
 mod report;
-mod schema;
 mod set;
 mod store;
 mod table;
 mod threads;
 mod value;
+
+use datalog_schema as schema;
 
 #[cfg(feature = "cli")]
 pub use cli::main;

@@ -1,7 +1,8 @@
 //! What generated code needs. None of it is promised to anybody else.
 
+pub use datalog_schema::{Description, Embedded, Schema};
+
 pub use crate::engine::{Engine, Frame, Room, Scratch, Session, Sink};
-pub use crate::inspect::description::*;
 pub use crate::inspect::{Debugged, Inspect, Reader, explain};
 #[cfg(feature = "io")]
 pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, WriteFacts};
@@ -9,9 +10,6 @@ pub use crate::ops::*;
 pub use crate::program::{Code, DONE, Outcome, Parts, Program, State};
 pub use crate::query::{ask, words};
 pub use crate::relation::{adopt, relation};
-pub use crate::schema::{
-    Field, IndexInfo, Policy, RelationInfo, RuleInfo, Schedule, Schema, StratumInfo, Variant,
-};
 pub use crate::set::Set;
 pub use crate::store::Store;
 pub use crate::table::Scan;

@@ -6,16 +6,12 @@ use std::time::Instant;
 
 use crate::engine::{Engine, Frame, Scratch, Session, Sink};
 use crate::ops::Fault;
-use crate::schema::Schema;
 use crate::store::Store;
 use crate::table::Scan;
 use crate::{Error, Options, Report};
 
 /// A struct that `datalog!` generated.
 pub trait Program: Default {
-    /// Its relations, indexes and rules.
-    const SCHEMA: &'static Schema;
-
     /// Calls `task` once, with its untyped parts.
     fn lend_parts(&mut self, task: &mut dyn FnMut(Parts<'_, '_>));
 
@@ -31,7 +27,7 @@ pub trait Program: Default {
 pub struct Parts<'a, 'b> {
     /// Its private relations and indexes.
     pub engine: &'a mut Engine,
-    /// One for each of [`Schema::fields`].
+    /// One for each of [`Schema::fields`](crate::schema::Schema::fields).
     pub stores: &'a mut [&'b mut Store],
     /// Its generated functions.
     pub rules: &'a dyn Rules,

@@ -1,8 +1,8 @@
 //! What the generated methods for queries and explanations call.
 
 use crate::engine::Session;
-use crate::inspect::description::QueryInfo;
 use crate::program::Program;
+use crate::schema::QueryInfo;
 use crate::{Error, IntoRow, Options, Relation, Row};
 
 /// Answers a query, given the words of its bound values and the codecs of its free ones.
@@ -14,7 +14,7 @@ pub fn ask<T: Row>(
 ) -> Result<Relation<T>, Error> {
     let options = Options::new();
     let store = program.with_parts(|parts| {
-        Session::open_for_questions(parts, &options).answer(query.routes, bound)
+        Session::open_for_questions(parts, &options).answer(&query.routes, bound)
     })?;
     Ok(Relation::of(store, codecs))
 }

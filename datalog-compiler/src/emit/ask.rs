@@ -3,7 +3,7 @@
 //! ```text
 //! pub fn reachable(&mut self, from: impl AsRef<str>) -> Result<Relation<(Symbol,)>, Error> {
 //!     let bound = [codecs.0.encode_str(from.as_ref())];
-//!     ask(self, &DESCRIPTION.queries[0], &bound, (codecs.0.clone(),))
+//!     ask(self, &DESCRIPTION.get().queries[0], &bound, (codecs.0.clone(),))
 //! }
 //! ```
 
@@ -11,7 +11,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
-use super::description::description;
+use super::description;
 use super::types::Types;
 use crate::plan::Plan;
 use crate::program::{Column, Query, Type};
@@ -26,9 +26,9 @@ pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
     let fields = plan.fields.iter().filter(|_| header.explain);
     let explanations = fields.map(|field| explanation(plan, types, field));
     let readers = types.slots().iter().map(|&ty| reader(types, ty));
-    let description = description(plan, types);
+    let description = datalog_schema::encode(&description(plan, types));
     quote! {
-        static __DESCRIPTION: __rt::Description = #description;
+        static __DESCRIPTION: __rt::Embedded<__rt::Description> = __rt::Embedded::new(#description);
 
         #[allow(unreachable_pub, non_snake_case)]
         impl #parameters #name #arguments #clause {
@@ -38,7 +38,9 @@ pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
 
         #[automatically_derived]
         impl #parameters __rt::Inspect for #name #arguments #clause {
-            const DESCRIPTION: &'static __rt::Description = &__DESCRIPTION;
+            fn description() -> &'static __rt::Description {
+                __DESCRIPTION.get()
+            }
 
             fn readers<'__reader>(&self) -> ::std::vec::Vec<__rt::Reader<'__reader>>
             where
@@ -73,7 +75,7 @@ fn query(plan: &Plan, types: &Types, number: usize, query: &Query) -> Option<Tok
         {
             let __codecs = &self.__datalog.codecs;
             let (__bound, __free) = ([#(#words),*], #codecs);
-            __rt::ask(self, &__DESCRIPTION.queries[#number], &__bound, __free)
+            __rt::ask(self, &__DESCRIPTION.get().queries[#number], &__bound, __free)
         }
     })
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote};
 
+use super::Callees;
 use super::join::Body;
 use super::term::Terms;
 use super::types::Types;
@@ -56,8 +57,23 @@ impl<'a> Functions<'a> {
         })
     }
 
-    /// The number of the function that evaluates a variant.
-    pub fn join(&mut self, rule: &'a Rule, variant: &'a Variant) -> usize {
+    fn binary(
+        &mut self,
+        name: &Ident,
+        result: TokenStream,
+        body: impl FnOnce(&Types, [&Ident; 2]) -> TokenStream,
+    ) {
+        let [left, right] = ["__left", "__right"].map(|it| Ident::new(it, Span::call_site()));
+        let (codecs, body) = (&self.codecs, body(self.types, [&left, &right]));
+        self.definitions.extend(quote! {
+            #[inline]
+            fn #name(__codecs: &#codecs, #left: u32, #right: u32) -> #result { #body }
+        });
+    }
+}
+
+impl<'a> Callees<'a> for Functions<'a> {
+    fn join(&mut self, rule: &'a Rule, variant: &'a Variant) -> usize {
         let (head, number) = (rule.head.relation, self.joins.len());
         let is_merged = matches!(self.plan.program.relations[head].policy, Policy::Merge { .. });
         let combine = is_merged.then(|| self.combine(head)).map(|it| self.combines[it].clone());
@@ -85,8 +101,7 @@ impl<'a> Functions<'a> {
         number
     }
 
-    /// The number of the function that combines two values of a relation's merged column.
-    pub fn combine(&mut self, id: RelationId) -> usize {
+    fn combine(&mut self, id: RelationId) -> usize {
         let (relation, number) = (&self.plan.program.relations[id], self.combines.len());
         let known = *self.by_merged.entry(id).or_insert(number);
         if let (true, &Policy::Merge { column, combine }) = (known == number, &relation.policy) {
@@ -98,8 +113,7 @@ impl<'a> Functions<'a> {
         known
     }
 
-    /// The number of a function that orders two values of a column.
-    pub fn order(&mut self, id: RelationId, column: usize) -> usize {
+    fn order(&mut self, id: RelationId, column: usize) -> usize {
         let relation = &self.plan.program.relations[id];
         let (ty, span) = (relation.columns[column].ty, relation.origin.span);
         let name = format_ident!("__order{}", self.orders.len());
@@ -108,19 +122,5 @@ impl<'a> Functions<'a> {
         });
         self.orders.push(name);
         self.orders.len() - 1
-    }
-
-    fn binary(
-        &mut self,
-        name: &Ident,
-        result: TokenStream,
-        body: impl FnOnce(&Types, [&Ident; 2]) -> TokenStream,
-    ) {
-        let [left, right] = ["__left", "__right"].map(|it| Ident::new(it, Span::call_site()));
-        let (codecs, body) = (&self.codecs, body(self.types, [&left, &right]));
-        self.definitions.extend(quote! {
-            #[inline]
-            fn #name(__codecs: &#codecs, #left: u32, #right: u32) -> #result { #body }
-        });
     }
 }

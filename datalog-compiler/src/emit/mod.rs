@@ -21,14 +21,16 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use crate::plan::Plan;
+pub use description::description;
 use functions::Functions;
-use types::Types;
+pub use schema::{Callees, schema};
+pub use types::Types;
 
 /// The expansion of a planned program.
 pub fn emit(plan: &Plan) -> TokenStream {
     let (header, types) = (&plan.program.header, Types::new(&plan.program));
     let mut functions = Functions::new(plan, &types);
-    let schema = schema::schema(plan, &types, &mut functions);
+    let schema = datalog_schema::encode(&schema(plan, &types, &mut functions));
     let declaration = structure::declaration(plan, &types);
     let implementations = structure::implementations(plan, &types, &functions);
     let files = io::files(plan, &types, &quote!(self.__datalog.codecs));
@@ -40,7 +42,7 @@ pub fn emit(plan: &Plan) -> TokenStream {
         #[allow(dead_code, unused_qualifications, clippy::all, clippy::pedantic, clippy::nursery)]
         const _: () = {
             use #facade::__private as __rt;
-            static __SCHEMA: __rt::Schema = #schema;
+            static __SCHEMA: __rt::Embedded<__rt::Schema> = __rt::Embedded::new(#schema);
             #implementations
             #questions
             #files

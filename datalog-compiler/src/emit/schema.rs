@@ -1,19 +1,30 @@
-//! The static description of a program that the engine reads.
-//!
-//! It holds no token of the user's, so it is written as text, which the compiler lexes much faster
-//! than a macro can build tokens.
+//! What the engine is told about a plan.
 
-use proc_macro2::TokenStream;
+use datalog_schema::{
+    self as schema, ConstantInfo, FieldInfo, IndexInfo, RelationInfo, RuleInfo, Schema,
+    StratumInfo, TableRef,
+};
 
-use super::functions::Functions;
 use super::types::Types;
 use crate::plan::{
     Field, IndexId, Plan, PlannedRule, Pooled, Step, Stratum, Values, Variant, positive_atoms,
 };
 use crate::program::{Policy, RelationId, Rule};
 
-/// An expression of type `Schema`. It adds to `functions` those that it refers to.
-pub fn schema<'a>(plan: &'a Plan, types: &Types, functions: &mut Functions<'a>) -> TokenStream {
+/// Whoever provides the functions that a schema names by number: the emitter, or an interpreter.
+pub trait Callees<'a> {
+    /// The number of the function that evaluates a variant.
+    fn join(&mut self, rule: &'a Rule, variant: &'a Variant) -> usize;
+
+    /// The number of the function that combines two values of a relation's merged column.
+    fn combine(&mut self, relation: RelationId) -> usize;
+
+    /// The number of a function that orders two values of a column.
+    fn order(&mut self, relation: RelationId, column: usize) -> usize;
+}
+
+/// The schema of a plan. It asks `callees` for each function that it refers to.
+pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) -> Schema {
     let (relations, catalog) = (0..plan.program.relations.len(), &plan.catalog);
     let mut first_other = vec![relations.len()];
     for indexes in &catalog.indexes {
@@ -21,136 +32,131 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, functions: &mut Functions<'a>) 
     }
     let mut stratum_of = vec![None; relations.len()];
     for (number, stratum) in plan.strata.iter().enumerate() {
-        stratum.relations.iter().for_each(|&it| stratum_of[it] = Some(number));
+        stratum.relations.iter().for_each(|&relation| stratum_of[relation] = Some(number));
     }
-    let mut writer = Writer { plan, functions, first_other };
+    let mut builder = Builder { plan, callees, first_other };
 
-    let others =
-        |relation: RelationId| (1..catalog.indexes[relation].len()).map(move |it| (relation, it));
-    let indexes = relations.clone().map(|it| (it, 0)).chain(relations.clone().flat_map(others));
-    let indexes = slice(indexes, |(relation, number)| {
+    let firsts = relations.clone().map(|relation| (relation, 0));
+    let others = relations.clone().flat_map(|relation| {
+        (1..catalog.indexes[relation].len()).map(move |number| (relation, number))
+    });
+    let index = |(relation, number): (RelationId, usize)| {
         let index = &catalog.indexes[relation][number];
-        format!("__rt::IndexInfo({relation}, {}, &{:?})", index.key, index.columns)
-    });
-    let constants = slice(&catalog.constants, |Pooled { ty, value, domain }| {
-        let word = types.word_of(*ty, value).expect("a pooled constant has a word");
-        format!("({word}, {domain:?})")
-    });
-    let fields = slice(&plan.fields, |Field { declared, given, derived }| {
-        let is_result = declared.print_size || !declared.outputs.is_empty();
-        format!("__rt::Field {{ given: {given:?}, derived: {derived:?}, is_result: {is_result} }}")
-    });
-    let text = format!(
-        "{{ use ::core::option::Option::{{None, Some}}; __rt::Schema {{
-            name: {:?}, relations: {}, indexes: {indexes}, strata: {}, constants: {constants},
-            fields: {fields}, domains: {}, sequential: {},
-        }} }}",
-        plan.program.header.name.to_string(),
-        slice(relations, |it| writer.relation(it, stratum_of[it])),
-        slice(&plan.strata, |it| writer.stratum(it)),
-        catalog.domains.iter().flatten().flatten().max().map_or(0, |last| last + 1),
-        plan.sequential,
-    );
-    text.parse().expect("the schema is made of numbers and escaped strings")
+        IndexInfo { relation, key: index.key, columns: index.columns.clone() }
+    };
+    let constant = |Pooled { ty, value, domain }: &Pooled| ConstantInfo {
+        word: types.word_of(*ty, value).expect("a pooled constant has a word"),
+        numbering: *domain,
+    };
+    let field = |Field { declared, given, derived }: &Field| FieldInfo {
+        given: *given,
+        derived: *derived,
+        is_result: declared.print_size || !declared.outputs.is_empty(),
+    };
+    Schema {
+        name: plan.program.header.name.to_string(),
+        indexes: firsts.chain(others).map(index).collect(),
+        relations: relations.map(|id| builder.relation(id, stratum_of[id])).collect(),
+        strata: plan.strata.iter().map(|stratum| builder.stratum(stratum)).collect(),
+        constants: catalog.constants.iter().map(constant).collect(),
+        fields: plan.fields.iter().map(field).collect(),
+        numberings: catalog.domains.iter().flatten().flatten().max().map_or(0, |last| last + 1),
+        sequential: plan.sequential,
+    }
 }
 
-/// The text of a slice expression.
-pub fn slice<T>(items: impl IntoIterator<Item = T>, write: impl FnMut(T) -> String) -> String {
-    format!("&[{}]", items.into_iter().map(write).collect::<Vec<_>>().join(", "))
-}
-
-struct Writer<'a, 'f> {
+struct Builder<'a, 'c> {
     plan: &'a Plan,
-    functions: &'f mut Functions<'a>,
+    callees: &'c mut dyn Callees<'a>,
     /// The number in the schema of each relation's second index.
     first_other: Vec<usize>,
 }
 
-impl<'a> Writer<'a, '_> {
+impl<'a> Builder<'a, '_> {
     fn index(&self, IndexId(relation, number): IndexId) -> usize {
-        number.checked_sub(1).map_or(relation, |it| self.first_other[relation] + it)
+        number.checked_sub(1).map_or(relation, |other| self.first_other[relation] + other)
     }
 
-    fn relation(&mut self, id: RelationId, stratum: Option<usize>) -> String {
-        let relation = &self.plan.program.relations[id];
-        let domains = self.plan.catalog.domains[id].iter().enumerate();
-        let domains: Vec<_> =
-            domains.filter_map(|(column, domain)| Some((column, (*domain)?))).collect();
-        format!(
-            "__rt::RelationInfo {{ name: {:?}, stratum: {stratum:?}, policy: __rt::Policy::{}, size_limit: {:?},
-                domains: &{domains:?}, facts: &{:?}, indexes: {:?} }}",
-            relation.name,
-            self.policy(id, stratum.map(|it| &self.plan.strata[it])),
-            relation.size_limit,
-            self.plan.facts[id],
-            self.first_other[id]..self.first_other[id + 1],
-        )
+    fn relation(&mut self, id: RelationId, stratum: Option<usize>) -> RelationInfo {
+        let plan = self.plan;
+        let relation = &plan.program.relations[id];
+        let numberings = plan.catalog.domains[id].iter().enumerate();
+        let numberings = numberings.filter_map(|(column, &numbering)| Some((column, numbering?)));
+        RelationInfo {
+            name: relation.name.clone(),
+            stratum,
+            policy: self.policy(id, stratum.map(|number| &plan.strata[number])),
+            size_limit: relation.size_limit,
+            numberings: numberings.collect(),
+            facts: plan.facts[id].clone(),
+            indexes: self.first_other[id]..self.first_other[id + 1],
+        }
     }
 
-    fn policy(&mut self, id: RelationId, stratum: Option<&Stratum>) -> String {
+    fn policy(&mut self, id: RelationId, stratum: Option<&Stratum>) -> schema::Policy {
         let program = &self.plan.program;
-        let mut rules = stratum.iter().flat_map(|it| &it.rules).map(|it| &program.rules[it.rule]);
+        let planned = stratum.iter().flat_map(|stratum| &stratum.rules);
+        let mut rules = planned.map(|planned| &program.rules[planned.rule]);
         match &program.relations[id].policy {
             Policy::Set if rules.any(|rule| rule.retracts && rule.head.relation == id) => {
-                "Subsumed".to_owned()
+                schema::Policy::Subsumed
             }
-            Policy::Set => "Set".to_owned(),
-            Policy::Classes => "Classes".to_owned(),
-            Policy::Merge { .. } => format!("Merge({})", self.functions.combine(id)),
+            Policy::Set => schema::Policy::Set,
+            Policy::Classes => schema::Policy::Classes,
+            Policy::Merge { .. } => schema::Policy::Merge { combine: self.callees.combine(id) },
             Policy::Choice(domains) => {
-                let columns = &self.plan.catalog.indexes[id][0].columns;
-                let position =
-                    |column: &usize| columns.iter().position(|it| it == column).unwrap_or_default();
-                let domains = slice(domains, |it| slice(it, |column| position(column).to_string()));
-                let orders = slice(0..columns.len(), |it| {
-                    format!("({}, {})", position(&it), self.functions.order(id, it))
-                });
-                format!("Choice {{ domains: {domains}, orders: {orders} }}")
+                let stored = &self.plan.catalog.indexes[id][0].columns;
+                let position = |column: &usize| {
+                    stored.iter().position(|other| other == column).unwrap_or_default()
+                };
+                let order = |column| (position(&column), self.callees.order(id, column));
+                schema::Policy::Choice {
+                    domains: domains.iter().map(|it| it.iter().map(position).collect()).collect(),
+                    orders: (0..stored.len()).map(order).collect(),
+                }
             }
         }
     }
 
-    fn stratum(&mut self, stratum: &'a Stratum) -> String {
-        let Stratum { relations, reads, depends, rules, resumable, carries_key, schedule } =
-            stratum;
-        format!(
-            "__rt::StratumInfo {{ relations: &{relations:?}, reads: &{reads:?}, depends: &{depends:?}, rules: {},
-                resumable: {resumable}, carries_key: {carries_key}, schedule: __rt::Schedule::{schedule:?} }}",
-            slice(rules, |it| self.rule(it)),
-        )
+    fn stratum(&mut self, stratum: &'a Stratum) -> StratumInfo {
+        StratumInfo {
+            relations: stratum.relations.clone(),
+            monotone_inputs: stratum.monotone_inputs.clone(),
+            nonmonotone_inputs: stratum.nonmonotone_inputs.clone(),
+            rules: stratum.rules.iter().map(|rule| self.rule(rule)).collect(),
+            resumable: stratum.resumable,
+            carries_key: stratum.carries_key,
+            schedule: stratum.schedule,
+        }
     }
 
-    fn rule(&mut self, planned: &'a PlannedRule) -> String {
+    fn rule(&mut self, planned: &'a PlannedRule) -> RuleInfo {
         let rule = &self.plan.program.rules[planned.rule];
-        format!(
-            "__rt::RuleInfo {{ text: {:?}, location: {:?}, head: {}, body: {}, retracts: {}, variants: {} }}",
-            rule.text,
-            rule.origin.location,
-            rule.head.relation,
-            slice(positive_atoms(rule), |(_, atom)| atom.relation.to_string()),
-            rule.retracts,
-            slice(&planned.variants, |it| self.variant(rule, it)),
-        )
+        RuleInfo {
+            text: rule.text.to_string(),
+            location: rule.origin.location.to_string(),
+            head: rule.head.relation,
+            body: positive_atoms(rule).map(|(_, atom)| atom.relation).collect(),
+            retracts: rule.retracts,
+            variants: planned.variants.iter().map(|variant| self.variant(rule, variant)).collect(),
+        }
     }
 
-    fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> String {
-        format!(
-            "__rt::Variant {{ join: {}, scan: {:?}, tables: {}, constants: &{:?}, loops: {}, by_sets: {},
-                has_distinct_keys: {}, divides_sets: {}, lookaheads: {} }}",
-            self.functions.join(rule, variant),
-            variant.scan.map(|(_, index)| self.index(index)),
-            slice(&variant.tables, |&(it, is_recent)| (2 * self.index(it)
-                + usize::from(is_recent))
-            .to_string()),
-            variant.constants,
-            slice(&variant.loops, |&(it, is_keyed)| format!(
-                "({}, {is_keyed})",
-                self.index(it)
-            )),
-            !matches!(variant.steps.last(), Some(Step::Derive { values: Values::One(_), .. })),
-            variant.has_distinct_keys,
-            variant.divides_sets,
-            slice(&variant.lookaheads, |(table, columns)| format!("({table}, &{columns:?})")),
-        )
+    fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> schema::Variant {
+        let join = self.callees.join(rule, variant);
+        let table = |&(index, is_recent)| TableRef { index: self.index(index), is_recent };
+        let proposer = |&(index, is_keyed)| (self.index(index), is_keyed);
+        let last_step = variant.steps.last();
+        schema::Variant {
+            join,
+            scan: variant.scan.map(|(_, index)| self.index(index)),
+            tables: variant.tables.iter().map(table).collect(),
+            constants: variant.constants.clone(),
+            loops: variant.loops.iter().map(proposer).collect(),
+            lookaheads: variant.lookaheads.clone(),
+            by_sets: !matches!(last_step, Some(Step::Derive { values: Values::One(_), .. })),
+            has_distinct_keys: variant.has_distinct_keys,
+            divides_sets: variant.divides_sets,
+        }
     }
 }

@@ -59,7 +59,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
                 let __codecs = #new_codecs;
                 Self {
                     #(#empty,)*
-                    __datalog: __rt::State { engine: __rt::Engine::new(&__SCHEMA), codecs: __codecs },
+                    __datalog: __rt::State { engine: __rt::Engine::new(__SCHEMA.get()), codecs: __codecs },
                 }
             }
         }
@@ -87,8 +87,6 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
 
         #[automatically_derived]
         impl #parameters __rt::Program for #name #arguments #clause {
-            const SCHEMA: &'static __rt::Schema = &__SCHEMA;
-
             fn lend_parts(&mut self, __task: &mut dyn ::core::ops::FnMut(__rt::Parts<'_, '_>)) {
                 let __codecs = &self.__datalog.codecs;
                 __task(__rt::Parts {

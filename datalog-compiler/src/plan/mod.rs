@@ -33,6 +33,7 @@ mod text;
 use std::collections::BTreeSet;
 
 pub use catalog::{Catalog, Index, IndexId, Pooled};
+pub use datalog_schema::Schedule;
 pub use step::*;
 
 use crate::program::{
@@ -63,20 +64,12 @@ pub struct Plan {
 pub struct Stratum {
     pub relations: Vec<RelationId>,
     /// The lower relations in which it is monotone, and those in which it is not.
-    pub reads: Vec<RelationId>,
-    pub depends: Vec<RelationId>,
+    pub monotone_inputs: Vec<RelationId>,
+    pub nonmonotone_inputs: Vec<RelationId>,
     pub rules: Vec<PlannedRule>,
     pub resumable: bool,
     pub carries_key: bool,
     pub schedule: Schedule,
-}
-
-/// How a stratum's rules are brought to their fixpoint.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Schedule {
-    SemiNaive,
-    Naive,
-    TopDown,
 }
 
 /// A rule that is no fact.
@@ -203,8 +196,8 @@ fn stratum(
     };
     Stratum {
         relations: relations.to_vec(),
-        reads: reads.into_iter().collect(),
-        depends: depends.into_iter().collect(),
+        monotone_inputs: reads.into_iter().collect(),
+        nonmonotone_inputs: depends.into_iter().collect(),
         rules: numbers.into_iter().map(planned).collect(),
         resumable: is_plain && schedule == Schedule::SemiNaive,
         schedule,

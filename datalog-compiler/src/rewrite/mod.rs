@@ -19,9 +19,8 @@ mod survey;
 mod views;
 
 pub use inputs::Field;
-pub use print::Template;
-pub use proofs::{Bindings, Derivation, Premise, Provable};
-pub use queries::Route;
+
+use datalog_schema::{Provable, Route};
 
 use crate::program::{Program, RelationId};
 use draft::Draft;

@@ -2,31 +2,23 @@
 
 use std::fmt::{Display, Write};
 
+use datalog_schema::Template;
+
 use crate::program::{
     Aggregate, Argument, Atom, Comparison, Fold, Literal, Operator, Program, Rule, Term, TermKind,
     Type, VariableId,
 };
 
-/// Text with holes for the values of variables.
-pub struct Template {
-    /// One more than there are holes.
-    pub texts: Vec<String>,
-    /// For each hole, a position among the variables that the template was made for.
-    pub holes: Vec<usize>,
-}
-
-impl Template {
-    /// A literal of `rule`, with a hole wherever one of `variables` stands.
-    pub(super) fn of(
-        literal: &Literal,
-        program: &Program,
-        rule: &Rule,
-        variables: &[VariableId],
-    ) -> Self {
-        let mut printer = Printer::new(program, rule, variables);
-        printer.literal(literal);
-        printer.out
-    }
+/// A literal of `rule`, with a hole wherever one of `variables` stands.
+pub(super) fn template(
+    literal: &Literal,
+    program: &Program,
+    rule: &Rule,
+    variables: &[VariableId],
+) -> Template {
+    let mut printer = Printer::new(program, rule, variables);
+    printer.literal(literal);
+    printer.out
 }
 
 /// A rule on one line.

@@ -18,63 +18,17 @@
 
 use std::collections::HashMap;
 
+use datalog_schema::{Bindings, Derivation, Premise, Provable, Role, Template};
+
 use super::draft::is_storable;
 use super::inputs::copy_rule;
 use super::passing::{in_evaluation_order, mark, order};
-use super::print::Template;
+use super::print::template;
 use super::survey::reached;
 use super::{Draft, Survey};
 use crate::program::{
     Argument, Atom, Column, Literal, Policy, Program, RelationId, Rule, VariableId,
 };
-
-/// How the rows of one relation are explained.
-pub struct Provable {
-    pub relation: RelationId,
-    pub goals: RelationId,
-    /// Whether every row has a derivation from rows that still hold.
-    pub is_plain: bool,
-    pub derivations: Vec<Derivation>,
-}
-
-/// How the rows that one rule derives are explained.
-pub struct Derivation {
-    pub text: String,
-    pub location: String,
-    pub role: Role,
-    pub instances: Bindings,
-    /// The column of `instances` for each column of the head.
-    pub head: Vec<usize>,
-    /// In written order.
-    pub premises: Vec<Premise>,
-    /// Each literal, after the bindings that reach it.
-    pub checks: Vec<(Bindings, Template)>,
-}
-
-/// What a rule is to a proof.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Rule,
-    /// It only copies facts or input rows.
-    Given,
-    /// It only finds the rows that match an atom with wildcards.
-    Projection,
-}
-
-/// A relation whose first columns are a rule's named variables.
-pub struct Bindings {
-    pub relation: RelationId,
-    pub names: Vec<String>,
-}
-
-/// One literal of an instance.
-pub enum Premise {
-    /// A relation, and the instance's column for each of its own.
-    Fact(RelationId, Vec<usize>),
-    Absent(Template),
-    Constraint(Template),
-    Aggregate(Template),
-}
 
 /// Adds the rules, if the program is to be explained.
 pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
@@ -169,7 +123,7 @@ impl Prover<'_> {
         };
         let head = locate(&rule.head);
         let template =
-            |literal: &Literal| Template::of(literal, self.survey.program, &rule, &variables);
+            |literal: &Literal| template(literal, self.survey.program, &rule, &variables);
         let premise = |literal: &Literal| match literal {
             Literal::Atom(atom) => Premise::Fact(atom.relation, locate(atom)),
             Literal::Negated(_) => Premise::Absent(template(literal)),
@@ -182,7 +136,7 @@ impl Prover<'_> {
         let body = [vec![Literal::Atom(rule.head.clone())], in_evaluation_order(&rule)].concat();
         self.draft.rule(&rule, Atom { relation, arguments }, body);
         Derivation {
-            instances: Bindings::of(relation, &rule, &variables),
+            instances: bindings(relation, &rule, &variables),
             text: rule.text,
             location: rule.origin.location,
             role,
@@ -202,8 +156,8 @@ impl Prover<'_> {
             let known: Vec<_> = (0..bound.len()).filter(|&it| bound[it]).collect();
             let variables = stored(rule, known.clone());
             let link = self.draft.store("before".to_owned(), rule, &variables, prefix.clone());
-            let template = Template::of(literal, self.survey.program, rule, &variables);
-            checks.push((Bindings::of(link.relation, rule, &variables), template));
+            let template = template(literal, self.survey.program, rule, &variables);
+            checks.push((bindings(link.relation, rule, &variables), template));
             if variables.len() == known.len() {
                 prefix = vec![Literal::Atom(link)];
             }
@@ -229,9 +183,7 @@ fn stored(rule: &Rule, mut variables: Vec<VariableId>) -> Vec<VariableId> {
     variables
 }
 
-impl Bindings {
-    fn of(relation: RelationId, rule: &Rule, variables: &[VariableId]) -> Self {
-        let names = variables.iter().map_while(|&it| rule.variables[it].name.clone());
-        Self { relation, names: names.collect() }
-    }
+fn bindings(relation: RelationId, rule: &Rule, variables: &[VariableId]) -> Bindings {
+    let names = variables.iter().map_while(|&it| rule.variables[it].name.clone());
+    Bindings { relation, names: names.collect() }
 }

@@ -5,7 +5,7 @@
 //! QSQ they are steps in an order of urgency: the engine answers a subquery of a lower stratum
 //! completely before it resumes the rule that asked, so negation needs no exception.
 
-use std::ops::Range;
+use datalog_schema::Route;
 
 use super::demand::{Adorned, Demand};
 use super::goal::{Binding, Goal};
@@ -17,18 +17,6 @@ use crate::program::{
 
 /// A relation with more goals than this is derived whole, which bounds the code for one query.
 const MOST_GOALS: usize = 8;
-
-/// One way to answer a query.
-pub struct Route {
-    /// It takes the bound columns.
-    pub seed: RelationId,
-    /// It gets the free columns.
-    pub answers: RelationId,
-    /// All that it alone uses.
-    pub relations: Range<RelationId>,
-    /// The results of `run` that it reads. It is the best route only while they are up to date.
-    pub reuses: Vec<RelationId>,
-}
 
 /// Adds the rules of every query. Returns each query's routes, and the goals of its last.
 pub(super) fn add(survey: &Survey, program: &mut Program) -> (Vec<Vec<Route>>, Vec<Vec<Adorned>>) {

@@ -31,7 +31,7 @@ impl Arguments {
         inspector: &Inspector,
         files: String,
     ) -> Result<Self, clap::Error> {
-        let name = inspector.schema.name;
+        let name = inspector.schema.name.as_str();
         let mut command = Command::new(name)
             .about(format!("Runs the Datalog program {name} on fact files"))
             .args_override_self(true)

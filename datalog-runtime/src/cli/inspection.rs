@@ -96,7 +96,7 @@ impl Question {
         let schema = inspector.schema;
         let public = schema.fields.iter().filter_map(|it| it.derived.or(it.given));
         let Some(relation) = public.clone().find(|&it| schema.relations[it].name == name) else {
-            let names: Vec<_> = public.map(|it| schema.relations[it].name).collect();
+            let names: Vec<_> = public.map(|it| schema.relations[it].name.as_str()).collect();
             return Err(format!("the inputs and outputs are {}", names.join(", ")));
         };
         match inspector.columns(relation).len() {
@@ -107,7 +107,7 @@ impl Question {
     }
 
     fn words(&self, inspector: &Inspector) -> Result<Vec<u32>, String> {
-        let name = inspector.schema.relations[self.relation].name;
+        let name = &inspector.schema.relations[self.relation].name;
         let columns = (1..).zip(inspector.columns(self.relation).zip(&self.values));
         let words = columns.map(|(column, (reader, text))| {
             reader.word(text).ok_or_else(|| {

@@ -40,7 +40,7 @@ pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
         inputs: program.input_ports(),
         outputs: program.output_ports(),
         sizes: P::SIZES,
-        inspector: Inspector::of(&*program),
+        inspector: Inspector::of(&mut *program),
     };
     program.with_parts(|parts| batch.main(parts))
 }
@@ -72,7 +72,7 @@ impl Batch<'_> {
 
     fn run(&self, mut parts: Parts, arguments: &Arguments) -> Result<(), Box<dyn Error>> {
         if let Some(view) = arguments.inspection.view {
-            return Ok(Outlet::Stdout.write_text(self.inspector.description.views[view as usize])?);
+            return Ok(Outlet::Stdout.write_text(&self.inspector.description.views[view as usize])?);
         }
         let plan = Plan::new(&self.outputs, arguments.output.as_deref())?;
         let profile_json = match arguments.profile_json.as_deref() {

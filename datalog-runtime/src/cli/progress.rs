@@ -58,7 +58,7 @@ pub(super) fn describe(progress: &Progress, schema: &Schema) -> String {
     let Some(stratum) = schema.strata.get(position) else {
         return "indexing".into();
     };
-    let names = stratum.relations.iter().map(|&it| schema.relations[it].name);
+    let names = stratum.relations.iter().map(|&it| schema.relations[it].name.as_str());
     format!(
         "stratum {}/{}, round {}, {} facts: {}",
         position + 1,

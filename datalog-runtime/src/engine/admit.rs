@@ -19,13 +19,14 @@ pub(super) enum Gate {
 }
 
 impl Gate {
-    pub(super) fn new(policy: &Policy) -> Self {
-        match *policy {
+    pub(super) fn new(policy: &'static Policy) -> Self {
+        match policy {
             Policy::Set | Policy::Subsumed => Self::Open,
-            Policy::Merge(combine) => Self::Merge(combine),
+            Policy::Merge { combine } => Self::Merge(*combine),
             Policy::Choice { domains, orders } => {
-                let untaken =
-                    |&columns: &&'static [usize]| (columns, Table::new(Shape::set(columns.len())));
+                let untaken = |columns: &'static Vec<usize>| {
+                    (&columns[..], Table::new(Shape::set(columns.len())))
+                };
                 Self::Choice(Choice { domains: domains.iter().map(untaken).collect(), orders })
             }
             Policy::Classes => Self::Classes(Classes::default()),

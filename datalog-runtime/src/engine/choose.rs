@@ -22,7 +22,7 @@ impl Engine {
         if !table.is_empty() {
             return table.len() as f64 / table.groups() as f64;
         }
-        let IndexInfo(_, key, columns) = self.schema.indexes[index];
+        let IndexInfo { key, ref columns, .. } = self.schema.indexes[index];
         let free = (columns.len() - key) as f64 / columns.len() as f64;
         self.rows(index).powf(if key == 0 { 1.0 } else { free / 3.0 })
     }
@@ -30,7 +30,7 @@ impl Engine {
     /// The steps that a variant takes from this many scanned rows.
     fn cost(&self, variant: &Variant, scanned: f64) -> f64 {
         let (mut steps, mut prefixes) = (scanned, scanned);
-        for &(index, is_keyed) in variant.loops {
+        for &(index, is_keyed) in &variant.loops {
             prefixes *= if is_keyed { self.fan_out(index) } else { self.rows(index) };
             steps += prefixes;
         }
@@ -43,7 +43,7 @@ impl Engine {
     }
 
     /// The variant that evaluates all of a rule most cheaply, and its cost.
-    pub(super) fn cheapest(&self, rule: &RuleInfo) -> (&'static Variant, f64) {
+    pub(super) fn cheapest(&self, rule: &'static RuleInfo) -> (&'static Variant, f64) {
         let priced =
             |it: &'static Variant| (it, self.cost(it, it.scan.map_or(1.0, |scan| self.rows(scan))));
         let cheapest = rule.variants.iter().map(priced).min_by(|a, b| a.1.total_cmp(&b.1));
@@ -51,13 +51,13 @@ impl Engine {
     }
 
     /// The firings that derive all that a rule adds for the rows which are new below it.
-    pub(super) fn resumption(&self, rule: &RuleInfo) -> Vec<(&'static Variant, Source)> {
+    pub(super) fn resumption(&self, rule: &'static RuleInfo) -> Vec<(&'static Variant, Source)> {
         let growth = |relation: usize| match &self.changes[relation] {
             Change::Grown(rows) => Some(rows.len() as f64),
             _ => None,
         };
         let (mut firings, mut cost) = (Vec::new(), 0.0);
-        for variant in rule.variants {
+        for variant in &rule.variants {
             if let Some(rows) = variant.scan.and_then(|it| growth(self.schema.relation_of(it))) {
                 firings.push((variant, Source::Changes));
                 cost += self.cost(variant, rows);

@@ -12,8 +12,8 @@ use crate::table::{Table, Tasks};
 impl Fixpoint<'_> {
     /// Builds the indexes that a variant joins with.
     pub(super) fn prepare(&mut self, variant: &Variant) {
-        for table in variant.tables {
-            self.engine.build(table / 2, &self.context.threads);
+        for table in &variant.tables {
+            self.engine.build(table.index, &self.context.threads);
         }
     }
 
@@ -51,8 +51,8 @@ impl Fixpoint<'_> {
             if scan.entries() > 8 {
                 scan.warm();
             }
-            for &&(table, columns) in &lookaheads {
-                frame.table(table).warm_for(scan.clone(), columns, &mut out.pad.keys);
+            for (table, columns) in &lookaheads {
+                frame.table(*table).warm_for(scan.clone(), columns, &mut out.pad.keys);
             }
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };

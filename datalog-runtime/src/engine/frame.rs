@@ -21,8 +21,8 @@ impl<'a> Frame<'a> {
     /// One of its tables.
     pub fn table(&self, position: usize) -> &'a Table {
         let table = self.variant.tables[position];
-        let index = &self.engine.indexes[table / 2];
-        if table.is_multiple_of(2) { &index.stable } else { &index.recent }
+        let index = &self.engine.indexes[table.index];
+        if table.is_recent { &index.recent } else { &index.stable }
     }
 
     /// One of its constants.

@@ -44,7 +44,7 @@ pub struct Engine {
     /// For each relation.
     changes: Vec<Change>,
     constants: Vec<u32>,
-    /// For each domain.
+    /// For each numbering.
     renumberings: Vec<Option<Arc<Renumbering>>>,
     /// What the first field was last stamped with; the others count on from it.
     stamp: Stamp,
@@ -71,10 +71,8 @@ enum Change {
     Replaced,
 }
 
-impl IndexInfo {
-    fn shape(&self) -> Shape {
-        Shape { key: self.1, rest: self.2.len() - self.1 }
-    }
+fn shape_of(index: &IndexInfo) -> Shape {
+    Shape { key: index.key, rest: index.columns.len() - index.key }
 }
 
 impl Engine {
@@ -100,24 +98,29 @@ impl Engine {
     }
 
     fn layout(&self, relation: usize) -> Layout {
-        let columns = self.schema.indexes[relation].2;
-        let domains = self.schema.relations[relation].domains.iter();
-        let active =
-            |&(column, domain): &(usize, usize)| Some((column, self.renumberings[domain].clone()?));
+        let columns = &self.schema.indexes[relation].columns;
+        let numberings = self.schema.relations[relation].numberings.iter();
+        let active = |&(column, numbering): &(usize, usize)| {
+            Some((column, self.renumberings[numbering].clone()?))
+        };
         Layout {
             width: columns.len(),
             set_column: columns[columns.len() - 1],
-            renumbered: domains.filter_map(active).collect(),
+            renumbered: numberings.filter_map(active).collect(),
         }
     }
 
     /// Some rows of a relation's first index, in the shape of another of its indexes.
     fn project(&self, rows: &Table, index: usize, threads: &Threads) -> Table {
         let info = &self.schema.indexes[index];
-        let source = self.schema.indexes[info.0].2;
+        let source = &self.schema.indexes[info.relation].columns;
         let position =
             |column| source.iter().position(|it| it == column).expect("a column of the relation");
-        rows.project(info.shape(), &info.2.iter().map(position).collect::<Vec<_>>(), threads)
+        rows.project(
+            shape_of(info),
+            &info.columns.iter().map(position).collect::<Vec<_>>(),
+            threads,
+        )
     }
 
     fn build(&mut self, index: usize, threads: &Threads) {
@@ -133,7 +136,7 @@ impl Engine {
     }
 
     fn empty_index(&self, index: usize) -> Index {
-        let shape = self.schema.indexes[index].shape();
+        let shape = shape_of(&self.schema.indexes[index]);
         Index {
             stable: Table::new(shape),
             recent: Table::new(shape),

@@ -30,7 +30,8 @@ impl Lockstep {
                 .is_some_and(|it| self.0.binary_search(&it).is_ok())
         };
         let joins_in = stratum.schedule == Schedule::Naive;
-        stratum.depends.iter().any(is_due) || !joins_in && stratum.reads.iter().any(is_due)
+        stratum.nonmonotone_inputs.iter().any(is_due)
+            || !joins_in && stratum.monotone_inputs.iter().any(is_due)
     }
 
     /// Brings them all to their common fixpoint.

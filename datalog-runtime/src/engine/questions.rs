@@ -2,8 +2,8 @@
 
 use super::reach::Reach;
 use super::{Change, Session};
-use crate::inspect::description::Route;
 use crate::program::Parts;
+use crate::schema::Route;
 use crate::store::Store;
 use crate::{Error, Options};
 
@@ -18,7 +18,7 @@ impl<'a, 'b> Session<'a, 'b> {
 
     /// The answers to a query, by the first route that is open.
     pub(crate) fn answer(&mut self, routes: &[Route], bound: &[u32]) -> Result<Store, Error> {
-        let route = routes.iter().find(|route| self.is_current(route.reuses));
+        let route = routes.iter().find(|route| self.is_current(&route.reuses));
         let route = route.expect("the last route reuses nothing");
         self.seed_rows(route.seed, [bound].into_iter());
         let answers = self.evaluate(&[route.answers]).map(|_| self.take(route.answers));

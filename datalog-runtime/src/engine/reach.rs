@@ -28,8 +28,8 @@ impl Engine {
             Change::Grown(_) if is_monotone => Reach::Resume,
             _ => Reach::Recompute,
         };
-        let reads = stratum.reads.iter().map(|&it| reach(it, stratum.resumable));
-        let depends = stratum.depends.iter().map(|&it| reach(it, false));
+        let reads = stratum.monotone_inputs.iter().map(|&it| reach(it, stratum.resumable));
+        let depends = stratum.nonmonotone_inputs.iter().map(|&it| reach(it, false));
         reads.chain(depends).max().unwrap_or(Reach::Nothing)
     }
 
@@ -43,8 +43,8 @@ impl Engine {
         strata_of(targets, &mut needed);
         for (number, stratum) in self.schema.strata.iter().enumerate().rev() {
             if needed[number] {
-                strata_of(stratum.reads, &mut needed);
-                strata_of(stratum.depends, &mut needed);
+                strata_of(&stratum.monotone_inputs, &mut needed);
+                strata_of(&stratum.nonmonotone_inputs, &mut needed);
             }
         }
         needed
@@ -54,9 +54,9 @@ impl Engine {
     pub(super) fn last_uses(&self, needed: &[bool]) -> Vec<Vec<usize>> {
         let mut last = vec![None; self.indexes.len()];
         for (number, stratum) in self.schema.strata.iter().enumerate().filter(|it| needed[it.0]) {
-            let variants = stratum.rules.iter().flat_map(|rule| rule.variants);
+            let variants = stratum.rules.iter().flat_map(|rule| &rule.variants);
             let joined = variants.flat_map(Variant::indexes);
-            let read = stratum.reads.iter().chain(stratum.depends).copied();
+            let read = stratum.inputs();
             joined.chain(read).for_each(|index| last[index] = Some(number));
         }
         for field in self.schema.fields.iter().filter(|field| field.is_result) {

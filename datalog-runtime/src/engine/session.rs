@@ -9,7 +9,7 @@ use super::reach::Reach;
 use super::stratum::Fixpoint;
 use super::{Change, Engine};
 use crate::program::Parts;
-use crate::schema::Schedule;
+use crate::schema::{ConstantInfo, Schedule};
 use crate::store::{Renumbering, Store};
 use crate::{Error, Options, StratumReport};
 
@@ -47,16 +47,18 @@ impl<'a, 'b> Session<'a, 'b> {
         engine.valid = vec![false; schema.strata.len()];
         engine.changes = vec![Change::None; schema.relations.len()];
 
-        let mut columns = vec![Vec::new(); schema.domains];
+        let mut columns = vec![Vec::new(); schema.numberings];
         for (field, store) in schema.fields.iter().zip(&*self.stores) {
-            let domains = field.given.map_or(&[][..], |it| schema.relations[it].domains);
-            domains.iter().for_each(|&(column, domain)| columns[domain].push((&**store, column)));
+            let numberings = field.given.map_or(&[][..], |it| &schema.relations[it].numberings);
+            numberings
+                .iter()
+                .for_each(|&(column, numbering)| columns[numbering].push((&**store, column)));
         }
         let decide = |it: &Vec<_>| Renumbering::is_worthwhile(it).then(Arc::default);
         engine.renumberings = columns.iter().map(decide).collect();
 
-        let resolve = |&(mut word, domain): &(u32, Option<usize>)| {
-            if let Some(renumbering) = domain.and_then(|it| engine.renumberings[it].as_ref()) {
+        let resolve = |&ConstantInfo { mut word, numbering }| {
+            if let Some(renumbering) = numbering.and_then(|it| engine.renumberings[it].as_ref()) {
                 renumbering.assign(std::slice::from_mut(&mut word), 1);
             }
             word
@@ -152,7 +154,7 @@ impl Drop for Session<'_, '_> {
         engine.stamp = Some(first);
         let identity = *engine.identity.get_or_insert(first);
         for ((stamp, field), store) in
-            (first..).zip(engine.schema.fields).zip(&mut self.stores[..self.borrowed])
+            (first..).zip(&engine.schema.fields).zip(&mut self.stores[..self.borrowed])
         {
             let is_current = field.derived.is_some_and(|it| engine.is_valid(it));
             let mut give_back = |relation: usize| {

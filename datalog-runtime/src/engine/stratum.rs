@@ -40,9 +40,9 @@ impl<'a> Fixpoint<'a> {
     ) -> Self {
         let (schema, stratum) = (engine.schema, &engine.schema.strata[number]);
         let relations = stratum.relations.iter().copied();
-        let unfired = |rule: &RuleInfo| RuleReport {
-            text: rule.text,
-            location: rule.location,
+        let unfired = |rule: &'static RuleInfo| RuleReport {
+            text: &rule.text,
+            location: &rule.location,
             time: Duration::ZERO,
             new_rows: 0,
         };
@@ -51,10 +51,13 @@ impl<'a> Fixpoint<'a> {
             context,
             number,
             stratum,
-            pending: relations.clone().map(|it| Table::new(schema.indexes[it].shape())).collect(),
+            pending: relations
+                .clone()
+                .map(|it| Table::new(super::shape_of(&schema.indexes[it])))
+                .collect(),
             gates: relations.clone().map(|it| Gate::new(&schema.relations[it].policy)).collect(),
             report: StratumReport {
-                relations: relations.map(|it| schema.relations[it].name).collect(),
+                relations: relations.map(|it| schema.relations[it].name.as_str()).collect(),
                 resumed,
                 rounds: 0,
                 time: Duration::ZERO,
@@ -71,7 +74,7 @@ impl<'a> Fixpoint<'a> {
             Schedule::TopDown => self.run_top_down()?,
             _ => self.run_rounds()?,
         }
-        for &relation in self.stratum.relations {
+        for &relation in &self.stratum.relations {
             self.engine.end_round(relation);
             // Superseded rows leave only the first index.
             if self.engine.schema.relations[relation].policy != Policy::Set {
@@ -158,7 +161,7 @@ impl<'a> Fixpoint<'a> {
             self.engine.discard(relation);
             self.engine.discard_other_indexes(relation);
             let facts = self.engine.schema.relations[relation].facts.iter();
-            let words: Vec<_> = facts.map(|&it| self.engine.constants[it as usize]).collect();
+            let words: Vec<_> = facts.map(|&it| self.engine.constants[it]).collect();
             words.chunks_exact(pending.shape().width()).for_each(|row| _ = pending.insert(row));
         }
     }

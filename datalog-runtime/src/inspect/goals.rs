@@ -12,7 +12,7 @@ use crate::{Error, Options};
 #[derive(Clone, Debug)]
 pub struct Answers {
     goal: &'static str,
-    variables: &'static [&'static str],
+    variables: Vec<&'static str>,
     rows: Vec<Vec<Value>>,
 }
 
@@ -24,7 +24,7 @@ impl Answers {
 
     /// Its variables, in order of first appearance.
     pub fn variables(&self) -> &[&str] {
-        self.variables
+        &self.variables
     }
 
     /// The values of those variables for which it holds, sorted. A goal without variables has one
@@ -51,13 +51,14 @@ impl Inspector<'_> {
         let mut session = Session::open_for_questions(parts, options);
         let mut answers = Vec::new();
         for goal in self.description.queries.iter().filter(|it| it.is_goal) {
-            let (store, mut rows) = (session.answer(goal.routes, &[])?, Vec::new());
+            let (store, mut rows) = (session.answer(&goal.routes, &[])?, Vec::new());
             let mut cursor = store.cursor();
             while let Some(row) = cursor.next_row() {
                 rows.push(self.values(goal.routes[0].answers, row));
             }
             rows.sort_by(|left, right| order(left, right));
-            answers.push(Answers { goal: goal.text, variables: goal.free, rows });
+            let variables = goal.free.iter().map(String::as_str).collect();
+            answers.push(Answers { goal: &goal.text, variables, rows });
         }
         Ok(answers)
     }

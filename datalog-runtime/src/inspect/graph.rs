@@ -8,7 +8,7 @@ use std::ops::Range;
 use hashbrown::HashTable;
 
 use super::Reason;
-use super::description::{Derivation, Description, Premise, Role};
+use crate::schema::{Derivation, Description, Premise, Role};
 use crate::value::hash_of;
 
 /// For each fact, the least height of a proof, if there is one.
@@ -85,15 +85,15 @@ impl Graph {
     /// Adds an instance of one of `relation`'s rules, and any premises that are new.
     pub(super) fn add(&mut self, relation: usize, rule: &'static Derivation, row: &[u32]) {
         let select = |columns: &'static [usize]| columns.iter().map(|&column| row[column]);
-        let (head, number) = (self.number(relation, select(rule.head)), self.instances.len());
+        let (head, number) = (self.number(relation, select(&rule.head)), self.instances.len());
         if rule.role == Role::Given {
             self.facts[head].leaf = Some(Reason::Given);
             return;
         }
         let mut premises = Vec::with_capacity(rule.premises.len());
-        for premise in rule.premises {
-            if let Premise::Fact(relation, columns) = *premise {
-                let fact = self.number(relation, select(columns));
+        for premise in &rule.premises {
+            if let Premise::Fact(relation, columns) = premise {
+                let fact = self.number(*relation, select(columns));
                 let previous = self.facts[fact].last_use.replace(self.uses.len());
                 self.uses.push((number, previous));
                 premises.push(fact as u32);

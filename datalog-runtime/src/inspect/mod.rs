@@ -1,6 +1,5 @@
 //! Seeing what a program does: its structure, its rounds, its goals, and why a row holds.
 
-pub(crate) mod description;
 mod goals;
 mod graph;
 mod proof;
@@ -23,14 +22,13 @@ pub use reader::{Debugged, Reader};
 
 use crate::engine::Session;
 use crate::program::{Parts, Program};
-use crate::schema::Schema;
+use crate::schema::{Description, Schema};
 use crate::{Error, Options};
-use description::Description;
 
 /// What every generated struct can tell about itself.
 pub trait Inspect: Program {
     #[doc(hidden)]
-    const DESCRIPTION: &'static Description;
+    fn description() -> &'static Description;
 
     /// One for each codec.
     #[doc(hidden)]
@@ -40,7 +38,7 @@ pub trait Inspect: Program {
 
     /// One view of the program, as the compiler made it.
     fn show(view: View) -> &'static str {
-        Self::DESCRIPTION.views[view as usize]
+        &Self::description().views[view as usize]
     }
 
     /// Calls `task`, and records the new facts of each round of every run and query in it.
@@ -139,8 +137,12 @@ pub(crate) struct Inspector<'a> {
 }
 
 impl<'a> Inspector<'a> {
-    pub(crate) fn of<P: Inspect + 'a>(program: &P) -> Self {
-        Self { schema: P::SCHEMA, description: P::DESCRIPTION, readers: program.readers() }
+    pub(crate) fn of<P: Inspect + 'a>(program: &mut P) -> Self {
+        Self {
+            schema: program.with_parts(|parts| parts.engine.schema()),
+            description: P::description(),
+            readers: program.readers(),
+        }
     }
 
     pub(crate) fn explain(
@@ -168,6 +170,6 @@ impl<'a> Inspector<'a> {
     }
 
     fn fact(&self, relation: usize, row: &[u32]) -> Fact {
-        Fact { relation: self.schema.relations[relation].name, values: self.values(relation, row) }
+        Fact { relation: &self.schema.relations[relation].name, values: self.values(relation, row) }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use super::description::Derivation;
 use super::{Fact, Value};
+use crate::schema::Derivation;
 
 /// A derivation of least height.
 ///
@@ -107,12 +107,12 @@ impl<'p> Node<'p> {
 
     /// The rule that derives it, as written.
     pub fn rule(self) -> Option<&'p str> {
-        Some(self.step().rule?.text)
+        Some(&self.step().rule?.text)
     }
 
     /// Where that rule was written, as `file:line:column`.
     pub fn location(self) -> Option<&'p str> {
-        Some(self.step().rule?.location)
+        Some(&self.step().rule?.location)
     }
 
     /// The values of that rule's variables, but for those whose type only rustc knows.

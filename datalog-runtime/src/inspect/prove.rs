@@ -7,13 +7,13 @@
 
 use std::ops::Range;
 
-use super::description::{Premise, Provable};
 use super::graph::{Graph, Heights, Instance};
 use super::proof::{Claim, Step};
 use super::value::order;
 use super::{Inspector, Proof, Reason, Value};
 use crate::Error;
 use crate::engine::Session;
+use crate::schema::{Premise, Provable};
 
 impl Inspector<'_> {
     /// Proves a row that holds.
@@ -66,10 +66,11 @@ impl Inspector<'_> {
                 continue;
             };
             session.seed_rows(provable.goals, group.iter().map(|it| graph.row(it.1)));
-            let targets: Vec<_> = provable.derivations.iter().map(|it| it.instances.0).collect();
+            let targets: Vec<_> =
+                provable.derivations.iter().map(|it| it.instances.relation).collect();
             session.evaluate(&targets)?;
-            for rule in provable.derivations {
-                let instances = session.take(rule.instances.0);
+            for rule in &provable.derivations {
+                let instances = session.take(rule.instances.relation);
                 let mut cursor = instances.cursor();
                 while let Some(row) = cursor.next_row() {
                     graph.add(provable.relation, rule, row);
@@ -130,7 +131,7 @@ impl<'a> Extraction<'a> {
         let (graph, height) = (self.graph, self.heights[fact]?);
         let lowest =
             graph.instances(fact).filter(|it| graph.height(it, self.heights) == Some(height));
-        let number = |it: &Instance| it.rule.instances.0;
+        let number = |it: &Instance| it.rule.instances.relation;
         let valued = lowest.map(|it| (it, self.inspector.values(number(it), graph.bindings(it))));
         valued.min_by(|a, b| number(a.0).cmp(&number(b.0)).then_with(|| order(&a.1, &b.1)))
     }

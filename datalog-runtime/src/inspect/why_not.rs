@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use super::description::Derivation;
 use super::value::{equations, order};
 use super::{Fact, Inspector, Value};
 use crate::Error;
 use crate::engine::Session;
+use crate::schema::Derivation;
 
 /// Why a row does not hold.
 #[derive(Clone, Debug)]
@@ -38,12 +38,12 @@ impl WhyNot {
 impl Failure {
     /// The rule as written.
     pub fn rule(&self) -> &str {
-        self.rule.text
+        &self.rule.text
     }
 
     /// Where it was written, as `file:line:column`.
     pub fn location(&self) -> &str {
-        self.rule.location
+        &self.rule.location
     }
 
     /// The first literal that no bindings get past, with the values of the substitution filled in.
@@ -89,7 +89,7 @@ impl Inspector<'_> {
         let mut failures = Vec::new();
         if let Some(provable) = self.description.provable(relation) {
             session.seed_rows(provable.goals, [row].into_iter());
-            for rule in provable.derivations {
+            for rule in &provable.derivations {
                 failures.extend(self.failure(session, rule)?);
             }
         }
@@ -103,17 +103,18 @@ impl Inspector<'_> {
     ) -> Result<Option<Failure>, Error> {
         let checks = rule.checks.iter().map(|(bindings, literal)| (bindings, Some(literal)));
         let links: Vec<_> = checks.chain([(&rule.instances, None)]).collect();
-        session.evaluate(&links.iter().map(|link| link.0.0).collect::<Vec<_>>())?;
+        session.evaluate(&links.iter().map(|link| link.0.relation).collect::<Vec<_>>())?;
         let mut furthest = None;
         for (bindings, literal) in links {
-            let rows = session.take(bindings.0);
+            let rows = session.take(bindings.relation);
             if !rows.is_empty() {
                 furthest = Some((rows, bindings, literal));
             }
         }
         Ok(furthest.and_then(|(rows, bindings, literal)| {
             let mut cursor = rows.cursor();
-            let all = std::iter::from_fn(|| Some(self.values(bindings.0, cursor.next_row()?)));
+            let all =
+                std::iter::from_fn(|| Some(self.values(bindings.relation, cursor.next_row()?)));
             let values = all.min_by(|left, right| order(left, right))?;
             let literal = literal.map(|it| it.fill(&values));
             Some(Failure { rule, literal, substitution: bindings.substitution(values) })

@@ -1,0 +1,16 @@
+//! What the compiler tells the runtime about a program: plain data, beside the generated joins.
+//!
+//! A run needs the [`Schema`], and queries, proofs and traces the [`Description`] too. An interpreter
+//! hands them over as they are. A macro cannot, so it [encodes](encode) each as one string literal,
+//! which rustc passes over at no cost and an [`Embedded`] decodes on first use.
+//!
+//! This API is internal, and may change in any release. Depend on `datalog-rules` instead.
+
+#[macro_use]
+mod encoding;
+mod description;
+mod schema;
+
+pub use description::*;
+pub use encoding::{Embedded, Encode, encode};
+pub use schema::*;

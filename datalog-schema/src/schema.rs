@@ -1,0 +1,193 @@
+//! What a run needs to know.
+
+use std::ops::Range;
+
+encodable! {
+    /// A whole program.
+    pub struct Schema {
+        /// The struct's name.
+        pub name: String,
+        /// Every relation, private ones included.
+        pub relations: Vec<RelationInfo>,
+        /// Index `r` holds all of relation `r`. The rest are built when a join first needs them.
+        pub indexes: Vec<IndexInfo>,
+        /// Each after all that it reads.
+        pub strata: Vec<StratumInfo>,
+        /// The constants in facts and joins.
+        pub constants: Vec<ConstantInfo>,
+        /// The public fields, in order.
+        pub fields: Vec<FieldInfo>,
+        /// How many *numberings* there are: groups of columns that may be renumbered together.
+        pub numberings: usize,
+        /// Whether the results depend on the order of evaluation, which must then be on one thread.
+        pub sequential: bool,
+    }
+
+    /// A constant of a fact or a join.
+    pub struct ConstantInfo {
+        /// Its word, before any renumbering.
+        pub word: u32,
+        /// The numbering of the column in which it stands.
+        pub numbering: Option<usize>,
+    }
+
+    /// A relation.
+    pub struct RelationInfo {
+        /// As declared.
+        pub name: String,
+        /// The stratum that derives it, unless its rows are only given.
+        pub stratum: Option<usize>,
+        /// Which rows it keeps.
+        pub policy: Policy,
+        /// Its stratum ends once it has this many rows.
+        pub size_limit: Option<u64>,
+        /// The declared columns that may be renumbered, each with its numbering.
+        pub numberings: Vec<(usize, usize)>,
+        /// Its facts, as flat rows of constants in the order of its index.
+        pub facts: Vec<usize>,
+        /// Its indexes but the first.
+        pub indexes: Range<usize>,
+    }
+
+    /// Which of the derived rows a relation keeps.
+    pub enum Policy {
+        /// All of them.
+        Set,
+        /// All that no subsumptive rule retracts.
+        Subsumed,
+        /// One a key.
+        Merge {
+            /// The function that folds the values of the set column.
+            combine: usize,
+        },
+        /// One for each value of each domain, preferring lesser rows. Columns are those of its index.
+        Choice {
+            /// Sets of columns.
+            domains: Vec<Vec<usize>>,
+            /// Each column with its ordering function, most significant first.
+            orders: Vec<(usize, usize)>,
+        },
+        /// A derived pair unites two classes, and a stored pair is a member and its representative.
+        Classes,
+    }
+
+    /// A table of a relation.
+    pub struct IndexInfo {
+        /// That relation.
+        pub relation: usize,
+        /// How many of the columns form the key.
+        pub key: usize,
+        /// The declared columns that it holds, key first.
+        pub columns: Vec<usize>,
+    }
+
+    /// Relations that are derived together.
+    pub struct StratumInfo {
+        /// What it derives, in order.
+        pub relations: Vec<usize>,
+        /// The lower relations in its positive atoms.
+        pub monotone_inputs: Vec<usize>,
+        /// Those under a negation or in an aggregate.
+        pub nonmonotone_inputs: Vec<usize>,
+        /// Its rules, other than facts.
+        pub rules: Vec<RuleInfo>,
+        /// Whether more rows in its monotone inputs only ever add rows.
+        pub resumable: bool,
+        /// Whether it is one relation whose recursion is linear and carries the key through unchanged.
+        pub carries_key: bool,
+        /// How its rules are brought to their fixpoint.
+        pub schedule: Schedule,
+    }
+
+    /// How a stratum's rules are brought to their fixpoint.
+    #[derive(Copy)]
+    pub enum Schedule {
+        /// Each round starts from the rows that the last one added.
+        SemiNaive,
+        /// Each round starts from all rows.
+        Naive,
+        /// The rules are the steps of a query, most urgent first.
+        TopDown,
+    }
+
+    /// A rule.
+    pub struct RuleInfo {
+        /// As written.
+        pub text: String,
+        /// `file:line:column`
+        pub location: String,
+        /// The relation of its head.
+        pub head: usize,
+        /// The relation of each positive atom.
+        pub body: Vec<usize>,
+        /// Whether it removes its head rows.
+        pub retracts: bool,
+        /// One for each recursive atom and, unless the body is very long, for each other positive atom.
+        pub variants: Vec<Variant>,
+    }
+
+    /// One way to evaluate a rule: scan some rows of one atom, and join the rest of the body to them.
+    pub struct Variant {
+        /// The generated function.
+        pub join: usize,
+        /// The index whose shape the scanned rows have; none if the body has no positive atom.
+        pub scan: Option<usize>,
+        /// The tables that the function reads.
+        pub tables: Vec<TableRef>,
+        /// The constants that it reads.
+        pub constants: Vec<usize>,
+        /// For estimating its cost: the indexes that propose values after the scan, and whether each
+        /// does so under a key.
+        pub loops: Vec<(usize, bool)>,
+        /// The positions in `tables` of those that it looks up by scanned columns, with those columns.
+        pub lookaheads: Vec<(usize, Vec<usize>)>,
+        /// Whether its innermost variable is handled a set at a time.
+        pub by_sets: bool,
+        /// Whether one firing derives each head key at most once.
+        pub has_distinct_keys: bool,
+        /// Whether a scanned set may be cut into pieces, for threads to share.
+        pub divides_sets: bool,
+    }
+
+    /// Some rows of an index.
+    #[derive(Copy)]
+    pub struct TableRef {
+        /// That index.
+        pub index: usize,
+        /// Whether they are only those that the last round added, or all.
+        pub is_recent: bool,
+    }
+
+    /// A public field. An input that also has rules is two relations.
+    pub struct FieldInfo {
+        /// The relation that holds what the user put in.
+        pub given: Option<usize>,
+        /// The relation that holds what the rules made.
+        pub derived: Option<usize>,
+        /// Whether the batch entry reads it after the run.
+        pub is_result: bool,
+    }
+}
+
+impl Schema {
+    /// The relation that an index belongs to.
+    #[inline]
+    pub fn relation_of(&self, index: usize) -> usize {
+        self.indexes[index].relation
+    }
+}
+
+impl StratumInfo {
+    /// The lower relations that it reads in any way.
+    pub fn inputs(&self) -> impl Iterator<Item = usize> {
+        self.monotone_inputs.iter().chain(&self.nonmonotone_inputs).copied()
+    }
+}
+
+impl Variant {
+    /// The indexes that it scans, or joins with as a whole.
+    pub fn indexes(&self) -> impl Iterator<Item = usize> {
+        let whole = self.tables.iter().filter(|table| !table.is_recent);
+        whole.map(|table| table.index).chain(self.scan)
+    }
+}
