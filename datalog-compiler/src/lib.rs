@@ -1,51 +1,91 @@
-//! The compiler behind `datalog!`.
+//! The compiler behind `datalog!` and the `datalog` command.
 //!
 //! Its API is internal, and may change in any release. Depend on `datalog-rules` instead.
+//!
+//! ```
+//! use datalog_compiler::{Disk, Settings, Source};
+//!
+//! let text = ".decl edge(a: number, b: number) .output edge  edge(1, 2).";
+//! let source = Source::Text { name: "graph.dl".as_ref(), text };
+//! let checked = datalog_compiler::check(&[source], &Settings::default(), &Disk);
+//! assert!(checked.messages().is_empty());
+//! let plan = datalog_compiler::plan(checked.into_program().unwrap());
+//! assert_eq!(plan.fields[0].declared.name, "edge");
+//! ```
 
 extern crate proc_macro;
 
 mod check;
+mod checked;
+mod classes;
 mod diagnostic;
-mod emit;
+#[allow(missing_docs, reason = "internal, and most fields say what they are")]
+pub mod emit;
+mod instantiate;
+mod lint;
 mod lower;
-mod plan;
-mod program;
-mod rewrite;
+#[allow(missing_docs, reason = "internal, and most fields say what they are")]
+pub mod plan;
+#[allow(missing_docs, reason = "internal, and most fields say what they are")]
+pub mod program;
+#[allow(missing_docs, reason = "internal, and most fields say what they are")]
+pub mod rewrite;
+mod settings;
+mod source;
 mod syntax;
 #[cfg(test)]
 mod tests;
 
 use proc_macro2::TokenStream;
 
-use diagnostic::Diagnostics;
+pub use checked::Checked;
+use diagnostic::{Diagnostics, ErrorKind};
+pub use diagnostic::{Location, Message, Severity};
+use plan::Plan;
 use program::Program;
+pub use settings::{Define, Settings};
+pub use source::{Disk, Files, Source};
 
-/// Compiles Datalog rules to a struct that evaluates them.
+/// The front end: from text or tokens to a checked program, and all that is wrong with it.
+pub fn check(sources: &[Source], settings: &Settings, files: &dyn Files) -> Checked {
+    check_after(Diagnostics::default(), sources, settings, files)
+}
+
+/// [`check()`], where `report` may already hold mistakes in the settings.
+fn check_after(
+    mut report: Diagnostics,
+    sources: &[Source],
+    settings: &Settings,
+    files: &dyn Files,
+) -> Checked {
+    let items = syntax::parse(sources, settings, files, report.of(ErrorKind::Syntax));
+    let mut items = instantiate::instantiate(items, settings, report.of(ErrorKind::Component));
+    lint::lint(&mut items, settings, report.of(ErrorKind::Unsupported));
+    let rules = lower::lower(&mut items, report.of(ErrorKind::Rule));
+    let (mut program, assertions) = check::check(&items, rules, settings, &mut report);
+    classes::classes(&mut program);
+    Checked::new(program, assertions, report, settings)
+}
+
+/// The middle: from a checked program to the loops that evaluate it. It cannot fail.
+pub fn plan(program: Program) -> Plan {
+    plan::plan(rewrite::rewrite(program))
+}
+
+/// The whole macro: from a struct and its rules to the Rust that evaluates them.
 pub fn expand(input: TokenStream) -> TokenStream {
-    let (program, mut tokens) = front_end(input);
-    let plan = program.map(rewrite::rewrite).map(plan::plan);
-    tokens.extend(plan.as_ref().map(emit::emit));
+    let (program, mut tokens) = check_macro_input(input);
+    tokens.extend(program.map(|program| emit::emit(&plan(program))));
     tokens
 }
 
-/// The checked program, and tokens to put beside its expansion: errors, warnings and assertions.
-///
-/// After an error the program has no rules, so that its expansion is a stub which keeps the code
-/// around it from failing too. There is none if the error may have lost a declaration: rustc
-/// excuses a missing struct after a macro's error, but not a missing field.
-fn front_end(input: TokenStream) -> (Option<Program>, TokenStream) {
+/// The front end on the macro's input; see [`Checked::into_expansion`] for what it gives.
+fn check_macro_input(input: TokenStream) -> (Option<Program>, TokenStream) {
     let mut report = Diagnostics::default();
-    let Some((settings, mut items)) = syntax::parse(input, &mut report) else {
-        return (None, report.render(&[]));
-    };
-    lower::components(&mut items, &mut report);
-    if settings.textbook {
-        lower::textbook(&mut items);
+    match syntax::header(input, &mut report) {
+        Some((settings, rules)) => {
+            check_after(report, &[Source::Tokens(rules)], &settings, &Disk).into_expansion()
+        }
+        None => (None, report.render(&[])),
     }
-    check::lints(&mut items, settings.textbook, &mut report);
-    let rules = lower::rules(&mut items, &mut report);
-    let (mut program, mut extra) = check::program(settings.header, &items, rules, &mut report);
-    lower::classes(&mut program);
-    extra.extend([report.render(&settings.allowed), report.track_files()]);
-    ((!report.has_doubts()).then_some(program), extra)
 }

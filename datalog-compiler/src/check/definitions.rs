@@ -12,6 +12,7 @@ impl Types {
     pub fn declare(items: &Items, header: &Header, report: &mut Diagnostics) -> Self {
         let mut types = Self {
             parameters: header.generics.type_params().map(|it| it.ident.to_string()).collect(),
+            rust_scope: items.rust_scope.clone(),
             ..Self::default()
         };
         let (mut declarations, mut index) = (Vec::<&TypeDeclaration>::new(), HashMap::new());

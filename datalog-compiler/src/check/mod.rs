@@ -6,7 +6,6 @@ mod definitions;
 mod directive;
 mod fields;
 mod infer;
-mod lints;
 mod needs;
 mod notes;
 mod qualifiers;
@@ -22,29 +21,31 @@ mod types;
 
 use proc_macro2::TokenStream;
 
-use crate::diagnostic::Diagnostics;
+use crate::diagnostic::{Diagnostics, ErrorKind};
 use crate::lower::Rules;
-use crate::program::{Header, Policy, Program};
+use crate::program::{Policy, Program};
+use crate::settings::Settings;
 use crate::syntax::ast::Items;
-pub use lints::lints;
 
 /// Checks a program. The tokens ask rustc for what only it can tell: that two spellings of a
 /// Rust type which meet in a rule are one type.
 ///
 /// After an error the program has its relations and queries but no rules, so the code around the
 /// macro still compiles.
-pub fn program(
-    header: Header,
+pub fn check(
     items: &Items,
     mut rules: Rules,
+    settings: &Settings,
     report: &mut Diagnostics,
 ) -> (Program, TokenStream) {
-    let mut types = types::Types::declare(items, &header, report);
+    let header = settings.header.clone();
+    let mut types = types::Types::declare(items, &header, report.of(ErrorKind::Declaration));
     let mut inference = infer::Inference::default();
     let schema = relations::Schema::declare(items, &mut types, &mut inference, report);
     for rule in &mut rules.kept {
-        safety::check(rule, report);
+        safety::check(rule, report.of(ErrorKind::Safety));
     }
+    let report = report.of(ErrorKind::Type);
     let mut builder = rule::Builder::new(&schema, &mut types, &mut inference, report);
     let built: Vec<_> = rules.kept.iter().filter_map(|it| builder.rule(it)).collect();
     rules.templates.iter().for_each(|it| drop(builder.rule(it)));
@@ -62,8 +63,8 @@ pub fn program(
         constructors: Vec::new(),
         top_down: Vec::new(),
     };
-    strata::check(&program, &notes, report);
-    settle::settle(&mut program, &notes, &inference, &types, report);
+    strata::check(&program, &notes, report.of(ErrorKind::Stratification));
+    settle::settle(&mut program, &notes, &inference, &types, report.of(ErrorKind::Safety));
     let assertions = types.aliases.assertions(&program.header, &report.sources);
     program.rust_types = types.aliases.into_types(report.broken_type());
     program.constructors = types.constructors;

@@ -85,6 +85,7 @@ impl<'a> Builder<'a> {
             body,
             variables,
             retracts: rule.retracts,
+            orders: Vec::new(),
             text: rule.text.to_string(),
             origin: self.report.sources.origin(place),
         };

@@ -1,7 +1,6 @@
 //! What each type's name means.
 
-use std::cell::OnceCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::rc::Rc;
 
 use super::aliases::Aliases;
@@ -9,6 +8,7 @@ use super::fields::identifier;
 use super::subtypes::{Hierarchy, Sort};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, nearest};
 use crate::program::{Constructor, ConstructorId, Type};
+use crate::syntax::RustScope;
 use crate::syntax::ast::{Name, TypeName};
 
 /// Soufflé's own types, which a program may not declare again.
@@ -54,8 +54,7 @@ pub struct Types {
     /// `None` for a type whose declaration is wrong.
     pub(super) named: HashMap<Rc<str>, Option<Declared>>,
     pub(super) parameters: Vec<String>,
-    /// See [`caller`].
-    pub(super) caller: OnceCell<Option<HashSet<String>>>,
+    pub(super) rust_scope: RustScope,
     pub aliases: Aliases,
     pub hierarchy: Hierarchy,
     pub families: Vec<Family>,
@@ -129,13 +128,10 @@ impl Types {
         } else if &**text == "String" || place.site.is_none() && !is_lower {
             return true;
         }
-        // A type is in scope only if the Rust file names it, or imports all of a module.
-        let caller = place.site.and_then(|_| self.caller.get_or_init(|| caller(*place)).as_ref());
-        match caller {
-            Some(words) if words.contains(&**text) => true,
-            Some(words) if !words.contains("*") => false,
-            _ => (!is_lower || place.site.is_none()) && nearest(text, self.known()).is_none(),
-        }
+        let is_in_scope = place.site.and_then(|_| self.rust_scope.has(text));
+        is_in_scope.unwrap_or_else(|| {
+            (!is_lower || place.site.is_none()) && nearest(text, self.known()).is_none()
+        })
     }
 
     fn unknown(&self, Name { text, place }: &Name, allows_rust: bool) -> Diagnostic {
@@ -158,14 +154,4 @@ impl Types {
             _ => Type::BUILT_IN.iter().find(|it| it.1 == ty).map_or("_", |it| it.0),
         }
     }
-}
-
-/// The words of the Rust file whose `.include` led to `place`, and `*` if it may import a glob.
-fn caller(place: Place) -> Option<HashSet<String>> {
-    let path = proc_macro::is_available().then(|| place.span.unwrap().local_file())??;
-    // A doctest's tokens can claim a file that does not hold them.
-    let text = std::fs::read_to_string(path).ok().filter(|it| it.contains(".include"))?;
-    let words = text.split(|it: char| !it.is_alphanumeric() && it != '_');
-    let has_glob = ["::*", "*,", "*}", "* }", "include!"].iter().any(|it| text.contains(it));
-    Some(words.chain(has_glob.then_some("*")).map(str::to_owned).collect())
 }

@@ -1,14 +1,20 @@
 //! Errors and warnings as data. Every stage adds to one list and goes on, so that a single build
 //! shows all independent mistakes.
 
+mod kind;
+mod message;
 mod place;
 mod render;
+mod shown;
 
 use std::collections::HashSet;
 
+pub use kind::{ErrorKind, Lint};
+pub use message::{Location, Message, Severity};
 pub use place::{File, Place, Site, Sources};
 
 /// One error or warning.
+#[derive(Clone)]
 pub struct Diagnostic {
     place: Place,
     message: String,
@@ -17,22 +23,13 @@ pub struct Diagnostic {
     help: Option<String>,
 }
 
-/// The kinds of warning.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Lint {
-    SingleUse,
-    UnusedRelation,
-    EmptyRelation,
-    OldSyntax,
-    IgnoredPragma,
-    Difference,
-}
-
 /// All that is wrong with a program.
 #[derive(Default)]
 pub struct Diagnostics {
     pub sources: Sources,
-    errors: Vec<Diagnostic>,
+    /// The kind of the errors that are being looked for.
+    kind: ErrorKind,
+    errors: Vec<(ErrorKind, Diagnostic)>,
     warnings: Vec<(Lint, Diagnostic)>,
     /// Lowering copies rules, and each copy repeats the original's mistakes.
     reported: HashSet<(usize, String)>,
@@ -76,9 +73,19 @@ impl Diagnostic {
 }
 
 impl Diagnostics {
+    /// Takes the errors from now on to be of this kind.
+    pub fn of(&mut self, kind: ErrorKind) -> &mut Self {
+        self.kind = kind;
+        self
+    }
+
     pub fn error(&mut self, error: Diagnostic) {
+        self.add_error(self.kind, error);
+    }
+
+    fn add_error(&mut self, kind: ErrorKind, error: Diagnostic) {
         if self.is_new(&error) {
-            self.errors.push(error);
+            self.errors.push((kind, error));
         }
     }
 
@@ -126,9 +133,9 @@ impl Diagnostics {
     /// Reports that `name` is not declared, unless that only follows from an earlier error.
     pub fn unknown(&mut self, name: &str, error: impl FnOnce() -> Diagnostic) {
         // A suggestion compares with every declared name, so their number must be bounded.
-        let flooded = self.errors.len() > render::MOST_ERRORS;
+        let flooded = self.errors.len() > shown::MOST_ERRORS;
         if !(flooded || self.doubts(name)) {
-            self.error(error());
+            self.add_error(ErrorKind::UnknownName, error());
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Positions in the macro's input and in the files that it includes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use proc_macro2::Span;
 
@@ -22,20 +23,48 @@ pub struct Site {
     pub file: usize,
     pub line: usize,
     pub column: usize,
+    /// The bytes of the token.
+    pub start: u32,
+    pub end: u32,
 }
 
-/// An included file.
+/// A file of the program.
 pub struct File {
     /// The path that messages show.
     pub name: PathBuf,
-    pub path: PathBuf,
-    pub text: String,
+    /// Where it was read from, unless the caller gave its text.
+    pub path: Option<PathBuf>,
+    pub text: Rc<str>,
+    /// The positions in `text` of the characters that stand for bytes which were not UTF-8.
+    pub damaged: Vec<usize>,
+    /// Whether an include led to it.
+    pub is_included: bool,
 }
 
 /// The files that a [`Site`] refers to.
 #[derive(Default)]
 pub struct Sources {
     pub files: Vec<File>,
+}
+
+impl File {
+    pub fn new(name: &Path, bytes: &[u8]) -> Self {
+        let (mut text, mut damaged) = (String::new(), Vec::new());
+        for chunk in bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).utf8_chunks() {
+            text.push_str(chunk.valid());
+            if !chunk.invalid().is_empty() {
+                damaged.push(text.len());
+                text.push(char::REPLACEMENT_CHARACTER);
+            }
+        }
+        Self { name: name.to_owned(), path: None, text: text.into(), damaged, is_included: false }
+    }
+
+    /// Whether the token at `site` has a byte that was not UTF-8.
+    pub fn is_damaged_at(&self, site: Site) -> bool {
+        let next = self.damaged.partition_point(|&position| position < site.start as usize);
+        self.damaged.get(next).is_some_and(|&position| position < site.end as usize)
+    }
 }
 
 impl Place {
@@ -58,6 +87,12 @@ impl Place {
 }
 
 impl Sources {
+    /// Adds a file, and returns its position.
+    pub fn add(&mut self, file: File) -> usize {
+        self.files.push(file);
+        self.files.len() - 1
+    }
+
     /// `file:line:column`
     pub fn locate(&self, place: Place) -> String {
         let file = match place.site {

@@ -5,10 +5,7 @@ use std::fmt::Write;
 use proc_macro2::{Ident, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{Diagnostic, Diagnostics, Lint, Sources};
-
-/// How many errors are shown.
-pub const MOST_ERRORS: usize = 100;
+use super::{Diagnostic, Diagnostics, Sources};
 
 impl Diagnostic {
     /// The whole message. A span cannot point into an included file, so there the text does.
@@ -33,55 +30,22 @@ impl Diagnostic {
     }
 }
 
-impl Lint {
-    /// The name that rustc shows, and the lint whose `#[allow]` on the struct silences it.
-    fn names(self) -> (&'static str, &'static str) {
-        match self {
-            Self::SingleUse => ("single_use", "unused_variables"),
-            Self::UnusedRelation => ("unused_relation", "dead_code"),
-            Self::EmptyRelation => ("empty_relation", "dead_code"),
-            Self::OldSyntax => ("old_syntax", "deprecated"),
-            Self::Difference => ("differs_from_souffle", "deprecated"),
-            Self::IgnoredPragma => ("ignored_pragma", "unused_attributes"),
-        }
-    }
-
-    fn is_silenced_by(self, allowed: &str) -> bool {
-        let own = self.names().1;
-        [own, "deprecated", "warnings"].contains(&allowed)
-            || allowed == "unused" && own != "deprecated"
-    }
-}
-
 impl Diagnostics {
-    /// The errors to show, in source order.
-    pub fn errors(&self) -> Vec<&Diagnostic> {
-        let mut errors: Vec<_> = self.errors.iter().collect();
-        errors.sort_by_key(|error| error.place.order);
-        errors.truncate(MOST_ERRORS);
-        errors
-    }
-
     /// A type that rustc takes as erroneous, and so never complains about again. It repeats the
     /// first error, which rustc prints only once.
     pub fn broken_type(&self) -> syn::Type {
-        let first = self.errors().first().map(|it| it.to_error(&self.sources));
+        let first = self.shown_errors().first().map(|(_, error)| error.to_error(&self.sources));
         syn::Type::Verbatim(quote!([(); #first]))
     }
 
     /// The errors; or, if there are none, the warnings that no lint in `allowed` silences.
     pub fn render(&self, allowed: &[String]) -> TokenStream {
-        if self.has_errors() {
-            let errors = self.errors().into_iter();
-            return errors.map(|it| it.to_error(&self.sources)).collect();
-        }
-        let mut warnings: Vec<_> = self.warnings.iter().collect();
-        warnings.retain(|(lint, _)| !allowed.iter().any(|it| lint.is_silenced_by(it)));
-        warnings.sort_by_key(|(_, warning)| warning.place.order);
+        let errors =
+            self.shown_errors().into_iter().map(|(_, error)| error.to_error(&self.sources));
         // Using a deprecated item is the only way for a macro to warn on stable Rust.
-        let uses = warnings.into_iter().map(|(lint, warning)| {
-            let (name, silencer) = lint.names();
-            let name = Ident::new(name, warning.place.span);
+        let warnings = self.shown_warnings(allowed).into_iter().map(|(lint, warning)| {
+            let silencer = lint.silencer();
+            let name = Ident::new(lint.code(), warning.place.span);
             let text = warning.text(&self.sources);
             let text = format!("{text}\nnote: `#[allow({silencer})]` on the struct silences this");
             quote! {
@@ -92,12 +56,12 @@ impl Diagnostics {
                 };
             }
         });
-        uses.collect()
+        errors.chain(warnings).collect()
     }
 
     /// Tokens that make Cargo rebuild when an included file changes.
     pub fn track_files(&self) -> TokenStream {
-        let paths = self.sources.files.iter().filter_map(|it| it.path.to_str());
+        let paths = self.sources.files.iter().filter_map(|file| file.path.as_ref()?.to_str());
         quote!(#(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*)
     }
 }

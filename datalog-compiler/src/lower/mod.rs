@@ -10,8 +10,6 @@
 //! | `hoist` | an argument is a variable, a constant or `_` |
 //! | `scopes` | one name is one variable, and each aggregate knows its group |
 
-mod classes;
-mod components;
 mod disjunction;
 pub mod flow;
 mod hoist;
@@ -19,7 +17,6 @@ mod inline;
 mod portability;
 mod scopes;
 mod subsumption;
-mod textbook;
 
 use std::rc::Rc;
 
@@ -27,9 +24,6 @@ use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::program::Comparison;
 use crate::syntax::Visit;
 use crate::syntax::ast::{Items, Literal, Rule, Term};
-pub use classes::classes;
-pub use components::components;
-pub use textbook::textbook;
 
 /// How many terms the passes may copy, in the whole program.
 const MOST_COPIES: usize = 1_000_000;
@@ -45,7 +39,7 @@ pub struct Rules {
 }
 
 /// Takes the rules out of `items` and lowers them.
-pub fn rules(items: &mut Items, report: &mut Diagnostics) -> Rules {
+pub fn lower(items: &mut Items, report: &mut Diagnostics) -> Rules {
     let mut lowering = Lowering { report, names: 0, copies: 0 };
     let mut rules = std::mem::take(&mut items.rules);
     rules.retain_mut(|rule| subsumption::lower(rule, &mut lowering));

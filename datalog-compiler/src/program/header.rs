@@ -1,5 +1,7 @@
 //! The struct that a program is declared as.
 
+use proc_macro2::Span;
+
 /// `#[datalog(…)] pub struct Name<T>;`
 #[derive(Clone)]
 pub struct Header {
@@ -14,6 +16,32 @@ pub struct Header {
     pub explain: bool,
     pub naive: bool,
     pub demand: Demand,
+    pub word: WordSize,
+}
+
+/// `struct Program;`
+impl Default for Header {
+    fn default() -> Self {
+        Self {
+            attributes: Vec::new(),
+            visibility: syn::Visibility::Inherited,
+            name: syn::Ident::new("Program", Span::call_site()),
+            generics: syn::Generics::default(),
+            facade: syn::parse_quote_spanned!(Span::call_site()=> ::datalog),
+            explain: false,
+            naive: false,
+            demand: Demand::default(),
+            word: WordSize::default(),
+        }
+    }
+}
+
+/// The width of `number`, `unsigned` and `float`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum WordSize {
+    #[default]
+    Bits32 = 32,
+    Bits64 = 64,
 }
 
 /// How queries are answered.

@@ -22,6 +22,24 @@ pub struct Relation {
     pub origin: Origin,
 }
 
+impl Relation {
+    /// A relation that users cannot see, and that keeps all its rows.
+    pub fn private(name: String, columns: Vec<Column>, origin: &Origin) -> Self {
+        Self {
+            name,
+            columns,
+            field: None,
+            docs: Vec::new(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            print_size: false,
+            size_limit: None,
+            policy: Policy::Set,
+            origin: origin.clone(),
+        }
+    }
+}
+
 /// The options of an `.input` or `.output`, with escapes resolved.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Directive {

@@ -2,7 +2,9 @@
 
 use proc_macro2::{Ident, TokenStream};
 
-use super::{Constant, ConstructorId, Origin, RelationId, Term, Type, VariableId};
+use super::{
+    Column, Constant, ConstructorId, Origin, Relation, RelationId, Term, Type, VariableId,
+};
 
 /// `head :- body.`
 #[derive(Clone)]
@@ -16,9 +18,39 @@ pub struct Rule {
     pub variables: Vec<Variable>,
     /// A subsumptive rule: the head row, which the body also reads, is removed instead of added.
     pub retracts: bool,
+    /// The join orders that `.plan` suggests. Each lists the positions in `body` of all positive
+    /// atoms, so a pass that moves, adds or removes literals must mend these or clear them.
+    pub orders: Vec<WrittenOrder>,
     /// The rule as written, on one line.
     pub text: String,
     pub origin: Origin,
+}
+
+impl Rule {
+    /// `to(columns) :- from(columns).`, with the columns of `declared`.
+    pub fn copy(declared: &Relation, from: RelationId, to: RelationId, text: String) -> Self {
+        let arguments: Vec<_> = (0..declared.columns.len()).map(Argument::Variable).collect();
+        let variable =
+            |column: &Column| Variable { name: Some(column.name.clone()), ty: column.ty };
+        Self {
+            head: Atom { relation: to, arguments: arguments.clone() },
+            body: vec![Literal::Atom(Atom { relation: from, arguments })],
+            variables: declared.columns.iter().map(variable).collect(),
+            retracts: false,
+            orders: Vec::new(),
+            text,
+            origin: declared.origin.clone(),
+        }
+    }
+}
+
+/// One `version: (order)` of a `.plan`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct WrittenOrder {
+    /// The position in the body of the recursive atom whose delta this version reads.
+    pub delta: usize,
+    /// The positions in the body of the positive atoms, in the order of their joining.
+    pub atoms: Vec<usize>,
 }
 
 /// A variable of one rule.

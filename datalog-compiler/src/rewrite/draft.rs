@@ -5,10 +5,8 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 use super::Survey;
-use super::inputs::copy_rule;
 use crate::program::{
-    Argument, Atom, Column, Literal, Origin, Policy, Program, Relation, RelationId, Rule, Type,
-    VariableId,
+    Argument, Atom, Column, Literal, Origin, Program, Relation, RelationId, Rule, Type, VariableId,
 };
 
 /// Additions to a program.
@@ -49,7 +47,7 @@ impl Draft {
         columns: Vec<Column>,
         origin: &Origin,
     ) -> RelationId {
-        self.relations.push(private_relation(name, columns, origin));
+        self.relations.push(Relation::private(name, columns, origin));
         self.numbers().end - 1
     }
 
@@ -60,6 +58,7 @@ impl Draft {
             body,
             variables: source.variables.clone(),
             retracts: false,
+            orders: Vec::new(),
             text: source.text.clone(),
             origin: source.origin.clone(),
         });
@@ -104,25 +103,9 @@ impl Draft {
             self.facts.insert(relation, copy);
         }
         let text = format!("the facts of {}", declared.name);
-        let copying = self.facts.get(&relation).map(|&it| copy_rule(declared, it, relation, text));
+        let copying = self.facts.get(&relation).map(|&it| Rule::copy(declared, it, relation, text));
         let rules = rules.into_iter().map(Cow::Borrowed);
         copying.map(Cow::Owned).into_iter().chain(rules).collect()
-    }
-}
-
-/// A relation that users cannot see, and that keeps all its rows.
-pub(super) fn private_relation(name: String, columns: Vec<Column>, origin: &Origin) -> Relation {
-    Relation {
-        name,
-        columns,
-        field: None,
-        docs: Vec::new(),
-        inputs: Vec::new(),
-        outputs: Vec::new(),
-        print_size: false,
-        size_limit: None,
-        policy: Policy::Set,
-        origin: origin.clone(),
     }
 }
 

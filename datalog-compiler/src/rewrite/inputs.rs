@@ -1,9 +1,6 @@
 //! An input that also has rules or a policy becomes two relations: what was given, and what follows.
 
-use super::draft::private_relation;
-use crate::program::{
-    Argument, Atom, Column, Literal, Policy, Program, Relation, RelationId, Rule, Variable,
-};
+use crate::program::{Policy, Program, Relation, RelationId, Rule};
 
 /// A public field of the generated struct.
 pub struct Field {
@@ -37,13 +34,13 @@ pub(super) fn split(program: &mut Program) -> Vec<Field> {
             (None, Some(id))
         } else if has_rules || declared.policy != Policy::Set {
             let (given, name) = (program.relations.len(), &declared.name);
-            let relation = private_relation(
+            let relation = Relation::private(
                 format!("given_{name}"),
                 declared.columns.clone(),
                 &declared.origin,
             );
             program.relations.push(relation);
-            program.rules.push(copy_rule(&declared, given, id, format!(".input {name}")));
+            program.rules.push(Rule::copy(&declared, given, id, format!(".input {name}")));
             (Some(given), Some(id))
         } else {
             (Some(id), None)
@@ -51,26 +48,4 @@ pub(super) fn split(program: &mut Program) -> Vec<Field> {
         fields.push(Field { declared, given, derived });
     }
     fields
-}
-
-/// `to(columns) :- from(columns).`
-pub(super) fn copy_rule(
-    declared: &Relation,
-    from: RelationId,
-    to: RelationId,
-    text: String,
-) -> Rule {
-    let atom = |relation| Atom {
-        relation,
-        arguments: (0..declared.columns.len()).map(Argument::Variable).collect(),
-    };
-    let variable = |column: &Column| Variable { name: Some(column.name.clone()), ty: column.ty };
-    Rule {
-        head: atom(to),
-        body: vec![Literal::Atom(atom(from))],
-        variables: declared.columns.iter().map(variable).collect(),
-        retracts: false,
-        text,
-        origin: declared.origin.clone(),
-    }
 }

@@ -21,7 +21,6 @@ use std::collections::HashMap;
 use datalog_schema::{Bindings, Derivation, Premise, Provable, Role, Template};
 
 use super::draft::is_storable;
-use super::inputs::copy_rule;
 use super::passing::{in_evaluation_order, mark, order};
 use super::print::template;
 use super::survey::reached;
@@ -88,7 +87,7 @@ impl Prover<'_> {
             let columns = key.1.iter().map(|&it| declared.columns[it].clone()).collect();
             let name = format!("goal_{}", declared.name);
             let goals = self.draft.relation(name.clone(), columns, &declared.origin);
-            let mut rule = copy_rule(declared, atom.relation, goals, name);
+            let mut rule = Rule::copy(declared, atom.relation, goals, name);
             rule.head.arguments = key.1.iter().copied().map(Argument::Variable).collect();
             let derivations = vec![self.derivation(rule, Role::Projection)];
             self.projections.push(Provable { relation: goals, goals, is_plain: true, derivations });

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use proc_macro2::{Ident, TokenStream};
 
+use super::rust_scope::RustScope;
 use crate::diagnostic::Place;
 use crate::program::{Combine, Comparison, Constant, Fold, Operator, Type};
 
@@ -26,6 +27,7 @@ pub struct Items {
     pub instances: Vec<Instance>,
     pub overrides: Vec<Name>,
     pub pragmas: Vec<(Name, String)>,
+    pub rust_scope: RustScope,
 }
 
 /// A type where it is used.

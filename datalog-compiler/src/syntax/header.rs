@@ -1,6 +1,6 @@
 //! The struct that opens the macro's input, and its options.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use syn::meta::ParseNestedMeta;
 use syn::parse::{ParseStream, Parser};
 use syn::punctuated::Punctuated;
@@ -9,19 +9,12 @@ use syn::{Attribute, Token};
 use super::from_syn;
 use crate::diagnostic::{Diagnostics, nearest};
 use crate::program::{Demand, Header};
+use crate::settings::{Define, Settings};
 
-const OPTIONS: [&str; 5] = ["explain", "naive", "demand", "textbook", "crate"];
-
-/// The struct, with the options that only the front end reads.
-pub struct Settings {
-    pub header: Header,
-    pub textbook: bool,
-    /// The lints that `#[allow(…)]` names on the struct.
-    pub allowed: Vec<String>,
-}
+const OPTIONS: [&str; 7] = ["explain", "naive", "demand", "textbook", "define", "include", "crate"];
 
 /// Splits the input into the struct and the rest.
-pub fn parse(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, TokenStream)> {
+pub fn header(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, TokenStream)> {
     let parsed = declaration.parse2(input).map_err(|error| {
         from_syn(&error).help("a program begins with its struct, as in `pub struct Analysis;`")
     });
@@ -29,13 +22,14 @@ pub fn parse(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, 
     let attributes = std::mem::take(&mut header.attributes);
     let mut settings = Settings {
         header,
-        textbook: false,
+        root: std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default().into(),
         allowed: attributes.iter().flat_map(allowed_lints).collect(),
+        ..Settings::default()
     };
     for attribute in attributes {
         if !attribute.path().is_ident("datalog") {
             settings.header.attributes.push(attribute);
-        } else if let Err(error) = attribute.parse_nested_meta(|it| settings.option(&it)) {
+        } else if let Err(error) = attribute.parse_nested_meta(|option| settings.option(&option)) {
             report.error(from_syn(&error));
             // The lost option may have been `textbook`, which declares everything.
             report.doubt_all();
@@ -52,16 +46,7 @@ fn declaration(input: ParseStream) -> syn::Result<(Header, TokenStream)> {
     let mut generics: syn::Generics = input.parse()?;
     generics.where_clause = input.parse()?;
     input.parse::<Token![;]>()?;
-    let header = Header {
-        attributes,
-        visibility,
-        name,
-        generics,
-        facade: syn::parse_quote_spanned!(Span::call_site()=> ::datalog),
-        explain: false,
-        naive: false,
-        demand: Demand::default(),
-    };
+    let header = Header { attributes, visibility, name, generics, ..Header::default() };
     Ok((header, input.parse()?))
 }
 
@@ -81,6 +66,14 @@ impl Settings {
             "explain" => self.header.explain = true,
             "naive" => self.header.naive = true,
             "textbook" => self.textbook = true,
+            "define" => {
+                let value: syn::LitStr = option.value()?.parse()?;
+                self.defines.push(Define { text: value.value(), span: value.span() });
+            }
+            "include" => {
+                let value: syn::LitStr = option.value()?.parse()?;
+                self.include_folders.push(value.value().into());
+            }
             "crate" => {
                 let value = option.value()?;
                 self.header.facade = match value.parse::<Option<syn::LitStr>>()? {

@@ -1,4 +1,4 @@
-//! From the macro's input to a syntax tree.
+//! From text or tokens to a syntax tree.
 //!
 //! Inline tokens and included files become one list of tokens, so one parser reads both.
 
@@ -7,24 +7,28 @@ mod header;
 mod lex;
 mod methods;
 mod parse;
+mod rust_scope;
 mod visit;
 
-use proc_macro2::TokenStream;
-
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-pub use header::Settings;
+use crate::settings::Settings;
+use crate::source::{Files, Source};
+pub use header::header;
+pub use rust_scope::RustScope;
 pub use visit::{Node, Role, Visit};
 
 /// How deep brackets, terms and formulas may nest. Later stages recurse on them.
 const DEEPEST: usize = 200;
 
-/// Parses the macro's input. An item with a syntax error is reported and left out; only a
-/// malformed struct leaves nothing.
-pub fn parse(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, ast::Items)> {
-    let (settings, rest) = header::parse(input, report)?;
-    let tokens = lex::tokens(rest, settings.textbook, report);
-    let items = parse::items(&tokens, settings.textbook, report);
-    Some((settings, items))
+/// Parses a program. An item with a syntax error is reported and left out.
+pub fn parse(
+    sources: &[Source],
+    settings: &Settings,
+    files: &dyn Files,
+    report: &mut Diagnostics,
+) -> ast::Items {
+    let (tokens, rust_scope) = lex::tokens(sources, settings, files, report);
+    ast::Items { rust_scope, ..parse::items(&tokens, settings.textbook, report) }
 }
 
 fn from_syn(error: &syn::Error) -> Diagnostic {

@@ -9,11 +9,11 @@ mod rejections;
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::front_end;
+use crate::check_macro_input;
 
 /// The text of each error.
 fn errors_of(input: TokenStream) -> Vec<String> {
-    let trees: Vec<_> = front_end(input).1.into_iter().collect();
+    let trees: Vec<_> = check_macro_input(input).1.into_iter().collect();
     let messages = trees.windows(3).filter_map(|window| match window {
         [TokenTree::Ident(name), _, TokenTree::Group(text)] if name == "compile_error" => {
             Some(syn::parse2::<syn::LitStr>(text.stream()).unwrap().value())

@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::front_end;
+use crate::check_macro_input;
 use crate::program::{Literal, Program};
 
 pub const PROGRAM: &str = r#"
@@ -53,7 +53,7 @@ fn is_accepted(words: &[&str]) -> bool {
 
 /// Whether the front end finds no mistake, in which case the rules must be safe.
 pub fn accepts(input: TokenStream) -> bool {
-    let program = front_end(input).0.inspect(assert_safe);
+    let program = check_macro_input(input).0.inspect(assert_safe);
     program.is_some_and(|it| !it.rules.is_empty())
 }
 

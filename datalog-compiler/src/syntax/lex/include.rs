@@ -1,11 +1,16 @@
 //! `.include`, `.once`, and the lines of a file that begin with `#`.
 
-use std::collections::{HashMap, HashSet};
-use std::path::{Path, PathBuf};
+use std::collections::HashSet;
 
+use proc_macro2::Span;
+
+use super::load::Loader;
 use super::macros::{Macros, spell};
-use super::{Kind, Token, condition, text};
+use super::{Kind, Token, condition, inline, text};
 use crate::diagnostic::{Diagnostic, Diagnostics, File, Place};
+use crate::settings::Settings;
+use crate::source::{Files, Source};
+use crate::syntax::rust_scope::RustScope;
 
 const DEEPEST_INCLUDE: usize = 64;
 const MOST_INCLUDES: usize = 10_000;
@@ -13,11 +18,11 @@ const MOST_INCLUDES: usize = 10_000;
 struct Splicer<'a> {
     report: &'a mut Diagnostics,
     textbook: bool,
+    loader: Loader<'a>,
     macros: Macros,
     output: Vec<Token>,
     /// The files being read, outermost first.
     open: Vec<usize>,
-    known: HashMap<PathBuf, usize>,
     once: HashSet<usize>,
     includes: usize,
 }
@@ -32,20 +37,46 @@ struct Branch {
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
 
-/// Replaces each `.include` with the tokens of its file.
-pub fn splice(inline: Vec<Token>, textbook: bool, report: &mut Diagnostics) -> Vec<Token> {
+/// The tokens of all sources, with each `.include` replaced by those of its file.
+pub fn splice(
+    sources: &[Source],
+    settings: &Settings,
+    files: &dyn Files,
+    report: &mut Diagnostics,
+) -> (Vec<Token>, RustScope) {
     let mut splicer = Splicer {
         report,
-        textbook,
-        macros: Macros::default(),
+        textbook: settings.textbook,
+        loader: Loader::new(files, settings),
+        macros: Macros::new(settings.header.word),
         output: Vec::new(),
         open: Vec::new(),
-        known: HashMap::new(),
         once: HashSet::new(),
         includes: 0,
     };
-    splicer.copy(inline);
-    splicer.output
+    for define in &settings.defines {
+        let defined = splicer.macros.define_setting(define);
+        splicer.recover(defined, 0);
+    }
+    let mut rust_scope = RustScope::Absent;
+    let nowhere = Place::inline(Span::call_site());
+    for source in sources {
+        let files = &mut splicer.report.sources;
+        let file = match source {
+            Source::File(name) => splicer.loader.main(name, nowhere, files),
+            Source::Text { name, text } => Ok(files.add(File::new(name, text.as_bytes()))),
+            Source::Tokens(trees) => {
+                let tokens = inline::flatten(trees.clone());
+                let include = tokens.iter().find(|token| token.is("include"));
+                let rust_file = include.and_then(|token| splicer.loader.rust_file(token.place));
+                rust_scope = RustScope::of(rust_file);
+                splicer.copy(tokens);
+                continue;
+            }
+        };
+        splicer.insert(file, nowhere);
+    }
+    (splicer.output, rust_scope)
 }
 
 impl Splicer<'_> {
@@ -75,44 +106,24 @@ impl Splicer<'_> {
         if self.includes > MOST_INCLUDES {
             return;
         }
+        let parent = self.open.last().copied();
+        let file = self.loader.included(name, parent, place, &mut self.report.sources);
+        self.insert(file, place);
+    }
+
+    fn insert(&mut self, file: Result<usize>, place: Place) {
         let length = self.output.len();
-        if let Err(error) = self.load(name, place).and_then(|file| self.enter(file, place)) {
+        let entered = file.and_then(|file| self.enter(file, place));
+        self.recover(entered, length);
+    }
+
+    /// After an error, drops all but the first `length` tokens, and with them any declaration.
+    fn recover(&mut self, result: Result, length: usize) {
+        if let Err(error) = result {
             self.output.truncate(length);
             self.report.error(error);
             self.report.doubt_all();
         }
-    }
-
-    fn load(&mut self, name: &str, place: Place) -> Result<usize> {
-        let files = &mut self.report.sources.files;
-        let (shown, path, base) = if let Some(&parent) = self.open.last() {
-            let beside = |path: &Path| path.parent().unwrap_or(path).join(name);
-            let parent = &files[parent];
-            (beside(&parent.name), beside(&parent.path), "this file")
-        } else {
-            let root = std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default();
-            let path = Path::new(&root).join(name);
-            (name.into(), path, "the folder of Cargo.toml")
-        };
-        let unreadable = |reason: &dyn std::fmt::Display| {
-            Diagnostic::new(place, format!("cannot read `{}`: {reason}", shown.display()))
-        };
-        let identity = path.canonicalize().map_err(|error| {
-            unreadable(&error).help(format!("a relative path starts from {base}"))
-        })?;
-        if let Some(&file) = self.known.get(&identity) {
-            return Ok(file);
-        } else if !identity.is_file() {
-            return Err(unreadable(&"it is not a file"));
-        }
-        let text = std::fs::read_to_string(&path).map_err(|error| unreadable(&error))?;
-        self.known.insert(identity, files.len());
-        files.push(File {
-            name: shown,
-            path: std::path::absolute(&path).unwrap_or(path),
-            text: text.trim_start_matches('\u{feff}').to_owned(),
-        });
-        Ok(files.len() - 1)
     }
 
     fn enter(&mut self, file: usize, place: Place) -> Result {
@@ -179,6 +190,14 @@ impl Splicer<'_> {
 
     fn flush(&mut self, pending: &mut Vec<Token>) -> Result {
         let expanded = (self.macros).expand(std::mem::take(pending), &self.report.sources)?;
+        let files = &self.report.sources.files;
+        let is_damaged = |token: &&Token| {
+            token.place.site.is_some_and(|site| files[site.file].is_damaged_at(site))
+        };
+        if let Some(token) = expanded.iter().find(is_damaged) {
+            let error = Diagnostic::new(token.place, "this text is not UTF-8");
+            return Err(error.help("save the file as UTF-8; only comments may hold other bytes"));
+        }
         self.copy(expanded);
         Ok(())
     }

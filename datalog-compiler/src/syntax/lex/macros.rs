@@ -3,8 +3,12 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
+use proc_macro2::Span;
+
 use super::{Kind, Token, text};
 use crate::diagnostic::{Diagnostic, Place, Sources, plural};
+use crate::program::WordSize;
+use crate::settings::Define;
 use crate::syntax::DEEPEST;
 
 /// How many tokens all expansions together may handle.
@@ -35,8 +39,42 @@ enum Pending {
 type Result<T> = std::result::Result<T, Diagnostic>;
 
 impl Macros {
+    /// Only the macros that Soufflé defines.
+    pub fn new(word: WordSize) -> Self {
+        let mut macros = Self::default();
+        for (name, value) in [("RAM_DOMAIN_SIZE", word as usize), ("__SOUFFLE__", 1)] {
+            let place = Place::inline(Span::call_site());
+            let body = vec![Token::new(Kind::Number, &value.to_string(), place)];
+            macros.defined.insert(name.into(), Rc::new(Macro { parameters: None, body }));
+        }
+        macros
+    }
+
+    /// Defines `NAME=VALUE`, or `NAME` as 1.
+    pub fn define_setting(&mut self, Define { text, span }: &Define) -> Result<()> {
+        let place = Place::inline(*span);
+        let malformed = || {
+            Diagnostic::new(place, format!("cannot define the macro `{text}`"))
+                .help("write `NAME` or `NAME=VALUE`")
+        };
+        let tokens = |text| -> Result<Vec<Token>> {
+            let lines = text::lines(text, 0, *span, false).map_err(|_| malformed())?;
+            Ok(lines.into_iter().flatten().map(|token| Token { place, ..token }).collect())
+        };
+        let (signature, value) = text.split_once('=').unwrap_or((text, "1"));
+        match &tokens(signature)?[..] {
+            [name, parameters @ ..]
+                if name.kind == Kind::Word
+                    && parameters.first().is_none_or(|open| open.is("(") && !open.spaced) =>
+            {
+                self.define(name, &[parameters, &tokens(value)?].concat())
+            }
+            _ => Err(malformed()),
+        }
+    }
+
     pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name) || matches!(name, "RAM_DOMAIN_SIZE" | "__SOUFFLE__")
+        self.defined.contains_key(name)
     }
 
     pub fn undefine(&mut self, name: &str) {
@@ -211,8 +249,6 @@ fn is_call(pending: &[Pending]) -> bool {
 fn predefined(token: Token, sources: &Sources) -> Token {
     let number = |value: usize| Token::new(Kind::Number, &value.to_string(), token.place);
     match (&*token.text, token.place.site) {
-        ("RAM_DOMAIN_SIZE", _) => number(32),
-        ("__SOUFFLE__", _) => number(1),
         ("__LINE__", Some(site)) => number(site.line),
         ("__FILE__", Some(site)) => {
             let name = sources.files[site.file].name.file_name();

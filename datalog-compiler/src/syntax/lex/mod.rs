@@ -3,14 +3,18 @@
 mod condition;
 mod include;
 mod inline;
+mod load;
 mod macros;
 mod text;
 
 use std::rc::Rc;
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenTree;
 
+use super::rust_scope::RustScope;
 use crate::diagnostic::{Diagnostics, Place};
+use crate::settings::Settings;
+use crate::source::{Files, Source};
 pub use macros::spell;
 
 /// The operators of two characters. Any other sign is a token of its own.
@@ -55,8 +59,13 @@ impl Token {
 }
 
 /// The whole program, with its includes in place, its brackets paired and an end token.
-pub fn tokens(input: TokenStream, textbook: bool, report: &mut Diagnostics) -> Vec<Token> {
-    let mut tokens = include::splice(inline::flatten(input), textbook, report);
+pub fn tokens(
+    sources: &[Source],
+    settings: &Settings,
+    files: &dyn Files,
+    report: &mut Diagnostics,
+) -> (Vec<Token>, RustScope) {
+    let (mut tokens, rust_scope) = include::splice(sources, settings, files, report);
     let call_site = Place::inline(proc_macro2::Span::call_site());
     let last = tokens.last().map_or(call_site, |token| token.place);
     tokens.push(Token::new(Kind::End, "", last));
@@ -78,5 +87,5 @@ pub fn tokens(input: TokenStream, textbook: bool, report: &mut Diagnostics) -> V
             None => {}
         }
     }
-    tokens
+    (tokens, rust_scope)
 }

@@ -19,7 +19,12 @@ pub fn lines(
     span: Span,
     textbook: bool,
 ) -> Result<Vec<Vec<Token>>, Diagnostic> {
-    let mut lexer = Lexer { rest: text, site: Site { file, line: 1, column: 1 }, span, textbook };
+    let mut lexer = Lexer {
+        rest: text,
+        site: Site { file, line: 1, column: 1, start: 0, end: 0 },
+        span,
+        textbook,
+    };
     let (mut lines, mut line, mut spaced) = (Vec::new(), Vec::new(), true);
     while !lexer.rest.is_empty() {
         if let Some(length) = lexer.blank(line.last())? {
@@ -29,7 +34,8 @@ pub fn lines(
             spaced = true;
             continue;
         }
-        let (place, (kind, length)) = (lexer.place(), lexer.token()?);
+        let (kind, length) = lexer.token()?;
+        let place = lexer.place(length);
         line.push(Token {
             spaced: std::mem::take(&mut spaced),
             ..Token::new(kind, lexer.advance(length), place)
@@ -40,8 +46,10 @@ pub fn lines(
 }
 
 impl<'a> Lexer<'a> {
-    fn place(&self) -> Place {
-        Place { site: Some(self.site), ..Place::inline(self.span) }
+    /// The place of the next `length` bytes.
+    fn place(&self, length: usize) -> Place {
+        let site = Site { end: self.site.start + length as u32, ..self.site };
+        Place { site: Some(site), ..Place::inline(self.span) }
     }
 
     fn advance(&mut self, length: usize) -> &'a str {
@@ -52,6 +60,7 @@ impl<'a> Lexer<'a> {
                 (self.site.line, self.site.column) = (self.site.line + 1, 1);
             }
         }
+        self.site.start += length as u32;
         self.rest = rest;
         taken
     }
@@ -64,7 +73,8 @@ impl<'a> Lexer<'a> {
             [b'/', b'/', ..] => Some(line()),
             [b'%', ..] if self.textbook && between_rules() => Some(line()),
             [b'/', b'*', ..] => {
-                let unclosed = || Diagnostic::new(self.place(), "this comment has no closing `*/`");
+                let unclosed =
+                    || Diagnostic::new(self.place(2), "this comment has no closing `*/`");
                 Some(self.rest[2..].find("*/").ok_or_else(unclosed)? + 4)
             }
             [b'\\', b'\n', ..] => Some(2),
@@ -120,6 +130,6 @@ impl<'a> Lexer<'a> {
             }
         }
         let message = format!("this text has no closing `{quote}`");
-        Err(Diagnostic::new(self.place(), message))
+        Err(Diagnostic::new(self.place(1), message))
     }
 }

@@ -1,6 +1,6 @@
 //! Stores each `eqrel` relation as its classes, in linear space.
 //!
-//! This pass alone rewrites the checked program, so that no message ever names its helpers.
+//! This comes after the checks, so that no message ever names its helpers.
 
 use proc_macro2::Span;
 
@@ -25,23 +25,18 @@ pub fn classes(program: &mut Program) {
         }
         let ty = relation.columns[0].ty;
         *entry = Some((classes, ty));
+        let name = format!("{}:classes", relation.name);
         let helper = Relation {
-            name: format!("{}:classes", relation.name),
-            columns: relation.columns.clone(),
-            field: None,
-            docs: Vec::new(),
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-            print_size: false,
             size_limit: relation.size_limit.take(),
             policy: std::mem::take(&mut relation.policy),
-            origin: relation.origin.clone(),
+            ..Relation::private(name, relation.columns.clone(), &relation.origin)
         };
+        let text = format!("{} is an equivalence", relation.name);
         if !relation.inputs.is_empty() {
-            bridges.push((copy(relation, pairs, classes), false));
+            bridges.push((Rule::copy(relation, pairs, classes, text.clone()), false));
         }
         if !relation.outputs.is_empty() || relation.print_size {
-            bridges.push((copy(relation, pairs, pairs), true));
+            bridges.push((Rule::copy(relation, pairs, pairs, text), true));
         }
         program.relations.push(helper);
     }
@@ -59,24 +54,6 @@ pub fn classes(program: &mut Program) {
             read_classes(&mut rule.body, &mut rule.variables, &table, false);
         }
         program.rules.push(rule);
-    }
-}
-
-/// `to(x, y) :- from(x, y).`
-fn copy(declared: &Relation, from: RelationId, to: RelationId) -> Rule {
-    let atom =
-        |relation| Atom { relation, arguments: vec![Argument::Variable(0), Argument::Variable(1)] };
-    let variables = declared
-        .columns
-        .iter()
-        .map(|column| Variable { name: Some(column.name.clone()), ty: column.ty });
-    Rule {
-        head: atom(to),
-        body: vec![Literal::Atom(atom(from))],
-        variables: variables.collect(),
-        retracts: false,
-        text: format!("{} is an equivalence", declared.name),
-        origin: declared.origin.clone(),
     }
 }
 

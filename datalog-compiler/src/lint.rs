@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Lint};
+use crate::settings::Settings;
 use crate::syntax::ast::{DirectiveKind, Items, Rule};
 use crate::syntax::{Role, Visit};
 
@@ -13,12 +14,12 @@ const FLAGS: [(&str, &str); 5] = [
     ("output-dir", "pass `-D` to the program"),
     ("provenance", "use `#[datalog(explain)]`"),
     ("profile", "pass `--profile` to the program"),
-    ("macro", "use `#define`"),
+    ("macro", "use `#[datalog(define = \"…\")]`, or `-M` with the command"),
 ];
 const LIBRARIES: [&str; 2] = ["libraries", "library-dir"];
 
 /// Warns of what is legal but probably a mistake.
-pub fn lints(items: &mut Items, textbook: bool, report: &mut Diagnostics) {
+pub fn lint(items: &mut Items, settings: &Settings, report: &mut Diagnostics) {
     let is_quiet = items.pragma("no-warn").next().is_some();
     for (key, _) in &items.pragmas {
         if LIBRARIES.contains(&&*key.text) {
@@ -34,7 +35,7 @@ pub fn lints(items: &mut Items, textbook: bool, report: &mut Diagnostics) {
     }
     relations(items, report);
     // Lectures name every variable.
-    if !textbook {
+    if !settings.textbook {
         for heads in items.rules.chunk_by_mut(|a, b| a.source == b.source) {
             single_uses(heads, report);
         }
