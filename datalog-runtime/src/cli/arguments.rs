@@ -1,6 +1,5 @@
 //! The command line.
 
-use std::ffi::OsString;
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -8,7 +7,7 @@ use std::time::Duration;
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 
-use super::inspection::{self, Inspection};
+use super::inspection::Inspection;
 use crate::Options;
 use crate::inspect::Inspector;
 use crate::io::{Directive, Port};
@@ -25,20 +24,12 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    /// An error is wrong usage, or a request for help. `files` ends the help.
-    pub(super) fn parse(
-        words: impl Iterator<Item = OsString>,
+    /// An error is wrong usage of `command`.
+    pub(super) fn new(
+        command: &mut Command,
+        matches: ArgMatches,
         inspector: &Inspector,
-        files: String,
     ) -> Result<Self, clap::Error> {
-        let name = inspector.schema.name.as_str();
-        let mut command = Command::new(name)
-            .about(format!("Runs the Datalog program {name} on fact files"))
-            .args_override_self(true)
-            .args(flags())
-            .args(inspection::flags())
-            .after_help(files);
-        let matches = command.try_get_matches_from_mut(words)?;
         let inspection = Inspection::new(&matches, inspector);
         let inspection =
             inspection.map_err(|why| command.error(ErrorKind::ValueValidation, why))?;
@@ -63,7 +54,7 @@ impl Arguments {
     }
 }
 
-fn flags() -> impl IntoIterator<Item = Arg> {
+pub(super) fn flags() -> impl IntoIterator<Item = Arg> {
     let flag = |name, help| Arg::new(name).long(name).help(help);
     let path = |name, kind, help| {
         let flag: Arg = flag(name, help);

@@ -23,7 +23,7 @@ pub(super) struct Inspection {
 }
 
 /// A row to explain.
-struct Question {
+pub struct Question {
     relation: usize,
     values: Vec<String>,
 }
@@ -72,8 +72,7 @@ impl Inspection {
     ) -> Result<String, Box<dyn std::error::Error>> {
         let mut text = String::new();
         for question in &self.questions {
-            let row = question.words(inspector)?;
-            text += &match inspector.explain(parts.reborrow(), options, question.relation, &row)? {
+            text += &match question.explain(inspector, parts.reborrow(), options)? {
                 Explanation::Proof(proof) if self.draws => proof.to_dot(),
                 explanation => explanation.to_string(),
             };
@@ -83,7 +82,8 @@ impl Inspection {
 }
 
 impl Question {
-    fn parse(text: &str, inspector: &Inspector) -> Result<Self, String> {
+    /// Reads a row such as `path(1, 3)`. An error says what is wrong with it.
+    pub fn parse(text: &str, inspector: &Inspector) -> Result<Self, String> {
         if !inspector.description.explains {
             return Err("the program was built without `#[datalog(explain)]`".into());
         }
@@ -106,7 +106,19 @@ impl Question {
         }
     }
 
-    fn words(&self, inspector: &Inspector) -> Result<Vec<u32>, String> {
+    /// Why the row holds, or why not.
+    pub fn explain(
+        &self,
+        inspector: &Inspector,
+        parts: Parts,
+        options: &Options,
+    ) -> Result<Explanation, Box<dyn std::error::Error>> {
+        let (relation, row) = self.row(inspector)?;
+        Ok(inspector.explain(parts, options, relation, &row)?)
+    }
+
+    /// The relation, and the words of the row.
+    pub fn row(&self, inspector: &Inspector) -> Result<(usize, Vec<u32>), String> {
         let name = &inspector.schema.relations[self.relation].name;
         let columns = (1..).zip(inspector.columns(self.relation).zip(&self.values));
         let words = columns.map(|(column, (reader, text))| {
@@ -114,7 +126,7 @@ impl Question {
                 format!("cannot explain `{name}`: `{text}` is no known value for column {column}")
             })
         });
-        words.collect()
+        Ok((self.relation, words.collect::<Result<_, _>>()?))
     }
 }
 

@@ -14,6 +14,8 @@ use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Instant;
 
+use clap::{Arg, ArgMatches, Command};
+
 use crate::inspect::{Inspect, Inspector};
 use crate::io::{FileError, Outlet, Plan, Port, ReadFacts, WriteFacts, read_folder};
 use crate::options::Progress;
@@ -21,6 +23,7 @@ use crate::program::Parts;
 use crate::threads::Threads;
 use crate::{Options, Report};
 use arguments::Arguments;
+pub use inspection::Question;
 use profile::Profile;
 use progress::Ticker;
 
@@ -34,7 +37,6 @@ use progress::Ticker;
 /// Call it last: it leaves the program's memory for the end of the process to free.
 #[must_use]
 pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
-    allocator::map_large_arrays();
     let mut program = ManuallyDrop::new(P::default());
     let batch = Batch {
         inputs: program.input_ports(),
@@ -42,31 +44,51 @@ pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
         sizes: P::SIZES,
         inspector: Inspector::of(&mut *program),
     };
-    program.with_parts(|parts| batch.main(parts))
+    let mut command = batch.command();
+    match command.try_get_matches_from_mut(std::env::args_os()) {
+        Ok(matches) => program.with_parts(|parts| batch.main(parts, &mut command, matches)),
+        Err(usage) => print_usage(&usage),
+    }
 }
 
 /// What a program reads, writes and prints.
-struct Batch<'p> {
-    inputs: Vec<Port<'p>>,
-    outputs: Vec<Port<'p>>,
-    sizes: &'static [(&'static str, usize)],
-    inspector: Inspector<'p>,
+pub struct Batch<'p> {
+    /// The `.input` relations.
+    pub inputs: Vec<Port<'p>>,
+    /// The `.output` relations.
+    pub outputs: Vec<Port<'p>>,
+    /// The name and store of each `.printsize` relation.
+    pub sizes: &'static [(&'static str, usize)],
+    /// For goals, proofs and traces.
+    pub inspector: Inspector<'p>,
 }
 
 impl Batch<'_> {
-    fn main(&self, parts: Parts) -> ExitCode {
-        let files = arguments::describe_files(&self.inputs, &self.outputs, self.sizes);
-        let arguments = Arguments::parse(std::env::args_os(), &self.inspector, files);
+    /// The flags that [`main`](Self::main) reads.
+    pub fn flags() -> impl Iterator<Item = Arg> {
+        arguments::flags().into_iter().chain(inspection::flags())
+    }
+
+    fn command(&self) -> Command {
+        let name = self.inspector.schema.name.as_str();
+        Command::new(name)
+            .about(format!("Runs the Datalog program {name} on fact files"))
+            .args_override_self(true)
+            .args(Self::flags())
+            .after_help(arguments::describe_files(&self.inputs, &self.outputs, self.sizes))
+    }
+
+    /// Does what `matches` ask for. They come from `command`, which has the [`flags`](Self::flags).
+    pub fn main(&self, parts: Parts, command: &mut Command, matches: ArgMatches) -> ExitCode {
+        allocator::map_large_arrays();
+        let arguments = Arguments::new(command, matches, &self.inspector);
         match arguments.map(|arguments| self.run(parts, &arguments)) {
             Ok(Ok(())) => ExitCode::SUCCESS,
             Ok(Err(error)) => {
                 say(&format!("error: {error}\n"));
                 ExitCode::FAILURE
             }
-            Err(usage) => {
-                let _ = usage.print();
-                ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
-            }
+            Err(usage) => print_usage(&usage),
         }
     }
 
@@ -79,16 +101,15 @@ impl Batch<'_> {
             Some(path) if path == Path::new("-") => Some(Outlet::Stdout),
             path => path.map(Outlet::prepare).transpose()?,
         };
-        let threads = Threads::new(arguments.options.threads);
 
         let start = Instant::now();
-        self.read(&mut parts, &arguments.facts, &threads)?;
+        self.read(&mut parts, &arguments.facts, &arguments.options)?;
         let reading = start.elapsed();
 
         let (report, answers) = self.compute(&mut parts, arguments)?;
 
         let start = Instant::now();
-        plan.write(parts.stores, &threads)?;
+        plan.write(parts.stores, &Threads::new(arguments.options.threads))?;
         let size = |&(name, store): &(_, usize)| format!("{name}\t{}\n", parts.stores[store].len());
         Outlet::Stdout.write_text(&self.sizes.iter().map(size).collect::<String>())?;
 
@@ -126,7 +147,14 @@ impl Batch<'_> {
         Ok((report, answers + &inspection.explanations(inspector, parts, options)?))
     }
 
-    fn read(&self, parts: &mut Parts, folder: &Path, threads: &Threads) -> Result<(), FileError> {
+    /// Fills the inputs from `folder`, and prints any warnings.
+    pub fn read(
+        &self,
+        parts: &mut Parts,
+        folder: &Path,
+        options: &Options,
+    ) -> Result<(), FileError> {
+        let threads = &Threads::new(options.threads);
         let mut directives = self.inputs.iter().flat_map(|port| port.directives);
         let may_be_typed = directives.any(|it| it.is_stream());
         let ticker = (!may_be_typed).then(|| Ticker::start(|| "reading the inputs".into()));
@@ -143,6 +171,12 @@ fn evaluate(parts: &mut Parts, options: Options) -> Result<Report, crate::Error>
     let ticker = Ticker::start(move || progress::describe(&watched, schema));
     let options = Options { progress: ticker.is_live().then_some(progress), ..options };
     parts.reborrow().run(&options)
+}
+
+/// Prints the help, or what is wrong with the arguments.
+fn print_usage(usage: &clap::Error) -> ExitCode {
+    let _ = usage.print();
+    ExitCode::from(if usage.use_stderr() { 2 } else { 0 })
 }
 
 /// Writes to standard error, where a failure has nowhere to be reported.

@@ -6,6 +6,7 @@ use super::value::{equations, order};
 use super::{Inspector, Value};
 use crate::engine::Session;
 use crate::program::Parts;
+use crate::schema::QueryInfo;
 use crate::{Error, Options};
 
 /// The answers to one goal `?- body.`
@@ -47,19 +48,38 @@ impl fmt::Display for Answers {
 }
 
 impl Inspector<'_> {
-    pub(crate) fn goals(&self, parts: Parts, options: &Options) -> Result<Vec<Answers>, Error> {
+    /// The answers to each goal, in written order.
+    pub fn goals(&self, parts: Parts, options: &Options) -> Result<Vec<Answers>, Error> {
         let mut session = Session::open_for_questions(parts, options);
-        let mut answers = Vec::new();
-        for goal in self.description.queries.iter().filter(|it| it.is_goal) {
-            let (store, mut rows) = (session.answer(&goal.routes, &[])?, Vec::new());
-            let mut cursor = store.cursor();
-            while let Some(row) = cursor.next_row() {
-                rows.push(self.values(goal.routes[0].answers, row));
-            }
-            rows.sort_by(|left, right| order(left, right));
-            let variables = goal.free.iter().map(String::as_str).collect();
-            answers.push(Answers { goal: &goal.text, variables, rows });
+        let goals = self.description.queries.iter().filter(|query| query.is_goal);
+        goals.map(|goal| self.answers(&mut session, goal, &[])).collect()
+    }
+
+    /// The answers to a query, given the words of its bound values.
+    pub fn ask(
+        &self,
+        parts: Parts,
+        options: &Options,
+        query: usize,
+        bound: &[u32],
+    ) -> Result<Answers, Error> {
+        let mut session = Session::open_for_questions(parts, options);
+        self.answers(&mut session, &self.description.queries[query], bound)
+    }
+
+    fn answers(
+        &self,
+        session: &mut Session,
+        query: &'static QueryInfo,
+        bound: &[u32],
+    ) -> Result<Answers, Error> {
+        let (store, mut rows) = (session.answer(&query.routes, bound)?, Vec::new());
+        let mut cursor = store.cursor();
+        while let Some(row) = cursor.next_row() {
+            rows.push(self.values(query.routes[0].answers, row));
         }
-        Ok(answers)
+        rows.sort_by(|left, right| order(left, right));
+        let variables = query.free.iter().map(String::as_str).collect();
+        Ok(Answers { goal: &query.text, variables, rows })
     }
 }

@@ -130,7 +130,8 @@ pub fn explain<P: Inspect>(
 }
 
 /// Turns a program's words into values.
-pub(crate) struct Inspector<'a> {
+#[doc(hidden)]
+pub struct Inspector<'a> {
     pub(crate) schema: &'static Schema,
     pub(crate) description: &'static Description,
     readers: Vec<Reader<'a>>,
@@ -138,14 +139,21 @@ pub(crate) struct Inspector<'a> {
 
 impl<'a> Inspector<'a> {
     pub(crate) fn of<P: Inspect + 'a>(program: &mut P) -> Self {
-        Self {
-            schema: program.with_parts(|parts| parts.engine.schema()),
-            description: P::description(),
-            readers: program.readers(),
-        }
+        let schema = program.with_parts(|parts| parts.engine.schema());
+        Self::new(schema, P::description(), program.readers())
     }
 
-    pub(crate) fn explain(
+    /// There is a reader for each codec.
+    pub fn new(
+        schema: &'static Schema,
+        description: &'static Description,
+        readers: Vec<Reader<'a>>,
+    ) -> Self {
+        Self { schema, description, readers }
+    }
+
+    /// Explains the row of `relation` that has these words.
+    pub fn explain(
         &self,
         parts: Parts,
         options: &Options,
@@ -161,11 +169,12 @@ impl<'a> Inspector<'a> {
     }
 
     /// The reader of each of a relation's columns.
-    pub(crate) fn columns(&self, relation: usize) -> impl ExactSizeIterator<Item = &Reader<'a>> {
+    pub fn columns(&self, relation: usize) -> impl ExactSizeIterator<Item = &Reader<'a>> {
         self.description.columns[relation].iter().map(|&codec| &self.readers[codec])
     }
 
-    fn values(&self, relation: usize, row: &[u32]) -> Vec<Value> {
+    /// The values of a row of `relation`.
+    pub fn values(&self, relation: usize, row: &[u32]) -> Vec<Value> {
         self.columns(relation).zip(row).map(|(reader, &word)| reader.value(word)).collect()
     }
 

@@ -37,8 +37,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The word of the value that `text` spells, without quotation marks.
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command line has text"))]
-    pub(crate) fn word(&self, text: &str) -> Option<u32> {
+    pub fn word(&self, text: &str) -> Option<u32> {
         self.0.word(text)
     }
 }
