@@ -2,7 +2,10 @@
 #![cfg(feature = "io")]
 
 mod options;
+#[cfg(unix)]
+mod places;
 mod reading;
+mod rows;
 mod types;
 mod writing;
 

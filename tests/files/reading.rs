@@ -121,7 +121,8 @@ fn spaces_after_a_guessed_delimiter_are_kept_with_a_warning() {
 #[test]
 fn column_names_are_skipped_where_they_cannot_be_data() {
     assert_clean(format!("item\tamount\tprice\n{CLEAN}"));
-    assert_clean(format!("Stock, May\n\nITEM\t Amount\t\"Price\"\n{CLEAN}"));
+    let titled = read("stock", format!("Stock, May\n\nITEM\t Amount\t\"Price\"\n{CLEAN}"));
+    assert_eq!((titled.0.stock.len(), titled.1.len()), (2, 1));
     assert_refused("stock", "price\titem\tamount\n", 1, &["another order"]);
     let (shop, _) = read("stock", "Stock;;\nItem;Amount;Price\na;1;2\n");
     assert_eq!(shop.stock.len(), 1);
@@ -134,8 +135,8 @@ fn column_names_that_could_be_data_are_kept_with_a_warning() {
     for (text, place) in [("Short\tLong\na\tb\n", ":1:"), ("Names\nShort\tLong\na\tb\n", ":2:")] {
         let (shop, warnings) = read("alias", text);
         assert!(shop.alias.len() == 2 && shop.alias.contains(("Short", "Long")));
-        assert_eq!(warnings.len(), 1);
-        assert_says(&warnings[0], &[place, "headers=true"]);
+        assert_eq!(warnings.len(), if place == ":1:" { 1 } else { 2 });
+        assert_says(warnings.last().unwrap(), &[place, "headers=true"]);
     }
     assert_says(&read("tag", "Tags\nname\na\n").1[0], &[":2:", "headers=true"]);
     assert_says(&read("alias", "long\tshort\n").1[0], &["another order", "`columns`"]);

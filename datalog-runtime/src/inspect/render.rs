@@ -8,6 +8,9 @@ use super::{Node, Proof, Reason};
 
 /// A deeper node starts a tree of its own, since indentation would grow with the square of the height.
 const DEEPEST: usize = 16;
+/// The most characters in a line of a picture. Graphviz refuses a string of 16 KiB, and a label has
+/// three lines, in which a character may take five bytes.
+const LONGEST_IN_PICTURE: usize = 500;
 
 impl fmt::Display for Proof {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -94,8 +97,19 @@ fn substitution(node: Node) -> String {
     equations(node.substitution().iter().map(|(name, value)| (*name, value)))
 }
 
-/// Text for inside a DOT string, which reads backslashes and entities.
+/// Text for inside a DOT string, which reads backslashes and entities. A long text loses its middle.
 fn escaped(text: &str) -> String {
+    let letters: Vec<_> = text.chars().collect();
+    let text = match letters.len().checked_sub(LONGEST_IN_PICTURE) {
+        Some(cut @ 1..) => {
+            let half = LONGEST_IN_PICTURE / 2;
+            let [start, end] = [&letters[..half], &letters[half + cut..]].map(String::from_iter);
+            format!("{start} … {cut} more characters … {end}")
+        }
+        _ => text.into(),
+    };
     let text = text.replace('\\', "\\\\").replace('"', "\\\"");
-    text.replace('&', "&amp;").replace(char::is_control, " ")
+    // Graphviz would copy these into SVG, which cannot hold them.
+    let is_unfit = |letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}');
+    text.replace('&', "&amp;").replace(is_unfit, " ")
 }

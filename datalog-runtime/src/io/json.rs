@@ -50,7 +50,7 @@ impl<'t> Tokens<'t> {
     /// The content of a string, or a number or a truth value as it is written.
     pub(crate) fn scalar(&mut self) -> Result<Cow<'t, str>, String> {
         if self.peek() == Some(b'"') {
-            return self.string();
+            return self.string(None);
         }
         let is_part = |byte: &u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
         let (token, rest) = (self.rest).split_at(self.rest.bytes().take_while(is_part).count());
@@ -64,7 +64,14 @@ impl<'t> Tokens<'t> {
         Err(self.unexpected("a string, a number, `true` or `false`"))
     }
 
-    fn string(&mut self) -> Result<Cow<'t, str>, String> {
+    /// The key of an object's item, and its colon. A key that is no text is no column's name.
+    fn key(&mut self) -> Result<Cow<'t, str>, String> {
+        let key = self.string(Some(char::REPLACEMENT_CHARACTER))?;
+        self.expect(":").map(|()| key)
+    }
+
+    /// JSON allows half of a surrogate pair, but text cannot hold it: `half` stands in for one.
+    fn string(&mut self, half: Option<char>) -> Result<Cow<'t, str>, String> {
         if !self.take("\"") {
             return Err(self.unexpected("a key in double quotation marks"));
         }
@@ -79,22 +86,27 @@ impl<'t> Tokens<'t> {
                 false => unescaped.push_str(plain),
             }
             let bad = || format!("a string has a bad escape at {}", excerpt(rest));
-            unescaped.push(self.escape().ok_or_else(bad)?);
+            unescaped.push(self.escape(half).ok_or_else(bad)?);
         }
     }
 
     /// The character that the text after a backslash stands for.
-    fn escape(&mut self) -> Option<char> {
+    fn escape(&mut self, half: Option<char>) -> Option<char> {
         let (letter, rest) = self.rest.split_at_checked(1)?;
         self.rest = rest;
         if letter != "u" {
             return Some(b"\"\\/\x08\x0c\n\r\t"["\"\\/bfnrt".find(letter)?].into());
         }
         let first = self.code_unit()?;
-        char::from_u32(first.into()).or_else(|| {
-            self.rest = self.rest.strip_prefix("\\u")?;
-            char::decode_utf16([first, self.code_unit()?]).next()?.ok()
-        })
+        char::from_u32(first.into()).or_else(|| self.complete_pair(first)).or(half)
+    }
+
+    /// Takes the second half of a surrogate pair, if that is next.
+    fn complete_pair(&mut self, first: u16) -> Option<char> {
+        let mut ahead = Tokens { rest: self.rest.strip_prefix("\\u")? };
+        let letter = char::decode_utf16([first, ahead.code_unit()?]).next()?.ok()?;
+        self.rest = ahead.rest;
+        Some(letter)
     }
 
     fn code_unit(&mut self) -> Option<u16> {
@@ -103,24 +115,43 @@ impl<'t> Tokens<'t> {
         u16::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))
     }
 
-    /// Passes over any one value.
+    /// Passes over any one value, which must be well formed.
     fn skip(&mut self) -> Result<(), String> {
         let mut closers = Vec::new();
         loop {
-            if self.take("[") {
-                closers.push("]");
-            } else if self.take("{") {
-                closers.push("}");
-            } else if closers.last().is_some_and(|closer| self.take(closer)) {
-                closers.pop();
-            } else if !(self.take("null")
-                || !closers.is_empty() && (self.take(",") || self.take(":")))
-            {
-                self.scalar()?;
+            let opened = [("[", "]"), ("{", "}")].into_iter().find(|pair| self.take(pair.0));
+            match opened {
+                Some((_, closer)) if !self.take(closer) => closers.push(closer),
+                _ => {
+                    if opened.is_none() {
+                        self.skip_scalar()?;
+                    }
+                    while closers.pop_if(|closer| self.take(closer)).is_some() {}
+                    match closers.last() {
+                        Some(closer) => self.expect_comma(closer)?,
+                        None => return Ok(()),
+                    }
+                }
             }
-            if closers.is_empty() {
-                return Ok(());
+            if closers.last() == Some(&"}") {
+                self.key()?;
             }
+        }
+    }
+
+    fn skip_scalar(&mut self) -> Result<(), String> {
+        match self.peek() {
+            Some(b'"') => self.string(Some(char::REPLACEMENT_CHARACTER)).map(drop),
+            _ if self.take("null") => Ok(()),
+            _ => self.scalar().map(drop),
+        }
+    }
+
+    /// Takes the comma between two items of what `closer` would end.
+    fn expect_comma(&mut self, closer: &str) -> Result<(), String> {
+        match self.take(",") {
+            true => Ok(()),
+            false => Err(self.unexpected(&format!("`,` or `{closer}`"))),
         }
     }
 }
@@ -144,12 +175,11 @@ impl Slots {
         let (count, closer) = (self.words.len(), if self.is_object { "}" } else { "]" });
         while !tokens.take(closer) {
             let is_first = std::mem::take(&mut self.is_empty);
-            if !is_first && !tokens.take(",") {
-                return Err(tokens.unexpected(&format!("`,` or `{closer}`")));
+            if !is_first {
+                tokens.expect_comma(closer)?;
             }
             let slot = if self.is_object {
-                let key = tokens.string()?;
-                tokens.expect(":")?;
+                let key = tokens.key()?;
                 (0..count).find(|&slot| name(slot) == key)
             } else {
                 Some(if is_first { 0 } else { self.current + 1 })

@@ -24,7 +24,7 @@ pub use port::{Directive, Port};
 pub(crate) use {json::write_string as write_json_string, write::Outlet};
 pub(crate) use {port::Column, read::read_folder, write::Plan};
 
-use crate::Options;
+use crate::options::Options;
 use crate::program::Program;
 use crate::threads::Threads;
 

@@ -41,6 +41,15 @@ impl Directive {
         found.map(|option| option.1)
     }
 
+    pub(crate) fn has(self, key: &str) -> bool {
+        self.get(key).is_some()
+    }
+
+    /// For each column, the position of its cell, if the `columns` option gives them.
+    pub(crate) fn positions(self) -> Option<Vec<usize>> {
+        Some(self.get("columns")?.split(':').flat_map(|number| number.trim().parse()).collect())
+    }
+
     pub(crate) fn is_set(self, key: &str) -> bool {
         self.get(key) == Some("true")
     }
@@ -68,15 +77,15 @@ impl Directive {
     pub(crate) fn compresses(self) -> bool {
         match self.get("compress") {
             Some(choice) => choice == "true",
-            None => self.get("filename").is_some_and(|it| it.ends_with(".gz")),
+            None => self.get("filename").is_some_and(|name| name.ends_with(".gz")),
         }
     }
 
     /// Whether both give the same bytes, wherever those go.
     pub(crate) fn writes_like(self, other: Self) -> bool {
-        let looks = |it: Self| {
-            let flags = [it.is_set("headers"), it.is_set("rfc4180"), it.compresses()];
-            (it.syntax(), it.get("format"), it.get("delimiter"), flags)
+        let looks = |output: Self| {
+            let flags = [output.is_set("headers"), output.is_set("rfc4180"), output.compresses()];
+            (output.syntax(), output.get("format"), output.get("delimiter"), flags)
         };
         looks(self) == looks(other)
     }

@@ -74,7 +74,7 @@ fn cause(text: &str) -> String {
     let without = |marks: &[char]| is_number(&text.replace(marks, ""));
     let cause = if text.is_empty() {
         "the cell is empty, and a number is needed"
-    } else if MISSING.iter().any(|it| it.eq_ignore_ascii_case(text)) {
+    } else if MISSING.iter().any(|mark| mark.eq_ignore_ascii_case(text)) {
         "it marks a missing value, and a number is needed"
     } else if is_number(text) {
         "the column takes whole numbers, with no decimal point or exponent"

@@ -93,14 +93,14 @@ impl<'p> Builder<'p> {
         let (listed, hasher) = (&mut self.listed, &self.hasher);
         let key = (column as u32, text.as_bytes());
         let hash = hasher.hash_one(key);
-        if let Some(number) = self.tickets.find(hash, |&it| listed.key(it) == key) {
+        if let Some(number) = self.tickets.find(hash, |&number| listed.key(number) == key) {
             return Ok(TICKET | number);
         }
         format.check(text)?;
         let (number, start) = (listed.entries.len() as u32, listed.texts.len() as u32);
         listed.texts.push_str(text);
         listed.entries.push(Entry { column: key.0, text: start..listed.texts.len() as u32 });
-        let rehash = |&it: &u32| hasher.hash_one(listed.key(it));
+        let rehash = |&number: &u32| hasher.hash_one(listed.key(number));
         self.tickets.insert_unique(hash, number, rehash);
         Ok(TICKET | number)
     }
@@ -122,7 +122,8 @@ impl Batch {
         if listed.entries.is_empty() {
             return Ok(words);
         }
-        let encode = |it: &Entry| columns[it.column as usize].format.encode(listed.text(it));
+        let encode =
+            |entry: &Entry| columns[entry.column as usize].format.encode(listed.text(entry));
         let redeemed: Vec<u32> = listed.entries.iter().map(encode).collect::<Result<_, _>>()?;
         for (position, column) in columns.iter().enumerate() {
             if column.format.is_numbered {

@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::io::lines::{LONGEST_ROW, whole_lines};
+use crate::io::lines::{LONGEST_ROW, LineEnd};
 
 /// The usual size of a block: large enough to be one chunk of a store, small enough for a cache.
 const BLOCK: usize = if cfg!(test) { 256 } else { 1 << 20 };
@@ -33,22 +33,24 @@ pub(super) struct Blocks<R> {
 
 impl<R: Read> Blocks<R> {
     pub(super) fn open(mut source: R) -> io::Result<Self> {
-        let mut carried = Vec::new();
-        source.by_ref().take(BLOCK as u64).read_to_end(&mut carried)?;
-        Ok(Self {
-            is_drained: carried.len() < BLOCK,
-            source,
-            carried,
-            taken: 0,
-            is_finished: false,
-        })
+        // Only a first LF tells that the CRs before it may be text.
+        let (mut carried, mut is_drained, mut has_feed) = (Vec::new(), false, false);
+        while !is_drained && !has_feed && carried.len() < LONGEST_ROW {
+            let count = source.by_ref().take(BLOCK as u64).read_to_end(&mut carried)?;
+            has_feed = memchr::memchr(b'\n', &carried[carried.len() - count..]).is_some();
+            is_drained = count < BLOCK;
+        }
+        Ok(Self { source, carried, is_drained, taken: 0, is_finished: false })
     }
 
     /// The first lines of the stream. Call it before [`next`](Self::next).
     pub(super) fn head(&self) -> &[u8] {
         match self.is_drained {
             true => &self.carried,
-            false => &self.carried[..whole_lines(&self.carried)],
+            false => match LineEnd::Lf.whole_lines(&self.carried) {
+                0 => &self.carried[..LineEnd::Any.whole_lines(&self.carried)],
+                length => &self.carried[..length],
+            },
         }
     }
 

@@ -3,7 +3,8 @@
 use std::io::{self, BufRead, BufReader, Chain, Cursor, Read};
 
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
+
+use super::gzip::{self, Gzip};
 
 /// How many leading bytes decide the encoding.
 const HEAD: usize = 4096;
@@ -24,16 +25,16 @@ pub(super) struct Text<R> {
 
 enum Unpacked<R> {
     Plain(Peeked<R>),
-    Gzip(Box<MultiGzDecoder<Peeked<R>>>),
+    Gzip(Box<Gzip<Peeked<R>>>),
 }
 
 impl<R: Read> Text<R> {
     /// What the bytes say of themselves counts for more than the `declared` encoding.
     pub(super) fn open(source: R, declared: Option<&str>) -> io::Result<Self> {
-        let source = peek(source, 2)?;
-        let mut bytes = match source.get_ref().0.get_ref()[..] {
-            [0x1f, 0x8b] => peek(Unpacked::Gzip(MultiGzDecoder::new(source).into()), HEAD)?,
-            _ => peek(Unpacked::Plain(source), HEAD)?,
+        let source = peek(source, gzip::MAGIC.len())?;
+        let mut bytes = match *source.get_ref().0.get_ref() == gzip::MAGIC {
+            true => peek(Unpacked::Gzip(Gzip::new(source).into()), HEAD)?,
+            false => peek(Unpacked::Plain(source), HEAD)?,
         };
         let declared = declared.and_then(|label| Encoding::for_label(label.as_bytes()));
         let head = bytes.get_mut().0;
@@ -89,13 +90,7 @@ impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         match self {
             Self::Plain(source) => source.read(buffer),
-            Self::Gzip(source) => source.read(buffer).map_err(|error| match error.kind() {
-                kind @ (io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput) => {
-                    let cause = format!("the gzip data is damaged or cut short ({error})");
-                    io::Error::new(kind, cause)
-                }
-                _ => error,
-            }),
+            Self::Gzip(source) => source.read(buffer),
         }
     }
 }
@@ -133,7 +128,7 @@ pub(super) fn foreign(start: &[u8]) -> Option<&'static str> {
         (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
         (b"\xfd7zXZ", "compressed with xz"),
         (b"BZh91AY", "compressed with bzip2"),
-        (b"\x1f\x8b", "compressed twice"),
+        (&gzip::MAGIC, "compressed twice"),
     ];
     let found = kinds.iter().find(|kind| start.starts_with(kind.0));
     found.map(|kind| kind.1)

@@ -2,9 +2,8 @@
 
 use super::batch::{Builder, Remark};
 use super::quick::Quick;
-use crate::io::dialect::{Cells, Dialect};
+use crate::io::dialect::{Cells, Dialect, cells_for};
 use crate::io::error::{counted, excerpt};
-use crate::io::lines::{line_ends, split_line};
 use crate::io::{Directive, Port};
 
 /// Reads the blocks of one delimited file.
@@ -31,11 +30,8 @@ impl<'p> Delimited<'p> {
     pub(super) fn new(port: &'p Port<'p>, directive: Directive, dialect: Dialect) -> Self {
         let arity = port.columns.len();
         let cuts = arity == 1 && dialect.delimiter != "\t" && !dialect.quotes;
-        let (positions, spare_cells) = match directive.get("columns") {
-            Some(list) => {
-                let positions = list.split(':').flat_map(|it| it.trim().parse());
-                (positions.collect(), Spare::Ignored)
-            }
+        let (positions, spare_cells) = match directive.positions() {
+            Some(positions) => (positions, Spare::Ignored),
             None if cuts => (vec![0], Spare::Doubted),
             None => ((0..arity).collect(), Spare::Refused),
         };
@@ -52,7 +48,8 @@ impl<'p> Delimited<'p> {
         let first_row = if is_first { self.skip_preamble(text, builder)? } else { 0 };
         let mut quick = Quick::new(text, self.dialect, &self.port.columns)
             .filter(|_| self.spare_cells != Spare::Ignored);
-        let (mut at, mut lines) = (first_row, line_ends(&text.as_bytes()[..first_row]));
+        let (mut at, mut lines) =
+            (first_row, self.dialect.line_end.count(&text.as_bytes()[..first_row]));
         let mut cells = Vec::new();
         loop {
             if let Some(quick) = &mut quick {
@@ -69,7 +66,7 @@ impl<'p> Delimited<'p> {
                 }
                 Remark { offset: at, message }
             })?;
-            lines += line_ends(&text.as_bytes()[at..at + length]);
+            lines += self.dialect.line_end.count(&text.as_bytes()[at..at + length]);
             at += length;
         }
     }
@@ -92,7 +89,7 @@ impl<'p> Delimited<'p> {
                     "`{name}` has one column, so all that follows {delimiter} in a line is \
                      dropped; set `columns=\"0\"` if that is meant"
                 );
-                if builder.warnings.iter().all(|it| it.message != message) {
+                if builder.warnings.iter().all(|earlier| earlier.message != message) {
                     builder.warnings.push(Remark { offset: at, message });
                 }
             }
@@ -104,12 +101,12 @@ impl<'p> Delimited<'p> {
     pub(super) fn split<'t>(&self, text: &'t str, cells: &mut Cells<'t>) -> Result<&'t str, &str> {
         let column = |cell| match self.spare_cells {
             Spare::Ignored => {
-                let column = self.positions.iter().position(|&it| it == cell)?;
+                let column = self.positions.iter().position(|&position| position == cell)?;
                 self.port.columns.get(column)
             }
             _ => self.port.columns.get(cell),
         };
-        self.dialect.split(text, column, cells)
+        self.dialect.split_into(cells_for(&self.positions), text, column, cells)
     }
 
     /// Whether a row is nothing but space and delimiters.
@@ -128,7 +125,7 @@ impl<'p> Delimited<'p> {
             builder.words.push(0);
             return Ok(());
         }
-        if self.positions.iter().any(|&it| it >= cells.len())
+        if self.positions.iter().any(|&position| position >= cells.len())
             || self.spare_cells == Spare::Refused && self.has_spare(cells)
             || self.positions.is_empty()
         {
@@ -149,14 +146,14 @@ impl<'p> Delimited<'p> {
     }
 
     fn miscount(&self, row: &str, cells: &Cells) -> String {
-        let (name, line) = (self.port.name, excerpt(split_line(row).0));
+        let (name, line) = (self.port.name, excerpt(self.dialect.line_end.split(row).0));
         let Some(last) = self.port.columns.last() else {
             return format!("`{name}` has no columns, so its one row is `()`, not {line}");
         };
         let found = counted(cells.len(), "cell");
         let needed = counted(self.positions.len(), "column");
         let names = self.port.column_names();
-        let missing = self.positions.iter().position(|&it| it >= cells.len());
+        let missing = self.positions.iter().position(|&position| position >= cells.len());
         let fault = match missing {
             Some(column) => format!("column `{}` is missing", self.port.columns[column].name),
             None => format!("there is text after column `{}`", last.name),
@@ -167,7 +164,7 @@ impl<'p> Delimited<'p> {
 
     fn likely_cause(&self, row: &str, cells: &Cells, are_few: bool) -> String {
         let delimiter = excerpt(self.dialect.delimiter);
-        let is_rival = |it: &&str| !self.dialect.delimiter.contains(it) && row.contains(it);
+        let is_rival = |mark: &&str| !self.dialect.delimiter.contains(mark) && row.contains(mark);
         let rival = ["\t", ";", ",", "|", " "].into_iter().find(is_rival);
         match rival {
             _ if row.starts_with('{') => "if this is JSON Lines, set `format=jsonl`".into(),
@@ -178,7 +175,7 @@ impl<'p> Delimited<'p> {
                     "split at {rival} rather than {delimiter} it has {count}; if that is right, set `delimiter`"
                 )
             }
-            _ if !self.dialect.quotes && cells.iter().any(|it| is_half_quoted(it)) => {
+            _ if !self.dialect.quotes && cells.iter().any(|cell| is_half_quoted(cell)) => {
                 "if quoted cells hold delimiters or line breaks, set `rfc4180=true` and `delimiter`"
                     .into()
             }

@@ -4,14 +4,14 @@ use super::batch::{Builder, Remark};
 use super::blocks::Block;
 use crate::io::format::Class;
 use crate::io::json::{Slots, Tokens};
-use crate::io::lines::split_line;
+use crate::io::lines::LineEnd;
 
 /// Reads a block of JSON Lines.
 pub(super) fn read_lines(text: &str, builder: &mut Builder) -> Result<(), Remark> {
     let mut rest = text;
     while !rest.is_empty() {
         let offset = text.len() - rest.len();
-        let (line, next) = split_line(rest);
+        let (line, next) = LineEnd::Any.split(rest);
         read_line(&mut Tokens { rest: line }, builder).map_err(|mut message| {
             let is_array = line.trim() == "[" || line.starts_with("[{") || line.starts_with("[[");
             if offset == 0 && is_array {

@@ -13,7 +13,7 @@ use super::decode::{self, Text};
 use super::delimited::Delimited;
 use super::{Loaded, guess, json};
 use crate::io::format::Class;
-use crate::io::lines::{LONGEST_ROW, line_ends, whole_lines};
+use crate::io::lines::{LONGEST_ROW, LineEnd};
 use crate::io::port::Syntax;
 use crate::io::{Directive, FileError, Port, Warning};
 use crate::threads::{into_inner, lock};
@@ -85,8 +85,8 @@ impl<'p, R: Read> Load<'p, R> {
 
     /// Whether more threads would help. Records are numbered as they are parsed, so they get one.
     pub(super) fn is_worth_sharing(&self) -> bool {
-        let mut classes = self.parser.port.columns.iter().map(|it| &it.format.class);
-        lock(&self.blocks).is_large() && !classes.any(|it| matches!(it, Class::Record(_)))
+        let mut classes = self.parser.port.columns.iter().map(|column| &column.format.class);
+        lock(&self.blocks).is_large() && !classes.any(|class| matches!(class, Class::Record(_)))
     }
 
     /// Parses blocks until none is left. Any number of threads may call it.
@@ -98,7 +98,7 @@ impl<'p, R: Read> Load<'p, R> {
                 return;
             };
             let parsed =
-                block.map_or_else(Parsed::Stopped, |it| self.parser.parse(&it, &mut builder));
+                block.map_or_else(Parsed::Stopped, |block| self.parser.parse(&block, &mut builder));
             if !matches!(parsed, Parsed::Rows { .. }) {
                 lock(&self.blocks).finish();
             }
@@ -114,16 +114,24 @@ impl<'p, R: Read> Load<'p, R> {
 }
 
 impl Parser<'_> {
+    fn line_end(&self) -> LineEnd {
+        match &self.grammar {
+            Grammar::Delimited(delimited) => delimited.dialect.line_end,
+            Grammar::JsonLines | Grammar::JsonArray => LineEnd::Any,
+        }
+    }
+
     fn whole_rows(&self, bytes: &[u8], is_first: bool) -> usize {
         match &self.grammar {
             Grammar::Delimited(delimited) => delimited.dialect.whole_rows(bytes),
-            Grammar::JsonLines => whole_lines(bytes),
+            Grammar::JsonLines => self.line_end().whole_lines(bytes),
             Grammar::JsonArray => json::whole_items(bytes, is_first),
         }
     }
 
     fn parse(&self, block: &Block, builder: &mut Builder) -> Parsed {
-        let locate = |it: Remark| (line_ends(&block.bytes[..it.offset]), it.message);
+        let locate =
+            |remark: Remark| (self.line_end().count(&block.bytes[..remark.offset]), remark.message);
         match self.read(block, builder).map_err(locate) {
             Ok(lines) => Parsed::Rows {
                 batch: builder.take(),
@@ -148,7 +156,7 @@ impl Parser<'_> {
             Grammar::JsonLines => json::read_lines(text, builder)?,
             Grammar::JsonArray => json::read_array(text, block, builder)?,
         }
-        Ok(line_ends(block.bytes))
+        Ok(self.line_end().count(block.bytes))
     }
 
     fn undecodable(&self, block: &Block, offset: usize) -> Remark {
@@ -184,11 +192,11 @@ impl Queue {
         let at = |line, message| FileError::content(path, Some(first + line), message);
         match parsed {
             Parsed::Rows { batch, lines, warnings } => {
-                let words = batch.settle(&port.columns).map_err(|it| at(0, it))?;
-                self.loaded.chunks.extend(Some(words).filter(|it| !it.is_empty()));
+                let words = batch.settle(&port.columns).map_err(|message| at(0, message))?;
+                self.loaded.chunks.extend(Some(words).filter(|words| !words.is_empty()));
                 self.lines += lines;
                 for (line, message) in warnings {
-                    if self.loaded.warnings.iter().all(|it| it.message() != message) {
+                    if self.loaded.warnings.iter().all(|earlier| earlier.message() != message) {
                         let warning = Warning::new(path, first + line, message);
                         self.loaded.warnings.push(warning);
                     }

@@ -9,6 +9,7 @@ mod blocks;
 mod decode;
 mod delimited;
 mod guess;
+mod gzip;
 mod json;
 mod load;
 mod preamble;
@@ -117,7 +118,8 @@ impl Source {
             let path = Path::new("<stdin>");
             return read_shared(&mut io::stdin(), path, port, directive, threads);
         };
-        let mut file = File::open(path).map_err(|it| FileError::system(path, "open it", &it))?;
+        let mut file =
+            File::open(path).map_err(|error| FileError::system(path, "open it", &error))?;
         read_shared(&mut file, path, port, directive, threads)
     }
 }
@@ -125,9 +127,11 @@ impl Source {
 /// A file beside the missing one whose name differs only in case or extension.
 fn namesake(missing: &Path) -> Option<String> {
     let stem = missing.file_stem()?;
-    let paths = fs::read_dir(missing.parent()?).ok()?.flatten().map(|it| it.path());
-    let found = paths.filter(|it| it.file_stem().is_some_and(|it| it.eq_ignore_ascii_case(stem)));
-    Some(found.filter(|it| it.is_file()).min()?.file_name()?.display().to_string())
+    let paths = fs::read_dir(missing.parent()?).ok()?.flatten().map(|entry| entry.path());
+    let is_alike = |path: &PathBuf| {
+        path.file_stem().is_some_and(|other| other.eq_ignore_ascii_case(stem)) && path.is_file()
+    };
+    Some(paths.filter(is_alike).min()?.file_name()?.display().to_string())
 }
 
 /// Reads a stream, on several threads if it is large. `path` is for messages.

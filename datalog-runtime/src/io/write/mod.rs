@@ -8,6 +8,7 @@ mod rows;
 mod sorted;
 mod staging;
 mod style;
+mod turn;
 
 use std::io::Write;
 use std::path::Path;
@@ -52,7 +53,7 @@ impl<'p> Plan<'p> {
     }
 
     fn add(&mut self, target: Target<'p>) -> Result<(), FileError> {
-        for rival in self.targets.iter().filter(|it| it.outlet == target.outlet) {
+        for rival in self.targets.iter().filter(|earlier| earlier.outlet == target.outlet) {
             let (first, second) = (rival.port.name, target.port.name);
             if first == second && rival.directive.writes_like(target.directive) {
                 return Ok(());

@@ -22,7 +22,7 @@ impl Outlet {
     pub(crate) fn prepare(path: &Path) -> Result<Self, FileError> {
         let refuse = |why: &str| Err(FileError::content(path, None, why.into()));
         let is_descriptor =
-            ["/dev/stdout", "/dev/stderr", "/dev/fd"].map(|it| path.starts_with(it));
+            ["/dev/stdout", "/dev/stderr", "/dev/fd"].map(|device| path.starts_with(device));
         let resolved = match fs::metadata(path) {
             Ok(found) if found.is_dir() => return refuse("cannot write it: it is a folder"),
             Ok(found) if !found.is_file() || is_descriptor.contains(&true) => {
@@ -33,7 +33,9 @@ impl Outlet {
             }
             Ok(_) => path.canonicalize(),
             Err(_) => {
-                let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
+                let path = &link_target(path)
+                    .map_err(|error| FileError::system(path, "follow this link", &error))?;
+                let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty());
                 let folder = folder.unwrap_or(Path::new("."));
                 fs::create_dir_all(folder)
                     .map_err(|error| FileError::system(folder, "create this folder", &error))?;
@@ -41,8 +43,10 @@ impl Outlet {
                 folder.canonicalize().map(|folder| folder.join(name))
             }
         };
-        let tried = resolved.and_then(|it| Staging::default().create(&it).map(|_| Self::File(it)));
-        tried.map_err(|error| FileError::system(path, "write to its folder", &error))
+        let tried = resolved.and_then(|file| Staging::default().create(&file).map(|_| file));
+        tried
+            .map(Self::File)
+            .map_err(|error| FileError::system(path, "write to its folder", &error))
     }
 
     /// For messages.
@@ -89,4 +93,18 @@ impl Outlet {
         })?;
         staging.commit()
     }
+}
+
+/// Where a path leads, though nothing may be there yet.
+fn link_target(path: &Path) -> io::Result<PathBuf> {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_path_buf();
+    for _ in 0..MOST_LINKS {
+        match fs::read_link(&path) {
+            Ok(target) => path = path.parent().unwrap_or(Path::new("")).join(target),
+            Err(_) => return Ok(path),
+        }
+    }
+    Err(io::Error::other("the links form a loop"))
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use super::sorted::{MANY, Sorted};
+use super::sorted::{Keys, MANY, Sorted};
 use super::style::Style;
 use crate::io::lines::LONGEST_ROW;
 use crate::io::read::marked;
@@ -66,7 +66,7 @@ impl Rows<'_> {
         let sorted = sorted.map_err(Failure::Unfit)?;
         out.write_all(self.style.opening.as_bytes())?;
         // The pieces are the same on any number of threads, and so is what gzip makes of them.
-        let rows = PIECE.div_ceil(sorted.columns.iter().map(|it| it.longest()).sum::<usize>() + 1);
+        let rows = PIECE.div_ceil(sorted.columns.iter().map(Keys::longest).sum::<usize>() + 1);
         let mut pieces = sorted.keys.chunks(rows * sorted.width).enumerate();
         while pieces.len() > 0 {
             let wave = pieces.by_ref().take(threads.count() * 4);

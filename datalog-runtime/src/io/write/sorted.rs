@@ -45,7 +45,7 @@ impl Texts {
     }
 
     fn get(&self, position: usize) -> &str {
-        let start = position.checked_sub(1).map_or(0, |it| self.ends[it]);
+        let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         &self.joined[start..self.ends[position]]
     }
 }
@@ -56,7 +56,7 @@ impl Keys {
         match self {
             Self::Integers { .. } => "-2147483648".len(),
             Self::Ranks(cells) => {
-                let lengths = (0..cells.ends.len()).map(|it| cells.get(it).len());
+                let lengths = (0..cells.ends.len()).map(|rank| cells.get(rank).len());
                 lengths.max().unwrap_or(0)
             }
         }
@@ -135,7 +135,7 @@ fn rank(
         // Distinct values that are spelt alike share a rank, lest their words decide the order.
         let text = plain.get(number);
         if previous.replace(text) != Some(text) {
-            style.write_cell(column, words[number], text, &mut cells.joined)?;
+            style.write_cell((position, column), words[number], text, &mut cells.joined)?;
             cells.end_one();
         }
         ranks[number] = cells.ends.len() as u32 - 1;

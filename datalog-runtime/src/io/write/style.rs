@@ -1,6 +1,8 @@
 //! The text of cells, and of what stands between them.
 
-use crate::io::dialect::Dialect;
+use std::sync::OnceLock;
+
+use crate::io::dialect::{Bare, Dialect};
 use crate::io::error::excerpt;
 use crate::io::format::{Class, Notation};
 use crate::io::port::Syntax;
@@ -16,6 +18,9 @@ pub(super) struct Style {
     pub(super) leads: Vec<String>,
     pub(super) row_end: &'static str,
     pub(super) between_rows: &'static str,
+    /// The first cell so far whose brackets shield a delimiter, or do not balance. A file can have
+    /// cells of either kind, but with both it would not read back.
+    bracketed: OnceLock<(Bare, String)>,
 }
 
 #[derive(Clone, Copy)]
@@ -51,9 +56,10 @@ impl Style {
                 false => String::new(),
             },
             closing: "",
-            leads: (0..port.columns.len()).map(|it| lead(it).into()).collect(),
+            leads: (0..port.columns.len()).map(|position| lead(position).into()).collect(),
             row_end: if port.columns.is_empty() { "()\n" } else { "\n" },
             between_rows: "",
+            bracketed: OnceLock::new(),
         }
     }
 
@@ -77,6 +83,7 @@ impl Style {
                 (false, false) => "]",
             },
             between_rows: "",
+            bracketed: OnceLock::new(),
         }
     }
 
@@ -100,7 +107,7 @@ impl Style {
     /// Whether every integer can be written as it is.
     pub(super) fn has_plain_integers(&self) -> bool {
         let is_part = |letter: char| letter.is_ascii_digit() || letter == '-';
-        !matches!(self.cells, CellStyle::Delimited(it) if it.delimiter.contains(is_part))
+        !matches!(self.cells, CellStyle::Delimited(dialect) if dialect.delimiter.contains(is_part))
     }
 
     fn notation(&self) -> Notation {
@@ -114,7 +121,7 @@ impl Style {
     /// Appends a cell, given the value's plain `text`, unless it would not read back.
     pub(super) fn write_cell(
         &self,
-        column: &Column,
+        (position, column): (usize, &Column),
         word: u32,
         text: &str,
         out: &mut String,
@@ -133,7 +140,7 @@ impl Style {
             (CellStyle::Json { .. }, Class::Text) => json::write_string(text, out),
             (CellStyle::Json { .. }, _) => json::write_bare(text, out),
             (CellStyle::Delimited(dialect), _) if !dialect.quotes => {
-                check_bare(column, text, dialect)?;
+                self.check_bare(position, column, text, dialect)?;
                 out.push_str(text);
             }
             (CellStyle::Delimited(_), Class::Text | Class::Record(_)) => quote(text, out),
@@ -146,6 +153,32 @@ impl Style {
         }
         Ok(())
     }
+
+    /// Checks that the reader would end an unquoted cell just where its text ends.
+    fn check_bare(
+        &self,
+        position: usize,
+        column: &Column,
+        text: &str,
+        dialect: Dialect,
+    ) -> Result<(), String> {
+        let ends_row = position + 1 == self.leads.len();
+        let obstacle = match dialect.judge_bare(text, column) {
+            _ if text.contains('\n') || ends_row && text.ends_with('\r') => "a line break".into(),
+            Bare::Whole => return Ok(()),
+            Bare::Cut => format!("the delimiter {}", excerpt(dialect.delimiter)),
+            kind => match self.bracketed.get_or_init(|| (kind, excerpt(text))) {
+                (first_kind, _) if *first_kind == kind => return Ok(()),
+                (_, other) => format!("brackets that could pair with those of {other}"),
+            },
+        };
+        Err(format!(
+            "column `{}` holds {}, which has {obstacle} and would not read back; set \
+             `rfc4180=true` on the `.output`",
+            column.name,
+            excerpt(text),
+        ))
+    }
 }
 
 fn header(port: &Port, dialect: Dialect) -> String {
@@ -155,21 +188,4 @@ fn header(port: &Port, dialect: Dialect) -> String {
 
 fn quote(text: &str, out: &mut String) {
     out.extend(["\"", &text.replace('"', "\"\""), "\""]);
-}
-
-/// Checks that the reader would end an unquoted cell just where its text ends.
-fn check_bare(column: &Column, text: &str, dialect: Dialect) -> Result<(), String> {
-    let obstacle = if text.contains(['\n', '\r']) {
-        "a line break".into()
-    } else if !dialect.can_hold(text, column) {
-        format!("the delimiter {}", excerpt(dialect.delimiter))
-    } else {
-        return Ok(());
-    };
-    Err(format!(
-        "column `{}` holds {}, which has {obstacle} and would not read back; set `rfc4180=true` \
-         on the `.output`",
-        column.name,
-        excerpt(text),
-    ))
 }

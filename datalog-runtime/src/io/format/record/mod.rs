@@ -36,7 +36,7 @@ impl RecordFormat {
 
     /// The one constructor of a record type; an algebraic type has none such.
     fn record_constructor(&self, family: usize) -> Option<(usize, &'static Constructor)> {
-        self.constructors(family).next().filter(|it| it.1.branch.is_none())
+        self.constructors(family).next().filter(|(_, constructor)| constructor.branch.is_none())
     }
 
     fn nil(&self) -> u32 {

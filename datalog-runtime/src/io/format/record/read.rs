@@ -88,13 +88,17 @@ impl RecordFormat {
     ) -> Result<(usize, &'static Constructor), String> {
         let is_part = |letter: char| letter.is_alphanumeric() || "_?.".contains(letter);
         let found = text.strip_prefix('$').and_then(|rest| {
-            let (name, rest) = rest.split_at(rest.find(|it| !is_part(it)).unwrap_or(rest.len()));
-            let branch = self.constructors(family).find(|it| it.1.branch == Some(name))?;
+            let (name, rest) =
+                rest.split_at(rest.find(|letter| !is_part(letter)).unwrap_or(rest.len()));
+            let branch = self
+                .constructors(family)
+                .find(|(_, constructor)| constructor.branch == Some(name))?;
             *text = rest;
             Some(branch)
         });
         found.ok_or_else(|| {
-            let names: Vec<_> = self.constructors(family).flat_map(|it| it.1.branch).collect();
+            let names: Vec<_> =
+                self.constructors(family).flat_map(|(_, constructor)| constructor.branch).collect();
             expected(&format!("one of `${}`", names.join("`, `$")), text)
         })
     }

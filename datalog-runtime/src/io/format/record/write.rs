@@ -70,7 +70,9 @@ impl RecordFormat {
                 FieldType::Symbol => {
                     write_symbol(self.table().symbols().resolve(word), closer, notation, out);
                 }
-                FieldType::Record(it) => open.extend(self.enter_record(it, word, notation, out)?),
+                FieldType::Record(family) => {
+                    open.extend(self.enter_record(family, word, notation, out)?)
+                }
             }
         }
         Ok(())
@@ -96,7 +98,8 @@ impl RecordFormat {
             json::write_string(&text, out);
             return Ok(None);
         }
-        let unpack = |(number, it)| Some((number, it, self.table().unpack(word, number)?));
+        let unpack =
+            |(number, constructor)| Some((number, constructor, self.table().unpack(word, number)?));
         let found = self.constructors(family).find_map(unpack);
         let (number, &Constructor { branch, fields, .. }, words) =
             found.ok_or("does not have the fields that its type declares")?;
@@ -121,7 +124,7 @@ fn write_float(value: f32, notation: Notation, out: &mut String) {
 }
 
 fn write_symbol(text: &str, closer: &str, notation: Notation, out: &mut String) {
-    let is_ambiguous = text.starts_with(|it: char| it == '"' || it.is_ascii_whitespace())
+    let is_ambiguous = text.starts_with(|first: char| first == '"' || first.is_ascii_whitespace())
         || text.contains(',')
         || text.contains(closer);
     match notation {
