@@ -20,6 +20,7 @@ macro_rules! by_width {
 mod cli;
 mod engine;
 mod error;
+mod fault;
 pub mod inspect;
 #[cfg(feature = "io")]
 mod io;

@@ -4,12 +4,13 @@ pub use datalog_schema::{Description, Embedded, Schema};
 
 #[cfg(feature = "cli")]
 pub use crate::cli::{Batch, Question};
-pub use crate::engine::{Engine, Frame, Room, Scratch, Session, Sink};
+pub use crate::engine::{Code, Engine, Frame, Parts, Rules, Scratch, Session, Sink, StepScratch};
+pub use crate::fault::{DONE, Outcome};
 pub use crate::inspect::{Debugged, Inspect, Inspector, Reader, explain};
 #[cfg(feature = "io")]
 pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, WriteFacts};
 pub use crate::ops::*;
-pub use crate::program::{Code, DONE, Outcome, Parts, Program, Rules, State};
+pub use crate::program::{Program, State};
 pub use crate::query::{ask, words};
 pub use crate::relation::{adopt, relation};
 pub use crate::set::Set;

@@ -26,6 +26,8 @@ pub struct RuleReport {
     pub(crate) location: &'static str,
     pub(crate) time: Duration,
     pub(crate) new_rows: u64,
+    /// The work of its joins; see `engine::sink`.
+    pub(crate) steps: u64,
 }
 
 impl Report {

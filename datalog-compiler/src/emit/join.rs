@@ -6,7 +6,7 @@
 //! ```text
 //! let t0 = frame.table(0);
 //! let t1 = frame.table(1);
-//! let [r0, r1] = scratch.rooms();
+//! let [r0, r1] = scratch.steps();
 //! while let Some((&[v0], v3)) = scan.next_group() {
 //!     let v4 = t0.get_one(v0);
 //!     for &v1 in out.values(v3, r1)? {
@@ -38,7 +38,7 @@ pub struct Body<'a> {
     variant: &'a Variant,
     /// The function that combines the head's merged column, if it has one.
     combine: Option<TokenStream>,
-    rooms: usize,
+    scratches: usize,
     labels: usize,
 }
 
@@ -46,7 +46,7 @@ pub struct Body<'a> {
 #[derive(Clone, Copy)]
 enum End<'a> {
     Head,
-    Room(&'a Ident),
+    Scratch(&'a Ident),
     Label(&'a Lifetime),
     Aggregate(&'a Aggregate),
 }
@@ -58,7 +58,7 @@ impl<'a> Body<'a> {
             terms,
             variant,
             combine: combine.map(|it| quote!(|__a, __b| Self::#it(__codecs, __a, __b))),
-            rooms: 0,
+            scratches: 0,
             labels: 0,
         };
         let steps = body.steps(&variant.steps, End::Head);
@@ -68,19 +68,20 @@ impl<'a> Body<'a> {
         let inputs = tables
             .chain(constants)
             .map(|(name, method, at)| quote!(let #name = __frame.#method(#at);));
-        let rooms = (0..body.rooms).map(room);
-        let rooms = (body.rooms > 0).then(|| quote!(let [#(#rooms),*] = __scratch.rooms();));
+        let scratches = (0..body.scratches).map(scratch);
+        let scratches =
+            (body.scratches > 0).then(|| quote!(let [#(#scratches),*] = __scratch.steps();));
         let end = body.combine.map(|combine| quote!(__out.end_offers(#combine);));
-        quote!(#(#inputs)* #rooms #steps #end __rt::DONE)
+        quote!(#(#inputs)* #scratches #steps #end __rt::DONE)
     }
 
     fn steps(&mut self, steps: &[Step], end: End<'_>) -> TokenStream {
         steps.iter().rfold(TokenStream::new(), |rest, step| self.step(step, end, rest))
     }
 
-    fn room(&mut self) -> Ident {
-        self.rooms += 1;
-        room(self.rooms - 1)
+    fn scratch(&mut self) -> Ident {
+        self.scratches += 1;
+        scratch(self.scratches - 1)
     }
 
     fn step(&mut self, step: &Step, end: End<'_>, rest: TokenStream) -> TokenStream {
@@ -96,8 +97,8 @@ impl<'a> Body<'a> {
                 }
             }
             Step::Each { value, set } => {
-                let (value, set, room) = (local(*value), local(*set), self.room());
-                quote!(for &#value in __out.values(#set, #room)? { #rest })
+                let (value, set, scratch) = (local(*value), local(*set), self.scratch());
+                quote!(for &#value in __out.values(#set, #scratch)? { #rest })
             }
             Step::List { table: list, recent, key, row } => {
                 let (list, key, row) = (table(*list), words(key), locals(row));
@@ -116,14 +117,14 @@ impl<'a> Body<'a> {
                 quote!(let #set = #source.#method(#key); #rest)
             }
             Step::Leap { set, within, without } => {
-                let (set, room, within, without) =
-                    (local(*set), self.room(), locals(within), locals(without));
-                quote!(let #set = __out.leap(&[#within], &[#without], #room)?; #rest)
+                let (set, scratch, within, without) =
+                    (local(*set), self.scratch(), locals(within), locals(without));
+                quote!(let #set = __out.leap(&[#within], &[#without], #scratch)?; #rest)
             }
             Step::Gather { set, steps } => {
-                let (set, room) = (local(*set), self.room());
-                let steps = self.steps(steps, End::Room(&room));
-                quote!({ #steps } let #set = #room.gathered(); #rest)
+                let (set, scratch) = (local(*set), self.scratch());
+                let steps = self.steps(steps, End::Scratch(&scratch));
+                quote!({ #steps } let #set = #scratch.gathered(); #rest)
             }
             Step::Require(test, wanted) => {
                 let test = self.test(test, *wanted);
@@ -163,12 +164,12 @@ impl<'a> Body<'a> {
 
     fn last(&self, step: &Step, end: End<'_>) -> TokenStream {
         match (step, end) {
-            (Step::Yield(values), End::Room(room)) => {
+            (Step::Yield(values), End::Scratch(scratch)) => {
                 let argument = self::values(*values);
                 match values {
-                    Values::One(_) => quote!(#room.gather(#argument);),
-                    Values::All(_) => quote!(__out.gather_all_in(#room, #argument)?;),
-                    Values::Images { .. } => quote!(__out.gather_images_in(#room, #argument)?;),
+                    Values::One(_) => quote!(#scratch.gather(#argument);),
+                    Values::All(_) => quote!(__out.gather_all_in(#scratch, #argument)?;),
+                    Values::Images { .. } => quote!(__out.gather_images_in(#scratch, #argument)?;),
                 }
             }
             (Step::Found, End::Label(label)) => quote!(break #label true;),
@@ -212,11 +213,11 @@ impl<'a> Body<'a> {
         let steps = self.steps(&computation.steps, End::Aggregate(aggregate));
         let mut result = quote!({ #start { #steps } #finish });
         if computation.remembers {
-            let (room, group) = (self.room(), locals(&aggregate.group));
+            let (scratch, group) = (self.scratch(), locals(&aggregate.group));
             result = quote! {
-                match #room.recall(__frame, &[#group]) {
+                match #scratch.recall(__frame, &[#group]) {
                     ::core::option::Option::Some(__known) => __known,
-                    ::core::option::Option::None => #room.remember(__frame, &[#group], #result),
+                    ::core::option::Option::None => #scratch.remember(__frame, &[#group], #result),
                 }
             };
         }
@@ -244,7 +245,7 @@ fn constant(position: usize) -> Ident {
     format_ident!("__c{position}")
 }
 
-fn room(position: usize) -> Ident {
+fn scratch(position: usize) -> Ident {
     format_ident!("__r{position}")
 }
 

@@ -4,8 +4,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches};
 
 use crate::Options;
+use crate::engine::Parts;
 use crate::inspect::{Explanation, Inspector, View};
-use crate::program::Parts;
 
 const VIEWS: [(&str, View); 4] = [
     ("dependencies", View::Dependencies),

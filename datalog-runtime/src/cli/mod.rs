@@ -16,10 +16,10 @@ use std::time::Instant;
 
 use clap::{Arg, ArgMatches, Command};
 
+use crate::engine::Parts;
 use crate::inspect::{Inspect, Inspector};
 use crate::io::{FileError, Outlet, Plan, Port, ReadFacts, WriteFacts, read_folder};
 use crate::options::Progress;
-use crate::program::Parts;
 use crate::threads::Threads;
 use crate::{Options, Report};
 use arguments::Arguments;

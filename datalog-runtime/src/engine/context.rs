@@ -2,13 +2,13 @@
 
 use std::mem::take;
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::limits::Limits;
-use super::outlet::{Outlet, Target};
-use super::sink::Pad;
-use super::{Scratch, Sink};
+use super::sink::{Outlet, SinkScratch, Target};
+use super::{Rules, Scratch, Sink};
 use crate::Options;
-use crate::program::{Outcome, Rules};
+use crate::fault::Outcome;
 use crate::set::Buffer;
 use crate::table::{Batch, Scan, SharedTable, Table, Tasks};
 use crate::threads::{Lanes, Threads, lock};
@@ -26,16 +26,16 @@ pub(super) struct Context<'a> {
     pub(super) limits: Limits<'a>,
     /// The working memory of threads that are not in a join.
     #[expect(clippy::vec_box, reason = "moved in and out at every firing")]
-    idle: Mutex<Vec<Box<Memory>>>,
+    idle: Mutex<Vec<Box<ThreadScratch>>>,
 }
 
 #[derive(Default)]
-struct Memory {
-    pad: Pad,
-    scratch: Scratch,
+struct ThreadScratch {
+    sink: SinkScratch,
+    join: Scratch,
     batch: Batch,
     batches: Vec<Batch>,
-    room: Buffer,
+    buffer: Buffer,
 }
 
 /// Where a thread's rows go. A shared table comes with whether all keys are new to it.
@@ -59,26 +59,26 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Does every task, into `pending`. A failure is left in the limits. With
-    /// `has_distinct_keys`, the work derives each key once for each group that it is given.
+    /// Does every task, into `to_add`, and counts the steps. A failure is left in the limits.
+    /// With `has_distinct_keys`, the work derives each key once for each group that it is given.
     pub(super) fn share(
         &self,
         mut tasks: Tasks<'_>,
         known: &Table,
-        pending: &mut Table,
+        to_add: &mut Table,
         round: u64,
         has_distinct_keys: bool,
         work: &Work<'_>,
-    ) {
+    ) -> usize {
         // Such keys need not be looked for, which saves hashing them until somebody reads by key.
         let are_keys_new = has_distinct_keys
-            && pending.shape().key > 1
-            && pending.groups() == 0
+            && to_add.shape().key > 1
+            && to_add.groups() == 0
             && !tasks.cuts_sets()
             && !self.limits.counts_facts();
-        let target = if are_keys_new { Target::Fresh(pending) } else { Target::Own(pending) };
+        let target = if are_keys_new { Target::Fresh(to_add) } else { Target::Own(to_add) };
         let patience = if self.threads.have_started() { BRIEF } else { LONG };
-        self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
+        let steps = self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
             while out.steps() < patience || self.threads.count() == 1 {
                 let Some(mut scan) = tasks.next() else { break };
                 out.tick(scan.entries())?;
@@ -87,14 +87,15 @@ impl<'a> Context<'a> {
             Ok(())
         });
         if !tasks.has_more() || self.limits.failure().is_some() {
-            return;
+            return steps;
         }
+        let steps = AtomicUsize::new(steps);
         let (shared, tasks) = (
-            SharedTable::new(take(pending), self.threads.count()),
+            SharedTable::new(take(to_add), self.threads.count()),
             Lanes::new(tasks.map(|scan| (scan.shard(), scan)), self.threads.count()),
         );
         self.threads.broadcast(&|thread| {
-            self.with_sink(
+            let own_steps = self.with_sink(
                 known,
                 Destination::Shared(&shared, are_keys_new),
                 round,
@@ -105,26 +106,30 @@ impl<'a> Context<'a> {
                     })
                 },
             );
+            steps.fetch_add(own_steps, Relaxed);
         });
-        *pending = shared.into_table();
+        *to_add = shared.into_table();
+        steps.into_inner()
     }
 
-    /// Ends a stratum.
+    /// Forgets the results of aggregates, when the relations under them may change.
     pub(super) fn forget(&self) {
-        lock(&self.idle).iter_mut().for_each(|memory| memory.scratch.forget());
+        lock(&self.idle).iter_mut().for_each(|memory| memory.join.forget());
     }
 
+    /// Does one thread's part of a firing, and counts its steps.
     fn with_sink(
         &self,
         known: &Table,
         destination: Destination<'_>,
         round: u64,
         work: impl FnOnce(&mut Sink<'_>, &mut Scratch) -> Outcome,
-    ) {
+    ) -> usize {
+        let mut steps = 0;
         self.limits.guard(|| {
             // A join that fails leaves its memory half used, so that is dropped.
             let mut memory = lock(&self.idle).pop().unwrap_or_default();
-            let Memory { pad, scratch, batch, batches, room } = &mut *memory;
+            let ThreadScratch { sink, join, batch, batches, buffer } = &mut *memory;
             let target = match destination {
                 Destination::Alone(target) => target,
                 Destination::Shared(table, are_keys_new) => {
@@ -132,11 +137,13 @@ impl<'a> Context<'a> {
                 }
             };
             let mut out =
-                Sink::new(Outlet::new(known, target, batch, room), pad, &self.limits, round);
-            work(&mut out, scratch)?;
-            out.finish()?;
+                Sink::new(Outlet::new(known, target, batch, buffer), sink, &self.limits, round);
+            let outcome = work(&mut out, join).and_then(|()| out.finish());
+            steps = out.steps();
+            outcome?;
             lock(&self.idle).push(memory);
             Ok(())
         });
+        steps
     }
 }

@@ -3,11 +3,16 @@
 use std::time::Instant;
 
 use super::context::Work;
-use super::stratum::{Fixpoint, Source};
+use super::fixpoint::{Fixpoint, Source};
 use super::{Change, Frame};
 use crate::Error;
 use crate::schema::Variant;
 use crate::table::{Table, Tasks};
+
+/// A firing that scans fewer rows than this is over before looking ahead could pay.
+const FEW_ROWS: usize = 64;
+/// Likewise for prefetching the sets of a task with up to this many entries.
+const FEW_ENTRIES: usize = 8;
 
 impl Fixpoint<'_> {
     /// Builds the indexes that a variant joins with.
@@ -17,7 +22,7 @@ impl Fixpoint<'_> {
         }
     }
 
-    /// Adds to the pending rows what a variant of rule `number` derives from `source`.
+    /// Adds to the head's `to_add` what a variant of rule `number` derives from `source`.
     pub(super) fn fire(
         &mut self,
         number: usize,
@@ -25,52 +30,52 @@ impl Fixpoint<'_> {
         source: Source,
     ) -> Result<(), Error> {
         let (rule, context) = (&self.stratum.rules[number], self.context);
-        if rule.body.iter().any(|&it| self.engine.indexes[it].stable.is_empty()) {
+        if rule.body.iter().any(|&relation| self.engine.variables[relation].stable.is_empty()) {
             return Ok(());
         }
         self.prepare(variant);
         let converted = self.convert(variant, source);
         let start = Instant::now();
+        let mut to_add = self.engine.variables[rule.head].to_add.take();
         let engine = &*self.engine;
         let scanned = converted.as_ref().unwrap_or_else(|| {
             let index = variant.scan.expect("a variant without a scan is given one row");
             match (source, &engine.changes[engine.schema.relation_of(index)]) {
-                (Source::Recent, _) => &engine.indexes[index].recent,
+                (Source::Recent, _) => &engine.variables[index].recent,
                 (Source::Changes, Change::Grown(rows)) => rows,
-                _ => &engine.indexes[index].stable,
+                _ => &engine.variables[index].stable,
             }
         });
-        let nothing = Table::new(engine.indexes[rule.head].stable.shape());
-        let known = if rule.retracts { &nothing } else { &engine.indexes[rule.head].stable };
-        let position = self.stratum.relations.binary_search(&rule.head);
-        let pending = &mut self.pending[position.expect("a head is in its rule's stratum")];
-        let (frame, before) = (Frame::new(engine, variant), pending.len());
-        let is_cold = |it: &&(usize, _)| scanned.len() >= 64 && frame.table(it.0).is_cold();
-        let lookaheads: Vec<_> = variant.lookaheads.iter().filter(is_cold).collect();
+        let nothing = Table::new(engine.variables[rule.head].stable.shape());
+        let known = if rule.retracts { &nothing } else { &engine.variables[rule.head].stable };
+        let (frame, before) = (Frame::new(engine, variant), to_add.len());
+        let pays = |(table, _): &&(usize, _)| {
+            scanned.len() >= FEW_ROWS && frame.table(*table).exceeds_cache()
+        };
+        let lookaheads: Vec<_> = variant.lookaheads.iter().filter(pays).collect();
         let join: &Work<'_> = &|scan, out, scratch| {
-            if scan.entries() > 8 {
-                scan.warm();
+            if scan.entries() > FEW_ENTRIES {
+                scan.prefetch();
             }
             for (table, columns) in &lookaheads {
-                frame.table(*table).warm_for(scan.clone(), columns, &mut out.pad.keys);
+                frame.table(*table).prefetch_for(scan.clone(), columns, &mut out.scratch.keys);
             }
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };
-        context.share(
+        let steps = context.share(
             Tasks::new(scanned, !variant.divides_sets),
             known,
-            pending,
+            &mut to_add,
             self.report.rounds,
             variant.has_distinct_keys,
             join,
         );
-        if let Some(error) = context.limits.failure() {
-            return Err(error.clone().in_rule(rule));
-        }
         let report = &mut self.report.rules[number];
         report.time += start.elapsed();
-        report.new_rows += if rule.retracts { 0 } else { (pending.len() - before) as u64 };
-        Ok(())
+        report.steps += steps as u64;
+        report.new_rows += if rule.retracts { 0 } else { (to_add.len() - before) as u64 };
+        self.engine.variables[rule.head].to_add = to_add;
+        context.limits.failure().map_or(Ok(()), |error| Err(error.clone().in_rule(rule)))
     }
 
     /// The rows to scan, where no table has them in the shape that the variant expects.

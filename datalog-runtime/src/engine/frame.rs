@@ -2,7 +2,7 @@
 
 use super::Engine;
 use crate::schema::Variant;
-use crate::set::{Buffer, Set, Union, leap};
+use crate::set::{Buffer, Leaper, Set, Union, leap};
 use crate::table::{Shape, Table};
 
 /// The tables and constants of one variant. Joins name them by position, so that rules of one
@@ -21,8 +21,8 @@ impl<'a> Frame<'a> {
     /// One of its tables.
     pub fn table(&self, position: usize) -> &'a Table {
         let table = self.variant.tables[position];
-        let index = &self.engine.indexes[table.index];
-        if table.is_recent { &index.recent } else { &index.stable }
+        let variable = &self.engine.variables[table.index];
+        if table.is_recent { &variable.recent } else { &variable.stable }
     }
 
     /// One of its constants.
@@ -36,36 +36,36 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// One thread's working memory.
+/// The working memory of one thread's joins.
 #[derive(Default)]
 pub struct Scratch {
-    rooms: Vec<Room>,
+    steps: Vec<StepScratch>,
 }
 
 impl Scratch {
-    /// A room for each step of a join that computes a set.
+    /// A scratch for each step of a join that computes a set.
     #[inline]
-    pub fn rooms<const N: usize>(&mut self) -> &mut [Room; N] {
-        if self.rooms.len() < N {
+    pub fn steps<const N: usize>(&mut self) -> &mut [StepScratch; N] {
+        if self.steps.len() < N {
             self.grow(N);
         }
-        self.rooms.first_chunk_mut().expect("the rooms were just added")
+        self.steps.first_chunk_mut().expect("the steps were just added")
     }
 
     #[cold]
-    fn grow(&mut self, rooms: usize) {
-        self.rooms.resize_with(rooms, Room::default);
+    fn grow(&mut self, steps: usize) {
+        self.steps.resize_with(steps, StepScratch::default);
     }
 
     /// Forgets the results of aggregates, which hold only while the lower strata stay as they are.
     pub(super) fn forget(&mut self) {
-        self.rooms.iter_mut().for_each(|room| room.memos.clear());
+        self.steps.iter_mut().for_each(|step| step.memos.clear());
     }
 }
 
 /// The working memory of one step of a join.
 #[derive(Default)]
-pub struct Room {
+pub struct StepScratch {
     pub(super) buffer: Buffer,
     pub(super) union: Union,
     memos: Vec<Memo>,
@@ -78,10 +78,10 @@ struct Memo {
     without_result: Table,
 }
 
-impl Room {
+impl StepScratch {
     /// See `set::leap`.
     #[inline]
-    pub fn leap<'a>(&'a mut self, within: &[Set<'a>], without: &[Set<'_>]) -> Set<'a> {
+    pub fn leap<'a>(&'a mut self, within: &[Leaper<'a>], without: &[Leaper<'_>]) -> Set<'a> {
         leap(within, without, &mut self.buffer)
     }
 

@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::ops::Fault;
+use crate::fault::Fault;
+use crate::fault::Outcome;
 use crate::options::Progress;
-use crate::program::Outcome;
 use crate::{Error, ErrorKind, Options};
 
 /// What all threads of a run check now and then.
@@ -22,7 +22,7 @@ impl<'a> Limits<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
         Self {
             options,
-            deadline: options.timeout.and_then(|it| Instant::now().checked_add(it)),
+            deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
             facts: AtomicU64::new(0),
             failure: OnceLock::new(),
         }
@@ -37,19 +37,19 @@ impl<'a> Limits<'a> {
     }
 
     pub(super) fn enter(&self, stratum: usize) {
-        self.progress().inspect(|it| it.stratum.store(stratum, Relaxed));
+        self.progress().inspect(|progress| progress.stratum.store(stratum, Relaxed));
         self.set_round(0);
     }
 
     #[inline]
     pub(super) fn set_round(&self, round: u64) {
-        self.progress().inspect(|it| it.round.store(round, Relaxed));
+        self.progress().inspect(|progress| progress.round.store(round, Relaxed));
     }
 
     /// Counts some new facts, and tells whether to go on.
     pub(super) fn check(&self, new_facts: u64) -> Outcome {
         let facts = self.facts.fetch_add(new_facts, Relaxed) + new_facts;
-        self.progress().inspect(|it| it.facts.store(facts, Relaxed));
+        self.progress().inspect(|progress| progress.facts.store(facts, Relaxed));
         if let Some(most) = self.options.max_facts.filter(|&most| facts > most) {
             self.fail(ErrorKind::TooManyFacts, format!("passed the limit of {most} derived facts"));
         }

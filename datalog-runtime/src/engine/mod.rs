@@ -1,48 +1,61 @@
 //! Evaluation: strata in order, each to its fixpoint, by calling the generated joins.
 //!
-//! As in datafrog, a relation that is being derived has three kinds of rows. *Pending* rows were
-//! found in this round; *recent* ones in the last, and are the delta that this round's joins start
-//! from; *stable* rows are all that were found before this round, the recent ones included.
+//! Read it from the outside in:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `session`, `loans` | One run or question, during which the engine holds the public tables. |
+//! | `invalidation` | Which strata that run must evaluate, and which of them can resume. |
+//! | `fixpoint` | The semi-naive loop of one stratum. `per_key`, `naive` and `top_down` are other loops. |
+//! | `variable`, `indexes`, `policy` | A relation's rows from round to round, and which it keeps. |
+//! | `choose`, `fire` | Picking a variant of a rule, and *firing* it: running its join over some rows. |
+//! | `context`, `limits` | Sharing a firing among threads, and stopping it. |
+//! | `rules`, `frame`, `sink` | The generated joins, what they read, and where they write. |
 
-mod admit;
-mod carried;
 mod choose;
 mod context;
 mod fire;
+mod fixpoint;
 mod frame;
+mod indexes;
+mod invalidation;
 mod limits;
+mod loans;
 mod naive;
-mod outlet;
+mod per_key;
+mod policy;
 mod questions;
-mod reach;
 mod recording;
+mod rules;
 mod session;
 mod sink;
-mod stratum;
 mod top_down;
+mod variable;
 
 use std::sync::Arc;
 
-pub use frame::{Frame, Room, Scratch};
+pub use frame::{Frame, Scratch, StepScratch};
 pub(crate) use recording::Gain;
-pub use session::Session;
+pub use rules::{Code, Rules};
+pub use session::{Parts, Session};
 pub use sink::Sink;
 
-use crate::schema::{IndexInfo, Schema};
-use crate::store::{Layout, Renumbering, Stamp};
-use crate::table::{Shape, Table};
-use crate::threads::Threads;
+use crate::schema::{ConstantInfo, Schema};
+use crate::store::{Layout, Renumbering, Stamp, Store};
+use crate::table::Table;
+use variable::Variable;
 
 /// What a program keeps between runs, besides its public relations.
 #[derive(Clone)]
 pub struct Engine {
     schema: &'static Schema,
-    /// Like all below, empty until the first run.
-    indexes: Vec<Index>,
+    /// For each index. Like all below, empty until the first run.
+    variables: Vec<Variable>,
     /// For each stratum, whether its relations follow from the inputs as they were before `changes`.
     valid: Vec<bool>,
     /// For each relation.
     changes: Vec<Change>,
+    /// The word of each of the schema's constants, after renumbering.
     constants: Vec<u32>,
     /// For each numbering.
     renumberings: Vec<Option<Arc<Renumbering>>>,
@@ -55,13 +68,6 @@ pub struct Engine {
     recording: Option<recording::Recording>,
 }
 
-#[derive(Clone)]
-struct Index {
-    stable: Table,
-    recent: Table,
-    is_built: bool,
-}
-
 /// What happened to a relation since the strata that read it were evaluated.
 #[derive(Clone, Default)]
 enum Change {
@@ -71,16 +77,12 @@ enum Change {
     Replaced,
 }
 
-fn shape_of(index: &IndexInfo) -> Shape {
-    Shape { key: index.key, rest: index.columns.len() - index.key }
-}
-
 impl Engine {
     /// The engine of a program that has not run.
     pub fn new(schema: &'static Schema) -> Self {
         Self {
             schema,
-            indexes: Vec::new(),
+            variables: Vec::new(),
             valid: Vec::new(),
             changes: Vec::new(),
             constants: Vec::new(),
@@ -110,69 +112,30 @@ impl Engine {
         }
     }
 
-    /// Some rows of a relation's first index, in the shape of another of its indexes.
-    fn project(&self, rows: &Table, index: usize, threads: &Threads) -> Table {
-        let info = &self.schema.indexes[index];
-        let source = &self.schema.indexes[info.relation].columns;
-        let position =
-            |column| source.iter().position(|it| it == column).expect("a column of the relation");
-        rows.project(
-            shape_of(info),
-            &info.columns.iter().map(position).collect::<Vec<_>>(),
-            threads,
-        )
-    }
+    /// Sets it up for its first run, whose inputs decide what is renumbered.
+    fn start(&mut self, stores: &[&mut Store]) {
+        let schema = self.schema;
+        self.variables =
+            (0..schema.indexes.len()).map(|index| self.empty_variable(index)).collect();
+        self.valid = vec![false; schema.strata.len()];
+        self.changes = vec![Change::None; schema.relations.len()];
 
-    fn build(&mut self, index: usize, threads: &Threads) {
-        if !self.indexes[index].is_built {
-            let all = &self.indexes[self.schema.relation_of(index)].stable;
-            self.indexes[index].stable = self.project(all, index, threads);
-            self.indexes[index].is_built = true;
-        }
-    }
-
-    fn discard(&mut self, index: usize) {
-        self.indexes[index] = self.empty_index(index);
-    }
-
-    fn empty_index(&self, index: usize) -> Index {
-        let shape = shape_of(&self.schema.indexes[index]);
-        Index {
-            stable: Table::new(shape),
-            recent: Table::new(shape),
-            is_built: index < self.schema.relations.len(),
-        }
-    }
-
-    fn discard_other_indexes(&mut self, relation: usize) {
-        for index in self.schema.relations[relation].indexes.clone() {
-            self.discard(index);
-        }
-    }
-
-    /// Adds a relation's recent rows to those of its other indexes that exist.
-    #[inline]
-    fn spread(&mut self, relation: usize, threads: &Threads) {
-        for index in self.schema.relations[relation].indexes.clone() {
-            if !self.indexes[index].is_built {
-                continue;
+        let mut columns = vec![Vec::new(); schema.numberings];
+        for (field, store) in schema.fields.iter().zip(stores) {
+            let Some(given) = field.given else { continue };
+            for &(column, numbering) in &schema.relations[given].numberings {
+                columns[numbering].push((&**store, column));
             }
-            let rows = &self.indexes[relation].recent;
-            let (mut recent, width) = (self.project(rows, index, threads), rows.shape().width());
-            let (shape, stable) = (recent.shape(), &mut self.indexes[index].stable);
-            if shape.rest == 1 && shape.width() < width {
-                recent.subtract(stable);
-            }
-            stable.absorb(&mut recent, threads);
-            self.indexes[index].recent = recent;
         }
-    }
+        let decide = |columns: &Vec<_>| Renumbering::is_worthwhile(columns).then(Arc::default);
+        self.renumberings = columns.iter().map(decide).collect();
 
-    /// Ends a relation's last round, and returns the rows that are no longer recent.
-    fn end_round(&mut self, relation: usize) -> Table {
-        for index in self.schema.relations[relation].indexes.clone() {
-            self.indexes[index].recent.take();
-        }
-        self.indexes[relation].recent.take()
+        let resolve = |&ConstantInfo { mut word, numbering }| {
+            if let Some(Some(renumbering)) = numbering.map(|number| &self.renumberings[number]) {
+                renumbering.assign(std::slice::from_mut(&mut word), 1);
+            }
+            word
+        };
+        self.constants = schema.constants.iter().map(resolve).collect();
     }
 }

@@ -3,14 +3,13 @@
 //! The immediate-consequence operator knows no strata, so strata that are monotone in each other
 //! wait until they can share their rounds.
 
-use std::mem::take;
+use std::mem::{swap, take};
 use std::time::Instant;
 
 use super::Engine;
 use super::context::Context;
-use super::stratum::Fixpoint;
+use super::fixpoint::Fixpoint;
 use crate::schema::{Schedule, StratumInfo};
-use crate::table::Table;
 use crate::{Error, StratumReport};
 
 /// The naive strata that are due, in order.
@@ -27,7 +26,7 @@ impl Lockstep {
         let is_due = |&relation: &usize| {
             engine.schema.relations[relation]
                 .stratum
-                .is_some_and(|it| self.0.binary_search(&it).is_ok())
+                .is_some_and(|number| self.0.binary_search(&number).is_ok())
         };
         let joins_in = stratum.schedule == Schedule::Naive;
         stratum.nonmonotone_inputs.iter().any(is_due)
@@ -40,40 +39,45 @@ impl Lockstep {
         engine: &mut Engine,
         context: &Context,
     ) -> Result<Vec<StratumReport>, Error> {
-        let park = |number| {
-            let Fixpoint { pending, report, .. } = Fixpoint::new(engine, context, number, false);
-            Parked { number, pending, report }
+        let park = |number| Parked {
+            number,
+            report: Fixpoint::new(engine, context, number, false).report,
         };
         let mut strata: Vec<_> = take(&mut self.0).into_iter().map(park).collect();
         engine.record_fixpoint();
         let mut has_grown = !strata.is_empty();
         while has_grown {
             for stratum in &mut strata {
-                stratum.resume(engine, context, |it| {
-                    it.context.limits.enter(it.number);
-                    it.context.limits.set_round(it.report.rounds + 1);
-                    if it.report.rounds == 0 { it.begin() } else { it.fire_all() }
+                stratum.resume(engine, context, |fixpoint| {
+                    fixpoint.context.limits.enter(fixpoint.number);
+                    fixpoint.context.limits.set_round(fixpoint.report.rounds + 1);
+                    if fixpoint.report.rounds == 0 { fixpoint.begin() } else { fixpoint.fire_all() }
                 })?;
             }
-            has_grown = strata.iter().flat_map(|it| &it.pending).any(|it| !it.is_empty());
+            let mut relations =
+                strata.iter().flat_map(|parked| &engine.schema.strata[parked.number].relations);
+            has_grown = relations.any(|&relation| !engine.variables[relation].to_add.is_empty());
             for stratum in &mut strata {
-                stratum.resume(engine, context, |it| {
-                    it.report.rounds += 1;
-                    it.commit(false);
-                    it.stratum.relations.iter().for_each(|&own| _ = it.engine.end_round(own));
+                stratum.resume(engine, context, |fixpoint| {
+                    fixpoint.report.rounds += 1;
+                    fixpoint.commit(false);
+                    fixpoint
+                        .stratum
+                        .relations
+                        .iter()
+                        .for_each(|&own| _ = fixpoint.engine.settle(own));
                 });
             }
             context.forget();
         }
-        strata.iter().for_each(|it| engine.valid[it.number] = true);
-        Ok(strata.into_iter().map(|it| it.report).collect())
+        strata.iter().for_each(|parked| engine.valid[parked.number] = true);
+        Ok(strata.into_iter().map(|parked| parked.report).collect())
     }
 }
 
 /// A fixpoint while another has the engine.
 struct Parked {
     number: usize,
-    pending: Vec<Table>,
     report: StratumReport,
 }
 
@@ -86,15 +90,10 @@ impl Parked {
     ) -> R {
         let (start, mut fixpoint) =
             (Instant::now(), Fixpoint::new(engine, context, self.number, false));
-        self.swap(&mut fixpoint);
+        swap(&mut self.report, &mut fixpoint.report);
         let result = work(&mut fixpoint);
-        self.swap(&mut fixpoint);
+        swap(&mut self.report, &mut fixpoint.report);
         self.report.time += start.elapsed();
         result
-    }
-
-    fn swap(&mut self, fixpoint: &mut Fixpoint) {
-        std::mem::swap(&mut self.pending, &mut fixpoint.pending);
-        std::mem::swap(&mut self.report, &mut fixpoint.report);
     }
 }

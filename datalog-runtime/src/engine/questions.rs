@@ -1,8 +1,7 @@
 //! Using a session for queries and proofs: seeding private relations and reading others back.
 
-use super::reach::Reach;
-use super::{Change, Session};
-use crate::program::Parts;
+use super::invalidation::Invalidation;
+use super::{Change, Parts, Session};
 use crate::schema::Route;
 use crate::store::Store;
 use crate::{Error, Options};
@@ -32,14 +31,16 @@ impl<'a, 'b> Session<'a, 'b> {
     fn is_current(&self, relations: &[usize]) -> bool {
         let engine = &*self.engine;
         let strata = engine.schema.strata.iter().zip(&engine.valid);
-        let mut needed = strata.zip(engine.needed(relations)).filter(|it| it.1);
-        needed.all(|((stratum, &is_valid), _)| is_valid && engine.reach(stratum) == Reach::Nothing)
+        let mut needed = strata.zip(engine.needed(relations)).filter(|&(_, is_needed)| is_needed);
+        needed.all(|((stratum, &is_valid), _)| {
+            is_valid && engine.invalidation(stratum) == Invalidation::None
+        })
     }
 
     /// Makes these the only rows of a private relation that no rule derives.
     pub(crate) fn seed_rows<'r>(&mut self, relation: usize, rows: impl Iterator<Item = &'r [u32]>) {
         let (engine, words) = (&mut *self.engine, rows.flat_map(padded).copied().collect());
-        engine.indexes[relation].stable =
+        engine.variables[relation].stable =
             engine.layout(relation).build(vec![words], &self.context.threads);
         engine.discard_other_indexes(relation);
         engine.changes[relation] = Change::Replaced;
@@ -48,7 +49,7 @@ impl<'a, 'b> Session<'a, 'b> {
     /// Moves out the rows of a private relation.
     pub(crate) fn take(&mut self, relation: usize) -> Store {
         let engine = &mut *self.engine;
-        let table = std::mem::take(&mut engine.indexes[relation].stable);
+        let table = std::mem::take(&mut engine.variables[relation].stable);
         engine.discard(relation);
         engine.discard_other_indexes(relation);
         engine.invalidate(relation);
@@ -59,7 +60,7 @@ impl<'a, 'b> Session<'a, 'b> {
     pub(crate) fn holds(&self, relation: usize, row: &[u32]) -> bool {
         let mut row = padded(row).to_vec();
         self.engine.layout(relation).find(&mut row)
-            && self.engine.indexes[relation].stable.contains(&row)
+            && self.engine.variables[relation].stable.contains(&row)
     }
 }
 

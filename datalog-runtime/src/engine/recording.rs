@@ -28,13 +28,13 @@ impl Engine {
     }
 
     pub(super) fn record_fixpoint(&mut self) {
-        self.recording.iter_mut().for_each(|it| it.fixpoints += 1);
+        self.recording.iter_mut().for_each(|recording| recording.fixpoints += 1);
     }
 
     /// Notes a relation's recent rows.
     #[inline]
     pub(super) fn record(&mut self, round: u64, relation: usize) {
-        if self.recording.is_some() && !self.indexes[relation].recent.is_empty() {
+        if self.recording.is_some() && !self.variables[relation].recent.is_empty() {
             self.record_gain(round, relation);
         }
     }
@@ -42,7 +42,7 @@ impl Engine {
     #[cold]
     fn record_gain(&mut self, round: u64, relation: usize) {
         let layout = self.layout(relation);
-        let mut cursor = layout.cursor(&self.indexes[relation].recent);
+        let mut cursor = layout.cursor(&self.variables[relation].recent);
         let rows = std::iter::from_fn(|| Some(cursor.next_row()?.to_vec())).collect();
         if let Some(Recording { fixpoints, gains }) = &mut self.recording {
             gains.push(Gain { fixpoint: *fixpoints, round, relation, rows });

@@ -14,7 +14,7 @@ use std::collections::BinaryHeap;
 use std::mem::replace;
 
 use super::Change;
-use super::stratum::{Fixpoint, Source};
+use super::fixpoint::{Fixpoint, Source};
 use crate::Error;
 use crate::schema::Variant;
 use crate::table::Table;
@@ -57,16 +57,18 @@ impl Fixpoint<'_> {
     }
 
     fn position(&self, relation: usize) -> usize {
-        self.stratum.relations.partition_point(|&it| it < relation)
+        self.stratum.relations.partition_point(|&other| other < relation)
     }
 
     fn tasks(&self) -> Vec<Task> {
         let (schema, mut tasks) = (self.engine.schema, Vec::new());
         for (step, rule) in self.stratum.rules.iter().enumerate() {
-            let scans =
-                rule.variants.iter().filter_map(|it| Some((it, schema.relation_of(it.scan?))));
+            let scans = rule
+                .variants
+                .iter()
+                .filter_map(|variant| Some((variant, schema.relation_of(variant.scan?))));
             let own = scans.filter(|scan| self.is_own(scan.1)).map(Some);
-            let is_initial = !rule.body.iter().any(|&it| self.is_own(it));
+            let is_initial = !rule.body.iter().any(|&relation| self.is_own(relation));
             let scans = own.chain(is_initial.then_some(None));
             tasks.extend(scans.map(|scan| Task { step, scan, unseen: None }));
         }
@@ -91,6 +93,6 @@ impl Fixpoint<'_> {
         self.context.forget();
         self.report.rounds += 1;
         self.commit(true);
-        Ok(self.engine.end_round(head))
+        Ok(self.engine.settle(head))
     }
 }

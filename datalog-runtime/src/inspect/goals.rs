@@ -4,8 +4,7 @@ use std::fmt;
 
 use super::value::{equations, order};
 use super::{Inspector, Value};
-use crate::engine::Session;
-use crate::program::Parts;
+use crate::engine::{Parts, Session};
 use crate::schema::QueryInfo;
 use crate::{Error, Options};
 

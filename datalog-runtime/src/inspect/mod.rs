@@ -20,8 +20,8 @@ pub use why_not::{Failure, WhyNot};
 
 pub use reader::{Debugged, Reader};
 
-use crate::engine::Session;
-use crate::program::{Parts, Program};
+use crate::engine::{Parts, Session};
+use crate::program::Program;
 use crate::schema::{Description, Schema};
 use crate::{Error, Options};
 

@@ -3,7 +3,6 @@
 //! Every result is the same in debug and release builds, and none depends on the order in which
 //! rows are met.
 
-mod fault;
 mod fold;
 mod functors;
 mod lattice;
@@ -14,7 +13,7 @@ mod tests;
 mod text;
 mod typed;
 
-pub use fault::Fault;
+pub use crate::fault::Fault;
 pub use fold::{Mean, Sum, Unsorted, keep};
 pub use functors::Functors;
 pub use lattice::Lattice;

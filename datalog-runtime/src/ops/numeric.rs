@@ -274,14 +274,10 @@ pub fn convert<T, U: TryFrom<T>>(value: T) -> Checked<U> {
     U::try_from(value).or(Err(Fault::OutOfRange))
 }
 
-/// The total order of floats, in which all NaNs are one value, the greatest.
+/// The total order of `value::float_order`, for floats of either width.
 #[inline]
 pub fn float_order<T: Numeric>(left: &T, right: &T) -> Ordering {
-    let (left, right) = (left.to_f64(), right.to_f64());
-    match (left.is_nan(), right.is_nan()) {
-        (false, false) => left.total_cmp(&right),
-        (left, right) => left.cmp(&right),
-    }
+    crate::value::float_order(left.to_f64(), right.to_f64())
 }
 
 /// A total order for a type that only rustc knows, and which may be a float: a value that is not

@@ -8,7 +8,7 @@ pub(super) fn contains(values: &[u32], value: u32) -> bool {
     if let [only] = values {
         *only == value
     } else if values.len() <= SHORT {
-        values.iter().fold(false, |found, &it| found | (it == value))
+        values.iter().fold(false, |found, &other| found | (other == value))
     } else {
         values.binary_search(&value).is_ok()
     }
@@ -47,7 +47,8 @@ pub(super) fn retain_by(values: &mut Vec<u32>, other: &[u32], wanted: bool) {
 /// Skips ahead until `value`, if present, is among the first [`SHORT`] values.
 #[inline(always)]
 fn gallop(mut values: &[u32], value: u32) -> &[u32] {
-    let is_past = |values: &[u32], step: usize| values.get(step).is_some_and(|&it| it <= value);
+    let is_past =
+        |values: &[u32], step: usize| values.get(step).is_some_and(|&other| other <= value);
     let mut step = SHORT;
     while is_past(values, step) {
         values = &values[step..];

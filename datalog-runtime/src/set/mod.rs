@@ -14,12 +14,12 @@ mod union;
 
 pub(crate) use array::{merge, sort_distinct, sort_short};
 pub(crate) use bitmap::{Bitmap, bit, block_of, push_bits};
-pub use leap::leap;
+pub use leap::{Leaper, leap};
 pub use packed::Set;
 pub(crate) use packed::View;
 pub use union::Union;
 
-/// Room for a set that a kernel computes, reused from call to call.
+/// Space for a set that a kernel computes, reused from call to call.
 #[derive(Clone, Default)]
 pub struct Buffer {
     pub(crate) values: Vec<u32>,
@@ -60,7 +60,7 @@ impl<'a> Set<'a> {
     pub(crate) fn is_plainly_within(self, other: Set<'_>) -> bool {
         match (self.view(), other.view()) {
             (View::Array(values), View::Bitmap(other)) => {
-                values.iter().all(|&it| other.contains(it))
+                values.iter().all(|&value| other.contains(value))
             }
             (View::Bitmap(bitmap), View::Bitmap(other)) => bitmap.is_within(&other),
             _ => false,
@@ -69,13 +69,13 @@ impl<'a> Set<'a> {
 
     /// Its values in ascending order.
     #[inline]
-    pub(crate) fn values(self, room: &'a mut Vec<u32>) -> &'a [u32] {
+    pub(crate) fn values(self, buffer: &'a mut Vec<u32>) -> &'a [u32] {
         if let View::Array(values) = self.view() {
             return values;
         }
-        room.clear();
-        self.append_to(room);
-        room
+        buffer.clear();
+        self.append_to(buffer);
+        buffer
     }
 
     /// Appends its values in ascending order.

@@ -109,11 +109,11 @@ proptest! {
     #[test]
     fn a_union_is_empty_again_once_taken(batches in vec(vec(stored(), 0..5), 1..4), portable: bool) {
         cpu::PORTABLE.set(portable);
-        let (mut union, mut room) = (Union::default(), Buffer::default());
+        let (mut union, mut buffer) = (Union::default(), Buffer::default());
         for batch in &batches {
             batch.iter().for_each(|it| union.add(it.set()));
             let expected = batch.iter().flat_map(|it| &it.model).copied().collect();
-            assert_holds(union.take(&mut room), &expected);
+            assert_holds(union.take(&mut buffer), &expected);
             assert!(union.is_empty());
         }
     }

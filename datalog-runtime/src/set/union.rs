@@ -127,35 +127,35 @@ impl Union {
     #[cold]
     fn widen(&mut self, blocks: usize) {
         let mut wider = vec![0; blocks.next_power_of_two()];
-        let touched = self.touched[..self.touches].iter().map(|&it| it as usize);
-        for number in touched.filter(|&it| it < self.near.len()).chain(self.swept.clone()) {
+        let touched = self.touched[..self.touches].iter().map(|&number| number as usize);
+        for number in touched.filter(|&number| number < self.near.len()).chain(self.swept.clone()) {
             wider[number] = self.near[number];
         }
         self.far.retain(|&number, &mut bits| {
-            wider.get_mut(number as usize).map(|it| *it = bits).is_none()
+            wider.get_mut(number as usize).map(|block| *block = bits).is_none()
         });
         self.near = wider;
     }
 
     /// Empties it into `room`.
-    pub(crate) fn take<'a>(&mut self, room: &'a mut Buffer) -> Set<'a> {
+    pub(crate) fn take<'a>(&mut self, buffer: &'a mut Buffer) -> Set<'a> {
         if let Some(value) = self.take_lone() {
-            room.values.clear();
-            room.values.push(value);
-            return Set::array(&room.values);
+            buffer.values.clear();
+            buffer.values.push(value);
+            return Set::array(&buffer.values);
         }
         if let Some(span) = self.dense_span() {
-            room.blocks.clear();
-            room.blocks.extend_from_slice(&self.near[span.clone()]);
+            buffer.blocks.clear();
+            buffer.blocks.extend_from_slice(&self.near[span.clone()]);
             self.near[span.clone()].fill(0);
             (self.touches, self.swept) = (0, 0..0);
-            return Bitmap::trimmed(span.start, &room.blocks);
+            return Bitmap::trimmed(span.start, &buffer.blocks);
         }
         self.list_swept();
         self.touched[..self.touches].sort_unstable();
-        room.values.clear();
-        self.drain(|number, bits| push_bits(number, bits, &mut room.values));
-        Set::array(&room.values)
+        buffer.values.clear();
+        self.drain(|number, bits| push_bits(number, bits, &mut buffer.values));
+        Set::array(&buffer.values)
     }
 
     /// Moves into `fresh` what `seen` lacks, in ascending order, and adds it to `seen`.

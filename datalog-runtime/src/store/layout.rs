@@ -6,6 +6,10 @@ use super::Renumbering;
 use crate::table::{Scan, Shape, Table};
 use crate::threads::Threads;
 
+/// The rows whose columns are renumbered together. A word often recurs in another column a few rows
+/// on, while it is still in cache.
+const ROWS_PER_RUN: usize = 1024;
+
 #[derive(Clone)]
 pub(crate) struct Layout {
     /// A relation without columns has one, which is always 0.
@@ -18,7 +22,8 @@ pub(crate) struct Layout {
 
 impl PartialEq for Layout {
     fn eq(&self, other: &Self) -> bool {
-        let identify = |(column, it): &(usize, Arc<Renumbering>)| (*column, Arc::as_ptr(it));
+        let identify =
+            |(column, numbers): &(usize, Arc<Renumbering>)| (*column, Arc::as_ptr(numbers));
         self.set_column == other.set_column
             && self.renumbered.iter().map(identify).eq(other.renumbered.iter().map(identify))
     }
@@ -55,8 +60,7 @@ impl Layout {
 
     /// The table of these declared rows.
     pub(crate) fn build(&self, mut chunks: Vec<Vec<u32>>, threads: &Threads) -> Table {
-        // A word often recurs in another column a few rows on, while it is still in cache.
-        let runs = chunks.iter_mut().flat_map(|chunk| chunk.chunks_mut(1024 * self.width));
+        let runs = chunks.iter_mut().flat_map(|chunk| chunk.chunks_mut(ROWS_PER_RUN * self.width));
         runs.for_each(|rows| self.renumber(rows));
         if self.set_column + 1 < self.width {
             threads.if_worth(chunks.len() > 1).each(chunks.iter_mut(), |chunk| {

@@ -133,7 +133,7 @@ impl Store {
 
     /// Adds a row, which it uses as scratch space, and tells whether readers lacked it.
     pub fn insert(&mut self, row: &mut [u32]) -> bool {
-        let is_unseen = self.derived.as_mut().map(|it| it.insert(&mut row.to_vec()));
+        let is_unseen = self.derived.as_mut().map(|derived| derived.insert(&mut row.to_vec()));
         let is_stamped = self.stamp.is_some();
         self.settled_on(&ALONE);
         self.layout.assign(row);
@@ -147,7 +147,7 @@ impl Store {
 
     /// Removes a row, which it uses as scratch space, and tells whether readers had it.
     pub fn remove(&mut self, row: &mut [u32]) -> bool {
-        let was_seen = self.derived.as_mut().map(|it| it.remove(&mut row.to_vec()));
+        let was_seen = self.derived.as_mut().map(|derived| derived.remove(&mut row.to_vec()));
         self.settled_on(&ALONE);
         let was_there = self.layout.find(row) && self.settled_mut().table.remove(row);
         if was_there && !self.settled_mut().added.remove(row) {
@@ -214,11 +214,12 @@ impl Store {
 
     /// Adds some of a column's given words to `sample`.
     fn sample(&self, column: usize, sample: &mut Vec<u32>) {
+        /// Enough to place a percentile roughly.
         const SIZE: usize = 256;
         let step = self.given() / SIZE + 1;
         self.with_given(|rows| {
             let loose =
-                rows.loose.iter().flat_map(|it| it.chunks_exact(self.width()).step_by(step));
+                rows.loose.iter().flat_map(|chunk| chunk.chunks_exact(self.width()).step_by(step));
             sample.extend(loose.map(|row| row[column]));
             let mut cursor = self.layout.cursor(&rows.table);
             sample.extend(std::iter::from_fn(|| Some(cursor.next_row()?[column])).step_by(step));

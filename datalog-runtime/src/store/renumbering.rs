@@ -11,6 +11,13 @@ use crate::table::{prefetch, zeros};
 
 /// How far ahead of its lookups [`Renumbering::assign`] fetches.
 const AHEAD: usize = 16;
+/// Tables of fewer words than this stay in cache, however they are numbered.
+const FEWEST_WORDS: usize = 512;
+/// The share of the words that must be small for all to count as dense. A few outliers, such as -1
+/// for "none", leave the rest as dense as they were.
+const TYPICAL_PERCENT: usize = 90;
+/// A word is small if it is at most this many times the number of words: tables then index by it.
+const MOST_SPARSITY: usize = 4;
 
 /// A growing one-to-one map, shared by all columns that rules join with each other.
 #[derive(Default)]
@@ -59,14 +66,13 @@ impl Renumbering {
     /// Whether renumbering pays for these columns.
     pub(crate) fn is_worthwhile(columns: &[(&Store, usize)]) -> bool {
         let count: usize = columns.iter().map(|(store, _)| store.given()).sum();
-        if count < 512 {
+        if count < FEWEST_WORDS {
             return false;
         }
         let mut sample = Vec::new();
         columns.iter().for_each(|&(store, column)| store.sample(column, &mut sample));
-        // A few outliers, such as -1 for "none", leave the rest as dense as they were.
         sample.sort_unstable();
-        sample[sample.len() * 9 / 10] as usize > 4 * count
+        sample[sample.len() * TYPICAL_PERCENT / 100] as usize > MOST_SPARSITY * count
     }
 
     fn read(&self) -> RwLockReadGuard<'_, Numbers> {

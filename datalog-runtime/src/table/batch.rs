@@ -6,7 +6,7 @@ use crate::set::{Bitmap, Set, View};
 /// Marks a set as a bitmap.
 const IS_BITMAP: u32 = 1 << 31;
 
-/// Copies of some small groups, in order. Their keys lie end to end, ready for warming.
+/// Copies of some small groups, in order. Their keys lie end to end, ready for prefetching.
 #[derive(Default)]
 pub(crate) struct Batch {
     pub(crate) keys: Vec<u32>,

@@ -6,14 +6,22 @@
 use std::sync::Mutex;
 
 use super::directory::route;
-use super::fill::{Bench, accumulate};
-use super::{LARGE, Scan, Shape, Shard, Table, Tasks};
+use super::fill::{FillScratch, accumulate};
+use super::{LARGE, MOST_BITS, Scan, Shape, Shard, Table, Tasks};
 use crate::threads::{Threads, lock};
 
 /// The rows that a shard of a large table is sized for.
 const ROWS_PER_SHARD: usize = 1 << 15;
 /// Up to this many rows are inserted one by one.
 const FEW: usize = 16;
+/// A large table has at least `1 << FEWEST_BITS` shards, for threads to share.
+const FEWEST_BITS: u32 = 4;
+/// With more rows than this to a group, a table is probably made of bitmaps.
+const DENSE_GROUP: usize = 16;
+/// Such a table is flattened this many rows at a time, but in no more than `MOST_WAVES` waves,
+/// since each is merged into the result.
+const ROWS_PER_WAVE: usize = 1 << 21;
+const MOST_WAVES: usize = 8;
 
 /// Calls a function whose last two arguments are a shape's widths, as constants if they are common.
 macro_rules! by_shape {
@@ -61,7 +69,11 @@ impl Table {
         }
         let builder = Builder::new(shape, self.rows, threads);
         // Flat rows can be far larger than the bitmaps that they come from, so those pass in waves.
-        let waves = if self.rows > 16 * self.groups() { (self.rows >> 21).clamp(1, 8) } else { 1 };
+        let waves = if self.rows > DENSE_GROUP * self.groups() {
+            (self.rows / ROWS_PER_WAVE).clamp(1, MOST_WAVES)
+        } else {
+            1
+        };
         let mut tasks = Tasks::new(self, false).collect::<Vec<_>>().into_iter();
         let per_wave = tasks.len().div_ceil(waves);
         let per_chunk = (tasks.len() * ROWS_PER_SHARD / self.rows).max(1);
@@ -83,10 +95,10 @@ impl Table {
 
 /// Appends the given columns of each scanned row.
 fn flatten(mut scan: Scan<'_>, columns: &[usize], flat: &mut Vec<u32>) {
-    let mut room = Vec::new();
+    let mut buffer = Vec::new();
     while let Some((key, set)) = scan.next_group() {
         let reads_set = columns.contains(&key.len());
-        let values = if reads_set { set.values(&mut room) } else { &[0] };
+        let values = if reads_set { set.values(&mut buffer) } else { &[0] };
         let start = flat.len();
         flat.resize(start + values.len() * columns.len(), 0);
         for (position, &column) in columns.iter().enumerate() {
@@ -102,7 +114,9 @@ fn flatten(mut scan: Scan<'_>, columns: &[usize], flat: &mut Vec<u32>) {
 impl<'a> Builder<'a> {
     fn new(shape: Shape, rows: usize, threads: &'a Threads) -> Self {
         let bits = match shape.key > 0 && rows >= LARGE {
-            true => (rows / ROWS_PER_SHARD).next_power_of_two().ilog2().clamp(4, 10),
+            true => {
+                (rows / ROWS_PER_SHARD).next_power_of_two().ilog2().clamp(FEWEST_BITS, MOST_BITS)
+            }
             false => 0,
         };
         Self { shape, bits, threads: threads.if_worth(rows >= LARGE), spent: Mutex::default() }
@@ -133,7 +147,8 @@ impl<'a> Builder<'a> {
     }
 
     fn assemble(&self, mut parts: Vec<Partition>) -> Table {
-        let (mut table, benches) = (Table::sharded(self.shape, self.bits), Mutex::new(Vec::new()));
+        let (mut table, scratches) =
+            (Table::sharded(self.shape, self.bits), Mutex::new(Vec::new()));
         lock(&self.spent).clear();
         // Going from the last shards to the first lets the flat rows shrink as the table grows.
         let per_wave = (table.shards.len() / 4).max(16);
@@ -141,14 +156,14 @@ impl<'a> Builder<'a> {
             let first = wave * per_wave;
             self.threads.each_shard((first..).zip(shards), |shard| {
                 let number = shard.directory.shard();
-                let mut bench: Bench = lock(&benches).pop().unwrap_or_default();
-                bench.rows.clear();
+                let mut scratch: FillScratch = lock(&scratches).pop().unwrap_or_default();
+                scratch.rows.clear();
                 for part in &parts {
                     let run = part.starts[number]..part.starts[number + 1];
-                    bench.rows.extend_from_slice(&part.words[run]);
+                    scratch.rows.extend_from_slice(&part.words[run]);
                 }
-                by_shape!(self.shape, Shard::fill, shard, &mut bench);
-                lock(&benches).push(bench);
+                by_shape!(self.shape, Shard::fill, shard, &mut scratch);
+                lock(&scratches).push(scratch);
             });
             for part in &mut parts {
                 part.words.truncate(part.starts[first]);

@@ -16,6 +16,14 @@ const RUN: u32 = 8;
 const FEW: usize = 4;
 /// The room for entries at first, which spares a small table several moves.
 const FIRST_WORDS: usize = 64;
+/// A directory turns direct if that takes fewer slots than this for each group. It turns hashed
+/// again only at `MOST_SLOTS_PER_GROUP`, so that it does not change back and forth.
+const DIRECT_SLOTS_PER_GROUP: usize = 8;
+const MOST_SLOTS_PER_GROUP: usize = 16;
+/// Below this many groups the buckets grow faster, since they cost more in rehashing than in memory.
+const SMALL: usize = 2048;
+/// Rows may share their keys, so no more groups than this are reserved on a guess.
+const MOST_RESERVED: usize = 1 << 16;
 
 #[inline(always)]
 pub(super) fn hash(key: &[u32]) -> u64 {
@@ -93,6 +101,7 @@ impl Directory {
     }
 
     /// The position of a key in a direct directory: the key without the bits that chose the shard.
+    /// With 16 shards, the key `0x123_45` is at `0x12_45` in shard 3.
     #[inline(always)]
     pub(super) fn position(&self, key: &[u32]) -> usize {
         let word = key.first().map_or(0, |&word| word as usize);
@@ -124,16 +133,16 @@ impl Directory {
         (position >> RUN << self.bits | self.shard) << RUN | position & ((1 << RUN) - 1)
     }
 
-    /// An entry's key and slot. A direct key is computed into `room`.
+    /// An entry's key and slot. A direct key is computed into `buffer`.
     #[inline(always)]
     pub(super) fn entry<'a: 'k, 'k>(
         &'a self,
         number: usize,
-        room: &'k mut [u32; 1],
+        buffer: &'k mut [u32; 1],
     ) -> (&'k [u32], &'a Slot) {
         let (key, slot) = self.stored_entry(number);
-        *room = [self.direct_key(number)];
-        (key.unwrap_or(room), slot)
+        *buffer = [self.direct_key(number)];
+        (key.unwrap_or(buffer), slot)
     }
 
     #[inline(always)]
@@ -162,7 +171,7 @@ impl Directory {
         &self.entries[numbers.start * stride..numbers.end * stride]
     }
 
-    /// The first stage of warming a key: fetches its bucket and returns its hash or, if there are no
+    /// The first stage of prefetching a key: fetches its bucket and returns its hash or, if there are no
     /// buckets, fetches its slot and returns its position.
     #[inline(always)]
     pub(super) fn start_probe(&self, key: &[u32]) -> u64 {
@@ -184,9 +193,10 @@ impl Directory {
         };
         let mask = buckets.len() - 1;
         let near = buckets[probe as usize & mask..].first_chunk().unwrap_or(&[0; 4]);
-        let number =
-            near.map(|it| it ^ fingerprint(probe, mask)).into_iter().fold(u32::MAX, u32::min)
-                as usize;
+        let number = near
+            .map(|bucket| bucket ^ fingerprint(probe, mask))
+            .into_iter()
+            .fold(u32::MAX, u32::min) as usize;
         let number = select_unpredictable(number <= mask, number.saturating_sub(1), 0);
         prefetch(&self.entries, number * self.stride());
         prefetch(&self.entries, (number + 1) * self.stride() - 1);
@@ -203,9 +213,9 @@ impl Directory {
     #[inline(always)]
     fn search(&self, key: &[u32], hash: u64) -> Result<usize, usize> {
         let stride = key.len() + 2;
-        let is_it = |number: usize| same(key, &self.entries[number * stride..][..key.len()]);
+        let is_match = |number: usize| same(key, &self.entries[number * stride..][..key.len()]);
         if self.groups <= FEW && self.buckets.get().is_none() {
-            return (0..self.groups).find(|&number| is_it(number)).ok_or(0);
+            return (0..self.groups).find(|&number| is_match(number)).ok_or(0);
         }
         let buckets = self.buckets.get_or_init(|| self.new_buckets(self.groups));
         let mask = buckets.len() - 1;
@@ -216,7 +226,7 @@ impl Directory {
                 return Err(at);
             }
             let number = (bucket ^ fingerprint(hash, mask)) as usize;
-            if number <= mask && is_it(number - 1) {
+            if number <= mask && is_match(number - 1) {
                 return Ok(number - 1);
             }
             at = (at + 1) & mask;
@@ -282,13 +292,12 @@ impl Directory {
 
     #[inline(always)]
     fn is_full(&self) -> bool {
-        self.groups >= self.buckets.get().map_or(FEW, |it| it.len() / 4 * 3)
+        self.groups >= self.buckets.get().map_or(FEW, |buckets| buckets.len() / 4 * 3)
     }
 
     #[cold]
     fn new_buckets(&self, groups: usize) -> Vec<u32> {
-        // Small tables grow faster, since they cost more in rehashing than in memory.
-        let size = (groups * if groups < 2048 { 4 } else { 2 }).next_power_of_two();
+        let size = (groups * if groups < SMALL { 4 } else { 2 }).next_power_of_two();
         assert!(size <= 1 << 31, "a shard of over 2^30 groups");
         let (mut buckets, mask) = (zeros(size), size - 1);
         let (mut number, stride) = (0, self.width + 2);
@@ -313,7 +322,7 @@ impl Directory {
 
     /// Makes room in an empty hashed directory for up to this many groups, within reason.
     pub(super) fn reserve(&mut self, groups: usize) {
-        let groups = groups.min(1 << 16);
+        let groups = groups.min(MOST_RESERVED);
         if groups > FEW {
             self.buckets = self.new_buckets(groups).into();
             self.entries.reserve(groups * self.stride());
@@ -342,7 +351,7 @@ impl Directory {
     pub(super) fn try_direct(&mut self) -> bool {
         let entries = self.entries.as_chunks::<3>().0;
         let last = entries.iter().map(|entry| self.position(entry)).max();
-        let Some(last) = last.filter(|&last| last < 8 * self.groups) else {
+        let Some(last) = last.filter(|&last| last < DIRECT_SLOTS_PER_GROUP * self.groups) else {
             return false;
         };
         let entries = std::mem::take(&mut self.entries);
@@ -358,14 +367,14 @@ impl Directory {
     /// Grows a direct directory, or turns it hashed if that would leave it sparse.
     #[inline(never)]
     fn extend_to(&mut self, position: usize) -> bool {
-        if position <= 16 * self.groups {
+        if position <= MOST_SLOTS_PER_GROUP * self.groups {
             self.entries.resize(2 * (position + 1), 0);
             return true;
         }
         let mut hashed = Self::new(self.width, self.shard as usize, self.bits);
         for number in 0..self.len() {
-            let mut room = [0];
-            let (key, slot) = self.entry(number, &mut room);
+            let mut buffer = [0];
+            let (key, slot) = self.entry(number, &mut buffer);
             if slot[0] != 0 {
                 let number = hashed.claim_hashed(key);
                 *hashed.slot_mut(number) = *slot;

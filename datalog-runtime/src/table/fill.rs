@@ -4,9 +4,16 @@ use super::Shard;
 use super::heap::SHORT;
 use crate::set::{Buffer, Set, Union, sort_distinct};
 
+/// Up to this many values are always sorted by comparison.
+const FEW_VALUES: usize = 32;
+/// Setting bits sorts faster while there are fewer bits than this for each value to pass over.
+const BITS_PER_VALUE: usize = 256;
+/// From this value on, the bitmap that sorts would be too large (8 MiB).
+const BITMAP_END: u32 = 1 << 26;
+
 /// Working memory, which a thread keeps from shard to shard.
 #[derive(Default)]
-pub(super) struct Bench {
+pub(super) struct FillScratch {
     /// The flat rows to fill a shard with.
     pub(super) rows: Vec<u32>,
     /// For each row, the entry of its key.
@@ -15,7 +22,7 @@ pub(super) struct Bench {
     words: Vec<u32>,
     ends: Vec<u32>,
     union: Union,
-    room: Buffer,
+    buffer: Buffer,
 }
 
 /// Turns counts into the positions where their runs start.
@@ -29,8 +36,8 @@ pub(super) fn accumulate<T: Copy + Default + std::ops::AddAssign>(counts: &mut [
 impl Shard {
     /// Fills an empty shard. The widths repeat its shape, so that callers can make them constants.
     #[inline(always)]
-    pub(super) fn fill(&mut self, bench: &mut Bench, key: usize, rest: usize) {
-        let Bench { rows, entries, words, ends, .. } = bench;
+    pub(super) fn fill(&mut self, scratch: &mut FillScratch, key: usize, rest: usize) {
+        let FillScratch { rows, entries, words, ends, .. } = scratch;
         let (directory, rows) = (&mut self.directory, rows.chunks_exact(key + rest));
         entries.clear();
         if key <= 1 {
@@ -56,7 +63,7 @@ impl Shard {
             words[*end as usize * rest..][..rest].copy_from_slice(&row[key..]);
             *end += 1;
         }
-        self.store_groups(bench);
+        self.store_groups(scratch);
         if is_direct {
             self.directory.recount();
         } else if key > 1 || !self.directory.try_direct() {
@@ -65,8 +72,8 @@ impl Shard {
     }
 
     /// Gives each entry its run of the sorted words.
-    fn store_groups(&mut self, bench: &mut Bench) {
-        let Bench { words, ends, union, room, .. } = bench;
+    fn store_groups(&mut self, scratch: &mut FillScratch) {
+        let FillScratch { words, ends, union, buffer, .. } = scratch;
         let (words, rest, mut start) = (&mut words[..], self.shape.rest, 0);
         self.heap.reserve(words.len() + SHORT);
         // Telling single values from short sets pays only if the processor can guess which comes.
@@ -83,9 +90,9 @@ impl Shard {
                 }
                 _ if place.is_empty() => 0,
                 _ if rest > 1 => self.heap.append(slot, &words[place]) / rest,
-                _ if place.len() > 32 && is_compact(&words[place.clone()]) => {
+                _ if place.len() > FEW_VALUES && is_compact(&words[place.clone()]) => {
                     union.add_values(&words[place]);
-                    self.heap.store(slot, union.take(room))
+                    self.heap.store(slot, union.take(buffer))
                 }
                 _ => self.heap.store(slot, Set::array(sort_distinct(&mut words[place]))),
             };
@@ -97,6 +104,6 @@ impl Shard {
 /// Whether setting bits sorts these values faster than comparing them.
 fn is_compact(values: &[u32]) -> bool {
     let (low, high) =
-        values.iter().fold((u32::MAX, 0), |(low, high), &it| (low.min(it), high.max(it)));
-    high < 1 << 26 && ((high - low) as usize) < 256 * values.len()
+        values.iter().fold((u32::MAX, 0), |(low, high), &value| (low.min(value), high.max(value)));
+    high < BITMAP_END && ((high - low) as usize) < BITS_PER_VALUE * values.len()
 }

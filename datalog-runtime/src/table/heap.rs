@@ -7,9 +7,12 @@ use std::ops::Range;
 use super::prefetch;
 use crate::set::{Bitmap, Set, View, bit, block_of, merge, sort_distinct, sort_short};
 
-/// A group's set, as two words: its kind and length, and then its one value or its position.
+/// A group's set, as two words: a *tag* with its kind and length, and then its one value or its position.
+///
+/// `{7}` is `[SINGLE, 7]`, and `{7, 900}` is `[EXACT | 2, at]` with `values[at..at + 2] == [7, 900]`.
 pub(super) type Slot = [u32; 2];
 
+/// The bits of a tag that hold the length: of an array in values, and of a bitmap in blocks.
 const LENGTH: u32 = (1 << 29) - 1;
 /// The tag of the empty set, and `SINGLE` that of one value held in the slot.
 const VACANT: u32 = 0;
@@ -17,13 +20,26 @@ const SINGLE: u32 = 1;
 /// An array that fills its place exactly.
 const EXACT: u32 = 1 << 29;
 /// An array with room up to the next power of two.
-const ROOMY: u32 = 2 << 29;
+const PADDED: u32 = 2 << 29;
 /// A header block (first block number, and count of values) and then the blocks.
 const BITMAP: u32 = 3 << 29;
+/// A B-tree in `trees`.
 const TREE: u32 = 4 << 29;
 
 /// Shifting an array longer than this for each new value costs more than a tree.
 const LONG: usize = 4096;
+/// Values are shifted into an array one by one if it is this many times as long as they are many.
+const SHIFT_RATIO: usize = 32;
+/// A `LONG` array becomes a tree if it is this many times as long as what is added to it.
+const TO_TREE_RATIO: usize = 64;
+/// A tree stays one while it is this many times as large as what is added. This is less than
+/// `TO_TREE_RATIO`, so that a set does not change its form back and forth.
+const STAY_TREE_RATIO: usize = 16;
+/// A bitmap stays one while it has at most this many blocks for each value; likewise more than
+/// `is_dense` asks of a new one.
+const MOST_BLOCKS_PER_VALUE: usize = 4;
+/// Fewer words of garbage than this are never worth a compaction.
+const LEAST_GARBAGE: usize = 1024;
 
 /// Sets of up to this many values are moved and sorted without a branch on their length.
 pub(super) const SHORT: usize = 8;
@@ -53,6 +69,7 @@ pub(super) struct Heap {
     trees: Vec<BTreeSet<u32>>,
     /// Words in the arenas that no slot refers to.
     garbage: usize,
+    /// Buffers for merging: the old set, the new one, and their union.
     spare: [Vec<u32>; 3],
 }
 
@@ -152,7 +169,9 @@ impl Heap {
             (TREE, _) => self.unite_tree(slot, set),
             (_, View::Array(&[value])) => self.insert_in_place(slot, value),
             // A few shifts cost less than a merge, which compares every value.
-            (_, View::Array(values)) if 32 * values.len() < place(*slot).len().min(LONG / 2) => {
+            (_, View::Array(values))
+                if SHIFT_RATIO * values.len() < place(*slot).len().min(LONG / 2) =>
+            {
                 Some(values.iter().map(|value| self.unite_one(slot, value)).sum())
             }
             _ => None,
@@ -207,7 +226,7 @@ impl Heap {
     /// Removes a value that the set has.
     pub(super) fn remove(&mut self, slot: &mut Slot, value: u32) {
         if slot[0] & !LENGTH != BITMAP && place(*slot).len() > LONG {
-            self.plant(slot);
+            self.convert_to_btree(slot);
         }
         let at = slot[1] as usize;
         let left = match slot[0] & !LENGTH {
@@ -221,9 +240,9 @@ impl Heap {
                 self.trees[at].remove(&value);
                 self.trees[at].len()
             }
-            EXACT | ROOMY => {
+            EXACT | PADDED => {
                 let values = &mut self.values[place(*slot)];
-                let position = values.partition_point(|&it| it < value);
+                let position = values.partition_point(|&other| other < value);
                 values[position..].rotate_left(1);
                 slot[0] -= 1;
                 values.len() - 1
@@ -238,7 +257,7 @@ impl Heap {
     /// Empties a slot.
     pub(super) fn release(&mut self, slot: &mut Slot) {
         match slot[0] & !LENGTH {
-            EXACT | ROOMY => self.garbage += capacity(*slot),
+            EXACT | PADDED => self.garbage += capacity(*slot),
             BITMAP => self.garbage += 2 * (place(*slot).len() + 1),
             TREE => self.trees[slot[1] as usize].clear(),
             _ => {}
@@ -268,7 +287,7 @@ impl Heap {
             let from = slot[1] as usize;
             let count = self.blocks[from] >> 32;
             let needed = old.start.min(new.start)..old.end.max(new.end);
-            if needed.len() > 4 * (count as usize + set.len()) {
+            if needed.len() > MOST_BLOCKS_PER_VALUE * (count as usize + set.len()) {
                 return None;
             }
             // A margin on the growing side keeps a run of small steps linear.
@@ -287,7 +306,7 @@ impl Heap {
     fn unite_tree(&mut self, slot: &mut Slot, set: Set<'_>) -> Option<usize> {
         let tree = &mut self.trees[slot[1] as usize];
         let before = tree.len();
-        if 16 * set.len() > before || is_dense(before, Set::tree(tree).span().len()) {
+        if STAY_TREE_RATIO * set.len() > before || is_dense(before, Set::tree(tree).span().len()) {
             return None;
         }
         tree.extend(set.values(&mut self.spare[0]));
@@ -298,10 +317,10 @@ impl Heap {
     fn unite_anew(&mut self, slot: &mut Slot, set: Set<'_>) -> usize {
         let old = self.get(slot);
         let before = old.len();
-        let is_trickle = before >= LONG && 64 * set.len() <= before;
+        let is_trickle = before >= LONG && TO_TREE_RATIO * set.len() <= before;
         if is_trickle && matches!(old.view(), View::Array(_)) && !is_dense(before, old.span().len())
         {
-            self.plant(slot);
+            self.convert_to_btree(slot);
             return self.unite(slot, set);
         }
         let mut spare = std::mem::take(&mut self.spare);
@@ -327,7 +346,7 @@ impl Heap {
     }
 
     /// Turns an array into a tree.
-    fn plant(&mut self, slot: &mut Slot) {
+    fn convert_to_btree(&mut self, slot: &mut Slot) {
         let tree = self.array(slot).iter().copied().collect();
         self.release(slot);
         *slot = [TREE, word(self.trees.len())];
@@ -337,7 +356,7 @@ impl Heap {
     fn new_array(&mut self, length: usize) -> Slot {
         let at = self.values.len();
         self.values.resize(at + length.next_power_of_two(), 0);
-        [tag(ROOMY, length), word(at)]
+        [tag(PADDED, length), word(at)]
     }
 
     fn new_bitmap(&mut self, span: Range<usize>) -> Slot {
@@ -365,20 +384,20 @@ impl Heap {
         added
     }
 
-    /// Whether collecting would repay a pass over this many slots.
+    /// Whether a third of it is garbage, and that is enough to repay a pass over this many slots.
     #[inline]
-    pub(super) fn is_littered(&self, slots: usize) -> bool {
-        self.garbage > 1024 + slots + (self.values.len() + 2 * self.blocks.len()) / 3
+    pub(super) fn needs_compaction(&self, slots: usize) -> bool {
+        self.garbage > LEAST_GARBAGE + slots + (self.values.len() + 2 * self.blocks.len()) / 3
     }
 
     /// Copies what `slots` refer to into new arenas.
-    pub(super) fn collect<'a>(&mut self, slots: impl Iterator<Item = &'a mut Slot>) {
+    pub(super) fn compact<'a>(&mut self, slots: impl Iterator<Item = &'a mut Slot>) {
         let (values, blocks) = (std::mem::take(&mut self.values), std::mem::take(&mut self.blocks));
         self.garbage = 0;
         for slot in slots {
             let at = slot[1] as usize;
             match slot[0] & !LENGTH {
-                EXACT | ROOMY => {
+                EXACT | PADDED => {
                     slot[1] = word(self.values.len());
                     self.values.extend_from_slice(&values[at..at + capacity(*slot)]);
                 }
@@ -413,7 +432,7 @@ impl Heap {
 fn capacity(slot: Slot) -> usize {
     match slot[0] & !LENGTH {
         EXACT => place(slot).len(),
-        ROOMY => place(slot).len().next_power_of_two(),
+        PADDED => place(slot).len().next_power_of_two(),
         _ => 0,
     }
 }

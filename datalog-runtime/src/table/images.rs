@@ -7,21 +7,31 @@ use crate::set::Union;
 
 /// The keys that are looked up before their values are added.
 const BATCH: usize = 128;
+/// The loop below overlaps cache misses by itself, so prefetching pays only in tables of this many
+/// rows, far beyond [`Table::exceeds_cache`], and for more keys than `FEW_KEYS`.
+const PREFETCHED_ROWS: usize = 1 << 19;
+const FEW_KEYS: usize = 4;
 
 impl Table {
     /// Adds to `union` the set under each of these one-word keys, and counts the steps that it took.
     ///
     /// Short sets are first copied end to end, each with one fixed-size move. No branch then depends
     /// on a set's length, so the processor overlaps the cache misses of many keys.
-    pub(crate) fn add_images(&self, keys: &[u32], union: &mut Union, room: &mut Vec<u32>) -> usize {
+    pub(crate) fn add_images(
+        &self,
+        keys: &[u32],
+        union: &mut Union,
+        buffer: &mut Vec<u32>,
+    ) -> usize {
         let needed = keys.len().clamp(BATCH / 8, BATCH) * SHORT;
-        if room.len() < needed {
-            room.resize(needed, 0);
+        if buffer.len() < needed {
+            buffer.resize(needed, 0);
         }
-        let (mut steps, is_cold) = (keys.len(), self.rows >= 1 << 19 && keys.len() > 4);
+        let (mut steps, prefetches) =
+            (keys.len(), self.rows >= PREFETCHED_ROWS && keys.len() > FEW_KEYS);
         for batch in keys.chunks(BATCH) {
-            if is_cold {
-                self.warm(batch);
+            if prefetches {
+                self.prefetch(batch);
             }
             let mut end = 0;
             for &key in batch {
@@ -31,7 +41,7 @@ impl Table {
                 let Some(slot) = shard.directory.find(&[key]) else {
                     continue;
                 };
-                let target = room[end..].first_chunk_mut().expect("room for a whole batch");
+                let target = buffer[end..].first_chunk_mut().expect("room for a whole batch");
                 if let Some(length) = shard.heap.copy_short(slot, target) {
                     end += length;
                 } else {
@@ -40,7 +50,7 @@ impl Table {
                     steps += set.weight();
                 }
             }
-            union.add_values(&room[..end]);
+            union.add_values(&buffer[..end]);
             steps += end;
         }
         steps

@@ -3,6 +3,10 @@
 //! A table maps the first columns of its rows to the set of their last column, or, where a join
 //! reads several columns at once, to a list of those. It is split into shards by key, so that
 //! threads can fill it without sharing.
+//!
+//! A key with its set or list is a *group*. A [`Shard`] finds a key's two-word *slot* in its
+//! `directory`, and the slot either is the group's one value or points into the shard's `heap`.
+//! `docs/architecture.md` has a drawing.
 
 mod batch;
 mod build;
@@ -10,26 +14,33 @@ mod directory;
 mod fill;
 mod heap;
 mod images;
+mod prefetch;
 mod scan;
 mod shard;
 mod shared;
 #[cfg(test)]
 mod tests;
-mod warm;
 
 pub(crate) use batch::Batch;
 pub(crate) use directory::same;
+pub(crate) use prefetch::{prefetch, zeros};
 pub use scan::Scan;
 pub(crate) use scan::Tasks;
 pub(crate) use shard::Shard;
 pub(crate) use shared::{SharedTable, Writer};
-pub(crate) use warm::{prefetch, zeros};
 
 use crate::set::{Buffer, Set, View, leap};
 use crate::threads::Threads;
 
 /// Below this many rows, work on a table is not worth waking a thread for.
 pub(crate) const LARGE: usize = 1 << 14;
+/// The same for work that looks each row up in another table, which costs about eight times as much.
+pub(crate) const LARGE_FOR_LOOKUPS: usize = LARGE / 8;
+/// A table of more rows than this gives its memory back when it is cleared.
+const MOST_KEPT: usize = 4 * LARGE;
+
+/// A table has at most `1 << MOST_BITS` shards, so that partitioning rows among them stays in cache.
+const MOST_BITS: u32 = 10;
 
 /// How a table's columns divide.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -54,6 +65,7 @@ impl Shape {
 #[derive(Clone, Default)]
 pub struct Table {
     shape: Shape,
+    /// How many bits of a key choose its shard.
     bits: u32,
     /// There are `1 << bits`, or none until the first row arrives.
     shards: Vec<Shard>,
@@ -142,7 +154,8 @@ impl Table {
         }
     }
 
-    /// The list under `key` as it was before it absorbed `recent`.
+    /// The list under `key` as it was before it absorbed `recent`. Lists only grow at their end, so
+    /// for `[a, b, c]` with the recent `[c]` that is `[a, b]`.
     pub fn list_before(&self, recent: &Self, key: &[u32]) -> &[u32] {
         let words = self.list(key);
         &words[..words.len() - recent.list(key).len()]
@@ -211,11 +224,11 @@ impl Table {
 
     /// Visits each row of a table of sets.
     pub(crate) fn for_each_row(&self, mut visit: impl FnMut(&[u32])) {
-        let (mut row, mut room) = (vec![0; self.shape.width()], Vec::new());
+        let (mut row, mut buffer) = (vec![0; self.shape.width()], Vec::new());
         let mut scan = self.scan();
         while let Some((key, set)) = scan.next_group() {
             row[..key.len()].copy_from_slice(key);
-            for &value in set.values(&mut room) {
+            for &value in set.values(&mut buffer) {
                 row[key.len()] = value;
                 visit(&row);
             }
@@ -229,7 +242,7 @@ impl Table {
 
     /// Empties it, at a cost that follows what it held.
     pub(crate) fn clear(&mut self) {
-        if self.rows > 4 * LARGE {
+        if self.rows > MOST_KEPT {
             *self = self.empty_like();
         } else if self.bits > 0 && self.rows < self.shards.len() {
             *self = Self::new(self.shape);
@@ -252,7 +265,7 @@ impl Table {
     /// Adds all of `other`, which may be resharded to match.
     pub(crate) fn absorb(&mut self, other: &mut Self, threads: &Threads) {
         // Dense sets hold many rows for little work, so groups count for more than rows.
-        if other.rows < LARGE / 8 || other.rows / 8 + other.groups() * 8 < LARGE {
+        if other.rows < LARGE_FOR_LOOKUPS || other.rows / 8 + other.groups() * 8 < LARGE {
             return self.absorb_by_key(other);
         }
         self.zip_shards(other, threads, &|ours, theirs| {
@@ -277,10 +290,10 @@ impl Table {
         if other.is_empty() {
             return;
         }
-        let (mut rest, mut room) = (Self::new(self.shape), Buffer::default());
+        let (mut rest, mut buffer) = (Self::new(self.shape), Buffer::default());
         let mut scan = self.scan();
         while let Some((key, set)) = scan.next_group() {
-            let kept = leap(&[set], &[other.get(key)], &mut room);
+            let kept = leap(&[set], &[other.get(key)], &mut buffer);
             if !kept.is_empty() {
                 rest.add(key, kept);
             }
@@ -306,7 +319,7 @@ impl Table {
         let pairs = self.shards.iter_mut().zip(&mut other.shards).enumerate();
         let busy = pairs.filter(|(_, (_, theirs))| theirs.rows > 0);
         threads
-            .if_worth(other.rows >= LARGE / 8)
+            .if_worth(other.rows >= LARGE_FOR_LOOKUPS)
             .each_shard(busy, |(ours, theirs)| work(ours, theirs));
         self.recount();
         other.recount();

@@ -36,9 +36,9 @@ impl<'a> Scan<'a> {
     }
 
     /// Asks for the sets of a task ahead of its join.
-    pub(crate) fn warm(&self) {
+    pub(crate) fn prefetch(&self) {
         if let Some(shard) = self.shard {
-            let slots = self.entries.clone().map(|it| shard.directory.stored_entry(it).1);
+            let slots = self.entries.clone().map(|entry| shard.directory.stored_entry(entry).1);
             slots.for_each(|slot| shard.heap.prefetch(slot));
         }
     }
@@ -116,17 +116,24 @@ pub(crate) struct Tasks<'a> {
 impl<'a> Tasks<'a> {
     /// Enough tasks that threads finish together, however uneven the groups are.
     const WANTED: usize = 128;
+    /// A smaller piece of a set is not worth a task.
+    const LEAST_PIECE: usize = 16;
+    /// What is prefetched for a longer task would leave the cache before its use.
+    const MOST_ENTRIES: usize = 256;
 
     /// With `whole_sets` false, the sets of a table with few groups are cut too.
     pub(crate) fn new(table: &'a Table, whole_sets: bool) -> Self {
         let entries: usize = table.shards.iter().map(|shard| shard.directory.len()).sum();
-        let pieces =
-            if whole_sets { 1 } else { (table.rows / 16).min(Self::WANTED) / entries.max(1) };
+        let pieces = if whole_sets {
+            1
+        } else {
+            (table.rows / Self::LEAST_PIECE).min(Self::WANTED) / entries.max(1)
+        };
         Self {
             shards: &table.shards,
             entry: 0,
             piece: 0,
-            entries_per_task: (entries / Self::WANTED).clamp(1, 256),
+            entries_per_task: (entries / Self::WANTED).clamp(1, Self::MOST_ENTRIES),
             pieces_per_set: pieces.max(1),
         }
     }

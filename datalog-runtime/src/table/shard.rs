@@ -7,6 +7,9 @@ use super::directory::Directory;
 use super::heap::Heap;
 use crate::set::{Set, View};
 
+/// Up to this many vacant entries, besides one for each row, are left in a directory.
+const FEW_VACANT: usize = 16;
+
 /// Aligned so that threads writing neighbouring shards share no cache line.
 #[derive(Clone)]
 #[repr(align(64))]
@@ -48,8 +51,8 @@ impl Shard {
             _ => self.heap.unite(slot, group),
         };
         self.rows += added;
-        if self.heap.is_littered(self.directory.len()) {
-            self.heap.collect(self.directory.slots_mut());
+        if self.heap.needs_compaction(self.directory.len()) {
+            self.heap.compact(self.directory.slots_mut());
         }
         added
     }
@@ -68,7 +71,7 @@ impl Shard {
             self.heap.remove(slot, value);
             self.rows -= 1;
             self.vacated += usize::from(slot[0] == 0);
-            if self.vacated > 16 + self.rows {
+            if self.vacated > FEW_VACANT + self.rows {
                 self.compact();
             }
         }
@@ -95,8 +98,8 @@ impl Shard {
     pub(crate) fn reduce(&mut self, mut reduce: impl FnMut(&[u32], Set<'_>) -> Option<u32>) {
         self.rows = 0;
         for number in 0..self.directory.len() {
-            let mut room = [0];
-            let (key, slot) = self.directory.entry(number, &mut room);
+            let mut buffer = [0];
+            let (key, slot) = self.directory.entry(number, &mut buffer);
             if slot[0] != 0 {
                 let value = reduce(key, self.heap.get(slot));
                 let slot = self.directory.slot_mut(number);
@@ -110,8 +113,8 @@ impl Shard {
     #[inline]
     pub(crate) fn for_each(&self, entries: Range<usize>, mut visit: impl FnMut(&[u32], Set<'_>)) {
         for number in entries {
-            let mut room = [0];
-            let (key, slot) = self.directory.entry(number, &mut room);
+            let mut buffer = [0];
+            let (key, slot) = self.directory.entry(number, &mut buffer);
             if slot[0] != 0 {
                 visit(key, self.heap.get(slot));
             }
@@ -120,10 +123,11 @@ impl Shard {
 
     /// Adds all of a shard with the same keys.
     pub(super) fn absorb(&mut self, other: &Self) {
+        /// The groups that are prefetched together.
         const STEP: usize = 64;
         for start in (0..other.directory.len()).step_by(STEP) {
             let entries = start..other.directory.len().min(start + STEP);
-            self.warm(other.directory.keyed_entries(entries.clone()), self.shape.key + 2);
+            self.prefetch(other.directory.keyed_entries(entries.clone()), self.shape.key + 2);
             other.for_each(entries, |key, group| _ = self.add(key, group));
         }
     }

@@ -3,12 +3,16 @@
 use std::sync::Mutex;
 
 use super::directory::route;
-use super::{Batch, Shape, Shard, Table};
+use super::{Batch, MOST_BITS, Shape, Shard, Table};
 use crate::set::Set;
 use crate::threads::{into_inner, lock};
 
 /// A writer takes a shard's lock once for this many groups.
 const BATCH: usize = 256;
+/// With this many groups held back, a writer waits for the lock.
+const MOST_HELD: usize = 4 * BATCH;
+/// With this many shards for each, two threads seldom want the same one.
+const SHARDS_PER_THREAD: usize = 8;
 
 /// A table with a lock on each shard.
 pub(crate) struct SharedTable {
@@ -19,7 +23,7 @@ pub(crate) struct SharedTable {
 
 impl SharedTable {
     pub(crate) fn new(mut table: Table, threads: usize) -> Self {
-        table.reshard((8 * threads).next_power_of_two().ilog2().min(10));
+        table.reshard((SHARDS_PER_THREAD * threads).next_power_of_two().ilog2().min(MOST_BITS));
         Self {
             shape: table.shape,
             bits: table.bits,
@@ -64,15 +68,16 @@ impl Writer<'_> {
         self.batches[number].push(key, set);
         match self.batches[number].len() {
             // While another thread has the shard, there is better to do than wait.
-            length if length % BATCH == 0 => self.write(number, length > 4 * BATCH),
+            length if length % BATCH == 0 => self.write(number, length > MOST_HELD),
             _ => 0,
         }
     }
 
     /// Writes out all that waits.
     pub(crate) fn flush(&mut self) -> usize {
-        let mut pass =
-            |may_wait| (0..self.batches.len()).map(|it| self.write(it, may_wait)).sum::<usize>();
+        let mut pass = |may_wait| {
+            (0..self.batches.len()).map(|shard| self.write(shard, may_wait)).sum::<usize>()
+        };
         pass(false) + pass(true)
     }
 
@@ -88,7 +93,7 @@ impl Writer<'_> {
         if self.has_new_keys {
             batch.drain(shard.shape, |key, set| _ = shard.push(key, set));
         } else {
-            shard.warm(&batch.keys, shard.shape.key);
+            shard.prefetch(&batch.keys, shard.shape.key);
             batch.drain(shard.shape, |key, set| _ = shard.add(key, set));
         }
         shard.rows - before

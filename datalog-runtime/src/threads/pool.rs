@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
 
+/// How long a thread polls: a few times what waking it would take.
 const PATIENCE: Duration = Duration::from_micros(1000);
 
 pub(super) struct Pool {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::dictionary::{Dictionary, hash_of};
 use super::{Constructor, Inline, Record, Records, Symbol};
-use crate::ops::Fault;
+use crate::fault::Fault;
 
 /// Wide integers below this are their own words; the others are numbered from here.
 const FIRST_WIDE: u32 = 1 << 31;
@@ -127,10 +127,10 @@ impl<T> Codec<T> {
     pub fn encode(&self, value: &T) -> u32 {
         match &self.scheme {
             Scheme::Inline { encode, .. } => encode(value),
-            Scheme::Numbered(it) => (it.to_small)(value).unwrap_or_else(|| {
-                let is_it = |known: &T| (it.equal)(known, value);
-                let make = || (it.clone)(value);
-                it.first + it.dictionary.intern((it.hash)(value), is_it, make)
+            Scheme::Numbered(numbered) => (numbered.to_small)(value).unwrap_or_else(|| {
+                let is_equal = |known: &T| (numbered.equal)(known, value);
+                let make = || (numbered.clone)(value);
+                numbered.first + numbered.dictionary.intern((numbered.hash)(value), is_equal, make)
             }),
             Scheme::Records { table, encode, .. } => {
                 encode(table, value, true).expect("a word is assigned")
@@ -142,9 +142,9 @@ impl<T> Codec<T> {
     pub fn find(&self, value: &T) -> Option<u32> {
         match &self.scheme {
             Scheme::Inline { encode, .. } => Some(encode(value)),
-            Scheme::Numbered(it) => (it.to_small)(value).or_else(|| {
-                let is_it = |known: &T| (it.equal)(known, value);
-                Some(it.first + it.dictionary.find((it.hash)(value), is_it)?)
+            Scheme::Numbered(numbered) => (numbered.to_small)(value).or_else(|| {
+                let is_equal = |known: &T| (numbered.equal)(known, value);
+                Some(numbered.first + numbered.dictionary.find((numbered.hash)(value), is_equal)?)
             }),
             Scheme::Records { table, encode, .. } => encode(table, value, false),
         }
@@ -154,9 +154,9 @@ impl<T> Codec<T> {
     pub fn decode(&self, word: u32) -> T {
         match &self.scheme {
             Scheme::Inline { decode, .. } => decode(word),
-            Scheme::Numbered(it) => match word.checked_sub(it.first) {
-                Some(number) => (it.clone)(it.dictionary.get(number)),
-                None => (it.from_small)(word).expect("a small word is a value of the type"),
+            Scheme::Numbered(numbered) => match word.checked_sub(numbered.first) {
+                Some(number) => (numbered.clone)(numbered.dictionary.get(number)),
+                None => (numbered.from_small)(word).expect("a small word is a value of the type"),
             },
             Scheme::Records { table, decode, .. } => decode(table, word),
         }
@@ -178,7 +178,7 @@ impl<T> Codec<T> {
 
     fn dictionary(&self) -> &Dictionary<T> {
         match &self.scheme {
-            Scheme::Numbered(it) => &it.dictionary,
+            Scheme::Numbered(numbered) => &numbered.dictionary,
             _ => unreachable!("only a numbered codec has a dictionary"),
         }
     }
@@ -274,7 +274,7 @@ impl Codec<Symbol> {
 
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
-        let is_it = |known: &Symbol| known == text;
-        self.dictionary().intern(hash_of(text), is_it, || text.into())
+        let is_equal = |known: &Symbol| known == text;
+        self.dictionary().intern(hash_of(text), is_equal, || text.into())
     }
 }

@@ -11,9 +11,20 @@ mod records;
 mod standalone;
 mod symbol;
 
+use std::cmp::Ordering;
+
 pub use codec::{Codec, ColumnType, column_codec};
 pub(crate) use dictionary::hash_of;
 pub use inline::Inline;
 pub use record::{Field, Record};
 pub use records::{Constructor, FieldType, Records};
 pub use symbol::Symbol;
+
+/// The total order of floats, in which all NaNs are one value, the greatest.
+#[inline]
+pub(crate) fn float_order(left: f64, right: f64) -> Ordering {
+    match (left.is_nan(), right.is_nan()) {
+        (false, false) => left.total_cmp(&right),
+        (left, right) => left.cmp(&right),
+    }
+}

@@ -7,8 +7,8 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
+use super::float_order;
 use super::{Inline, Symbol, hash_of};
-use crate::ops::float_order;
 
 /// A record such as `[1, "a"]`, a branch of an algebraic data type such as `$Leaf(1)`, or `nil`.
 ///
@@ -207,7 +207,7 @@ impl Ord for Field {
         match (self, other) {
             (Self::Number(left), Self::Number(right)) => left.cmp(right),
             (Self::Unsigned(left), Self::Unsigned(right)) => left.cmp(right),
-            (Self::Float(left), Self::Float(right)) => float_order(left, right),
+            (Self::Float(left), Self::Float(right)) => float_order((*left).into(), (*right).into()),
             (Self::Symbol(left), Self::Symbol(right)) => left.cmp(right),
             (Self::Record(left), Self::Record(right)) => left.cmp(right),
             _ => self.kind().cmp(&other.kind()),

@@ -1,5 +1,6 @@
 //! Recursion that carries the key through unchanged, as a small fixpoint for each key.
 //!
+//! In `path(x, z) :- path(x, y), edge(y, z).` the rows of one `x` follow from those of no other.
 //! Such a fixpoint lives in two bitmaps that stay in cache, needs no global round, and shares nothing
 //! with other threads.
 
@@ -8,11 +9,10 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use super::context::Context;
-use super::stratum::Fixpoint;
+use super::fixpoint::Fixpoint;
 use super::{Frame, Scratch, Sink};
 use crate::Error;
-use crate::ops::Fault;
-use crate::program::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::schema::Variant;
 use crate::set::Set;
 use crate::table::{Scan, Table, Tasks};
@@ -23,8 +23,8 @@ const MANY_KEYS: usize = 64;
 /// With fewer keys, a frontier this wide is better shared among threads in a global round.
 const WIDE: usize = 1 << 12;
 
-/// The fixpoints of all pending keys.
-struct Apart<'a> {
+/// The fixpoints of all keys in `to_add`.
+struct PerKeyFixpoint<'a> {
     context: &'a Context<'a>,
     joins: Vec<(usize, Frame<'a>)>,
     has_few_keys: bool,
@@ -43,23 +43,27 @@ struct Totals {
 }
 
 impl Fixpoint<'_> {
-    /// Stores the closure of the pending rows, leaving pending only what a global round does better.
-    pub(super) fn run_keys_apart(
+    /// Stores the closure of the rows in `to_add`, leaving there only what a global round does better.
+    pub(super) fn run_per_key(
         &mut self,
         variants: &[(usize, &'static Variant)],
     ) -> Result<(), Error> {
-        let (context, seeds) = (self.context, &self.pending[0]);
+        let (context, relation) = (self.context, self.stratum.relations[0]);
+        let seeds = &self.engine.variables[relation].to_add;
         let has_few_keys = seeds.groups() < MANY_KEYS;
         if seeds.is_empty() || has_few_keys && seeds.len() >= WIDE && context.threads.count() > 1 {
             return Ok(());
         }
         variants.iter().for_each(|(_, variant)| self.prepare(variant));
         let start = Instant::now();
-        let (seeds, engine) = (take(&mut self.pending[0]), &*self.engine);
+        let (seeds, engine) = (self.engine.variables[relation].to_add.take(), &*self.engine);
         let mut closure = Table::new(seeds.shape());
-        let apart = Apart {
+        let fixpoints = PerKeyFixpoint {
             context,
-            joins: variants.iter().map(|(_, it)| (it.join, Frame::new(engine, it))).collect(),
+            joins: variants
+                .iter()
+                .map(|(_, variant)| (variant.join, Frame::new(engine, variant)))
+                .collect(),
             has_few_keys,
             totals: Mutex::new(Totals {
                 work: vec![(0, 0); variants.len()],
@@ -68,37 +72,39 @@ impl Fixpoint<'_> {
                 culprit: None,
             }),
         };
-        let known = &engine.indexes[self.stratum.relations[0]].stable;
+        let known = &engine.variables[relation].stable;
         context.share(
             Tasks::new(&seeds, true),
             known,
             &mut closure,
             0,
             true,
-            &|scan, out, scratch| apart.run(scan, out, scratch),
+            &|scan, out, scratch| fixpoints.run(scan, out, scratch),
         );
-        let totals = into_inner(apart.totals);
+        let totals = into_inner(fixpoints.totals);
         if let Some(error) = context.limits.failure() {
             let rule = variants[totals.culprit.unwrap_or(0)].0;
             return Err(error.clone().in_rule(&self.stratum.rules[rule]));
         }
         // Reading the clock would cost more than a local round, so time is divided by steps.
-        let (time, steps) = (start.elapsed(), totals.work.iter().map(|it| it.0).sum::<usize>());
+        let (time, steps) =
+            (start.elapsed(), totals.work.iter().map(|(steps, _)| steps).sum::<usize>());
         for (&(rule, _), (own_steps, new_rows)) in variants.iter().zip(totals.work) {
             self.report.rules[rule].time += time.mul_f64(own_steps as f64 / steps.max(1) as f64);
+            self.report.rules[rule].steps += own_steps as u64;
             self.report.rules[rule].new_rows += new_rows as u64;
         }
         self.report.rounds += totals.rounds;
-        self.pending[0] = closure;
+        self.engine.variables[relation].to_add = closure;
         self.commit(false);
-        self.pending[0] = totals.unfinished;
+        self.engine.variables[relation].to_add = totals.unfinished;
         Ok(())
     }
 }
 
-impl Apart<'_> {
+impl PerKeyFixpoint<'_> {
     fn run(&self, seeds: &mut Scan<'_>, out: &mut Sink<'_>, scratch: &mut Scratch) -> Outcome {
-        let (mut work, mut rounds) = (take(&mut out.pad.work), 0);
+        let (mut work, mut rounds) = (take(&mut out.scratch.work), 0);
         work.resize(self.joins.len(), (0, 0));
         while let Some((key, set)) = seeds.next_group() {
             out.begin_key(key, set);
@@ -109,11 +115,11 @@ impl Apart<'_> {
         for (total, (steps, new_rows)) in totals.work.iter_mut().zip(work.drain(..)) {
             *total = (total.0 + steps, total.1 + new_rows);
         }
-        out.pad.work = work;
+        out.scratch.work = work;
         Ok(())
     }
 
-    /// Computes one key's fixpoint from the fresh values in the sink, and counts its rounds.
+    /// Computes one key's fixpoint from the new values in the sink, and counts its rounds.
     fn close(
         &self,
         key: &[u32],
@@ -121,11 +127,11 @@ impl Apart<'_> {
         out: &mut Sink<'_>,
         scratch: &mut Scratch,
     ) -> Result<u64, Fault> {
-        let mut frontier = take(&mut out.pad.frontier);
+        let mut frontier = take(&mut out.scratch.values.recent);
         let mut rounds = 0;
         loop {
             frontier.clear();
-            swap(&mut frontier, &mut out.pad.fresh);
+            swap(&mut frontier, &mut out.scratch.values.to_add);
             if frontier.is_empty() {
                 break;
             }
@@ -139,16 +145,19 @@ impl Apart<'_> {
             }
             rounds += 1;
             for (position, ((join, frame), work)) in self.joins.iter().zip(&mut *work).enumerate() {
-                let before = (out.steps(), out.pad.fresh.len());
+                let before = (out.steps(), out.scratch.values.to_add.len());
                 let scan = &mut Scan::of(key, Set::array(&frontier));
                 let outcome = self.context.rules.join(*join, frame, scan, out, scratch);
                 outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
                 out.flush();
-                *work = (work.0 + out.steps() - before.0, work.1 + out.pad.fresh.len() - before.1);
+                *work = (
+                    work.0 + out.steps() - before.0,
+                    work.1 + out.scratch.values.to_add.len() - before.1,
+                );
             }
         }
         out.finish_key(&frontier);
-        out.pad.frontier = frontier;
+        out.scratch.values.recent = frontier;
         Ok(rounds)
     }
 }

@@ -2,6 +2,12 @@
 
 use std::fmt;
 
+/// How a generated join ends.
+pub type Outcome = Result<(), Fault>;
+
+/// A join's normal end.
+pub const DONE: Outcome = Ok(());
+
 /// Why a rule's function ended early. The engine adds the rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {

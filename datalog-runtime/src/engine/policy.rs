@@ -8,20 +8,20 @@ use hashbrown::HashMap;
 use super::context::Context;
 use crate::schema::Policy;
 use crate::set::Set;
-use crate::table::{LARGE, Shape, Table};
+use crate::table::{LARGE_FOR_LOOKUPS, Shape, Table};
 
 /// Applies a relation's [`Policy`], round after round.
-pub(super) enum Gate {
-    Open,
+pub(super) enum InsertPolicy {
+    All,
     Merge(usize),
     Choice(Choice),
     Classes(Classes),
 }
 
-impl Gate {
+impl InsertPolicy {
     pub(super) fn new(policy: &'static Policy) -> Self {
         match policy {
-            Policy::Set | Policy::Subsumed => Self::Open,
+            Policy::Set | Policy::Subsumed => Self::All,
             Policy::Merge { combine } => Self::Merge(*combine),
             Policy::Choice { domains, orders } => {
                 let untaken = |columns: &'static Vec<usize>| {
@@ -43,7 +43,7 @@ impl Gate {
         context: &Context<'_>,
     ) -> bool {
         match self {
-            Self::Open => return false,
+            Self::All => return false,
             Self::Choice(choice) => {
                 choice.admit(rows, context);
                 return false;
@@ -61,21 +61,21 @@ impl Gate {
 /// Folds each key's candidates into its stored value, and keeps in `rows` the values that changed.
 fn merge(rows: &mut Table, stable: &mut Table, number: usize, context: &Context<'_>) {
     let combine = |left, right| context.rules.combine(number, left, right);
-    let improve = |stored: Set<'_>, candidates: Set<'_>, room: &mut Vec<u32>| {
+    let improve = |stored: Set<'_>, candidates: Set<'_>, buffer: &mut Vec<u32>| {
         let stored = stored.first();
-        let values = stored.iter().chain(candidates.values(room));
+        let values = stored.iter().chain(candidates.values(buffer));
         values.copied().reduce(combine).filter(|&best| Some(best) != stored)
     };
-    if rows.len() < LARGE / 8 {
-        let room = &mut Vec::new();
+    if rows.len() < LARGE_FOR_LOOKUPS {
+        let buffer = &mut Vec::new();
         return rows.reduce(|key, candidates| {
-            improve(stable.get(key), candidates, room).inspect(|&best| stable.replace(key, best))
+            improve(stable.get(key), candidates, buffer).inspect(|&best| stable.replace(key, best))
         });
     }
     stable.zip_shards(rows, &context.threads, &|stable, rows| {
-        let room = &mut Vec::new();
+        let buffer = &mut Vec::new();
         rows.reduce(|key, candidates| {
-            improve(stable.get(key), candidates, room).inspect(|&best| stable.replace(key, best))
+            improve(stable.get(key), candidates, buffer).inspect(|&best| stable.replace(key, best))
         });
     });
 }
@@ -118,10 +118,10 @@ impl Choice {
     }
 }
 
-fn select<'a>(row: &[u32], columns: &[usize], room: &'a mut Vec<u32>) -> &'a [u32] {
-    room.clear();
-    room.extend(columns.iter().map(|&column| row[column]));
-    room
+fn select<'a>(row: &[u32], columns: &[usize], buffer: &'a mut Vec<u32>) -> &'a [u32] {
+    buffer.clear();
+    buffer.extend(columns.iter().map(|&column| row[column]));
+    buffer
 }
 
 /// Union-find that moves the smaller class at once, so that every member points straight at its

@@ -1,4 +1,4 @@
-//! The last stretch of a derived group: dropping what is known, and adding the rest to the pending rows.
+//! The last stretch of a derived group: dropping what is known, and adding the rest to `to_add`.
 
 use std::mem::{replace, take};
 
@@ -10,8 +10,8 @@ const BATCH: usize = 64;
 /// A one-word key this close to the last one probably finds its group in cache.
 const NEAR: u32 = 256;
 
-/// The pending table.
-pub(super) enum Target<'a> {
+/// The head's `to_add`.
+pub(in crate::engine) enum Target<'a> {
     Own(&'a mut Table),
     /// One that is given each key at most once.
     Fresh(&'a mut Table),
@@ -31,39 +31,41 @@ impl Target<'_> {
     }
 }
 
-pub(super) struct Outlet<'a> {
+pub(in crate::engine) struct Outlet<'a> {
     pub(super) known: &'a Table,
     pub(super) target: Target<'a>,
     /// Whether `known` and an unshared target are so large that groups should wait in the batch.
-    is_cold: [bool; 2],
+    exceeds_cache: [bool; 2],
     last_key: u32,
     batch: &'a mut Batch,
-    room: &'a mut Buffer,
+    buffer: &'a mut Buffer,
     /// New rows that the limits have not been told of.
     pub(super) uncounted: usize,
 }
 
 impl<'a> Outlet<'a> {
-    pub(super) fn new(
+    pub(in crate::engine) fn new(
         known: &'a Table,
         target: Target<'a>,
         batch: &'a mut Batch,
-        room: &'a mut Buffer,
+        buffer: &'a mut Buffer,
     ) -> Self {
-        Self { known, target, is_cold: [false; 2], last_key: 0, batch, room, uncounted: 0 }
+        Self { known, target, exceeds_cache: [false; 2], last_key: 0, batch, buffer, uncounted: 0 }
     }
 
     /// Sees whether the tables have grown out of the cache. A short firing need not ask.
-    pub(super) fn take_temperature(&mut self) {
-        self.is_cold =
-            [self.known.is_cold(), matches!(&self.target, Target::Own(it) if it.is_cold())];
+    pub(super) fn check_sizes(&mut self) {
+        self.exceeds_cache = [
+            self.known.exceeds_cache(),
+            matches!(&self.target, Target::Own(table) if table.exceeds_cache()),
+        ];
     }
 
     /// Passes on a group that is not empty, now or with the batch.
     #[inline]
     pub(super) fn put(&mut self, key: &[u32], set: Set<'_>) {
-        if self.is_cold == [false; 2] || self.is_near(key) || set.weight() > Batch::HEAVIEST {
-            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.room);
+        if self.exceeds_cache == [false; 2] || self.is_near(key) || set.weight() > Batch::HEAVIEST {
+            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.buffer);
         } else if self.hold(key, set) {
             self.drain();
         }
@@ -81,26 +83,26 @@ impl<'a> Outlet<'a> {
         self.batch.len() >= BATCH
     }
 
-    fn warm(&self) {
-        if self.is_cold[0] {
-            self.known.warm(&self.batch.keys);
+    fn prefetch(&self) {
+        if self.exceeds_cache[0] {
+            self.known.prefetch(&self.batch.keys);
         }
-        if let (true, Target::Own(table)) = (self.is_cold[1], &self.target) {
-            table.warm(&self.batch.keys);
+        if let (true, Target::Own(table)) = (self.exceeds_cache[1], &self.target) {
+            table.prefetch(&self.batch.keys);
         }
     }
 
     /// Passes on the batch.
     pub(super) fn drain(&mut self) {
-        self.warm();
+        self.prefetch();
         self.batch.drain(self.known.shape(), |key, set| {
-            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.room);
+            self.uncounted += pass_on(key, set, self.known, &mut self.target, self.buffer);
         });
     }
 
     /// Passes on the batch of a merged relation, but for values that would not change the stored one.
     pub(super) fn drain_offers(&mut self, combine: impl Fn(u32, u32) -> u32) {
-        self.warm();
+        self.prefetch();
         self.batch.drain(self.known.shape(), |key, set| {
             let pair = self.known.get(key).first().zip(set.first());
             if pair.is_none_or(|(stored, value)| combine(stored, value) != stored) {
@@ -132,7 +134,7 @@ fn pass_on(
     set: Set<'_>,
     known: &Table,
     target: &mut Target<'_>,
-    room: &mut Buffer,
+    buffer: &mut Buffer,
 ) -> usize {
     let known = if known.is_empty() { Set::EMPTY } else { known.get(key) };
     if known.is_empty() {
@@ -140,6 +142,6 @@ fn pass_on(
     } else if set.is_plainly_within(known) {
         0
     } else {
-        target.add(key, leap(&[set], &[known], room))
+        target.add(key, leap(&[set], &[known], buffer))
     }
 }

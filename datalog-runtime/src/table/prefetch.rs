@@ -9,7 +9,11 @@ use super::{Scan, Shard, Table};
 use crate::set::View;
 
 /// A table with fewer groups than this stays in cache by itself.
-const COLD: usize = 1 << 14;
+const CACHED_GROUPS: usize = 1 << 14;
+/// A large table has at least this many shards, which share the cache.
+const FEWEST_SHARDS: usize = 16;
+/// Looking ahead passes over a set longer than this: its own lookups overlap well enough.
+const LONGEST_LOOKAHEAD: usize = 16;
 /// The keys that go through each stage together.
 const WAVE: usize = 64;
 
@@ -35,9 +39,14 @@ pub(crate) fn zeros<T: Clone + Default>(length: usize) -> Vec<T> {
     zeros
 }
 
-/// Warms the groups of keys that stand every `stride` words, in the shards that `shard_of` gives.
+/// Prefetches the groups of keys that stand every `stride` words, in the shards that `shard_of` gives.
 #[inline(always)]
-fn warm<'a>(keys: &[u32], stride: usize, width: usize, shard_of: impl Fn(&[u32]) -> &'a Shard) {
+fn prefetch_groups<'a>(
+    keys: &[u32],
+    stride: usize,
+    width: usize,
+    shard_of: impl Fn(&[u32]) -> &'a Shard,
+) {
     for wave in keys.chunks(WAVE * stride) {
         let mut probes = [None; WAVE];
         for (probe, key) in probes.iter_mut().zip(wave.chunks_exact(stride)) {
@@ -50,7 +59,7 @@ fn warm<'a>(keys: &[u32], stride: usize, width: usize, shard_of: impl Fn(&[u32])
         for (shard, probe) in probes.iter_mut().map_while(Option::as_mut) {
             *probe = shard.directory.follow_probe(*probe);
         }
-        for (shard, probe) in probes.into_iter().map_while(|it| it) {
+        for (shard, probe) in probes.into_iter().map_while(|probe| probe) {
             shard
                 .directory
                 .probed_slot(probe)
@@ -61,38 +70,45 @@ fn warm<'a>(keys: &[u32], stride: usize, width: usize, shard_of: impl Fn(&[u32])
 }
 
 impl Shard {
-    /// Warms the groups of keys that stand every `stride` words.
-    pub(super) fn warm(&self, keys: &[u32], stride: usize) {
-        if self.directory.groups() >= COLD / 16 {
-            warm(keys, stride, self.shape.key, |_| self);
+    /// Prefetches the groups of keys that stand every `stride` words.
+    pub(super) fn prefetch(&self, keys: &[u32], stride: usize) {
+        if self.directory.groups() >= CACHED_GROUPS / FEWEST_SHARDS {
+            prefetch_groups(keys, stride, self.shape.key, |_| self);
         }
     }
 }
 
 impl Table {
-    /// Whether warming it pays.
-    pub(crate) fn is_cold(&self) -> bool {
-        self.rows >= COLD && self.groups() >= COLD
+    /// Whether it is too large for the cache, so that prefetching pays.
+    pub(crate) fn exceeds_cache(&self) -> bool {
+        self.rows >= CACHED_GROUPS && self.groups() >= CACHED_GROUPS
     }
 
-    /// Warms the groups of keys that lie end to end. The table has a key, and a row.
-    pub(crate) fn warm(&self, keys: &[u32]) {
-        warm(keys, self.shape.key, self.shape.key, |key| &self.shards[route(key, self.bits)]);
+    /// Prefetches the groups of keys that lie end to end. The table has a key, and a row.
+    pub(crate) fn prefetch(&self, keys: &[u32]) {
+        prefetch_groups(keys, self.shape.key, self.shape.key, |key| {
+            &self.shards[route(key, self.bits)]
+        });
     }
 
-    /// Warms the groups whose keys are the given columns of the rows that `scan` is about to yield.
-    pub(crate) fn warm_for(&self, mut scan: Scan<'_>, columns: &[usize], room: &mut Vec<u32>) {
-        room.clear();
+    /// Prefetches the groups whose keys are the given columns of the rows that `scan` is about to yield.
+    pub(crate) fn prefetch_for(
+        &self,
+        mut scan: Scan<'_>,
+        columns: &[usize],
+        buffer: &mut Vec<u32>,
+    ) {
+        buffer.clear();
         while let Some((key, set)) = scan.next_group() {
             let values = match set.view() {
                 _ if !columns.contains(&key.len()) => &[0],
-                View::Array(values) if values.len() <= 16 => values,
+                View::Array(values) if values.len() <= LONGEST_LOOKAHEAD => values,
                 _ => continue,
             };
             for value in values {
-                room.extend(columns.iter().map(|&column| key.get(column).unwrap_or(value)));
+                buffer.extend(columns.iter().map(|&column| key.get(column).unwrap_or(value)));
             }
         }
-        self.warm(room);
+        self.prefetch(buffer);
     }
 }

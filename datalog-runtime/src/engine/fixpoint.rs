@@ -1,13 +1,11 @@
 //! The semi-naive loop of one stratum.
 
-use std::mem::swap;
 use std::time::{Duration, Instant};
 
-use super::admit::Gate;
 use super::context::Context;
+use super::policy::InsertPolicy;
 use super::{Change, Engine};
 use crate::schema::{Policy, RuleInfo, Schedule, StratumInfo, Variant};
-use crate::table::Table;
 use crate::{Error, RuleReport, StratumReport};
 
 /// A stratum under evaluation.
@@ -17,8 +15,7 @@ pub(super) struct Fixpoint<'a> {
     pub(super) number: usize,
     pub(super) stratum: &'static StratumInfo,
     /// For each of the stratum's relations.
-    pub(super) pending: Vec<Table>,
-    gates: Vec<Gate>,
+    policies: Vec<InsertPolicy>,
     pub(super) report: StratumReport,
 }
 
@@ -39,25 +36,25 @@ impl<'a> Fixpoint<'a> {
         resumed: bool,
     ) -> Self {
         let (schema, stratum) = (engine.schema, &engine.schema.strata[number]);
-        let relations = stratum.relations.iter().copied();
+        let relations = stratum.relations.iter().map(|&relation| &schema.relations[relation]);
         let unfired = |rule: &'static RuleInfo| RuleReport {
             text: &rule.text,
             location: &rule.location,
             time: Duration::ZERO,
             new_rows: 0,
+            steps: 0,
         };
         Self {
             engine,
             context,
             number,
             stratum,
-            pending: relations
+            policies: relations
                 .clone()
-                .map(|it| Table::new(super::shape_of(&schema.indexes[it])))
+                .map(|relation| InsertPolicy::new(&relation.policy))
                 .collect(),
-            gates: relations.clone().map(|it| Gate::new(&schema.relations[it].policy)).collect(),
             report: StratumReport {
-                relations: relations.map(|it| schema.relations[it].name.as_str()).collect(),
+                relations: relations.map(|relation| relation.name.as_str()).collect(),
                 resumed,
                 rounds: 0,
                 time: Duration::ZERO,
@@ -75,7 +72,7 @@ impl<'a> Fixpoint<'a> {
             _ => self.run_rounds()?,
         }
         for &relation in &self.stratum.relations {
-            self.engine.end_round(relation);
+            self.engine.settle(relation);
             // Superseded rows leave only the first index.
             if self.engine.schema.relations[relation].policy != Policy::Set {
                 self.engine.discard_other_indexes(relation);
@@ -100,7 +97,7 @@ impl<'a> Fixpoint<'a> {
             self.report.rounds += 1;
             self.context.limits.set_round(self.report.rounds);
             if self.stratum.carries_key && self.engine.recording.is_none() {
-                self.run_keys_apart(&recursive)?;
+                self.run_per_key(&recursive)?;
             }
             self.commit(!recursive.is_empty());
             if self.fire_recent(&retracting)? {
@@ -122,20 +119,21 @@ impl<'a> Fixpoint<'a> {
     /// number of its rule.
     fn recursive_variants(&self) -> Vec<(usize, &'static Variant)> {
         let may_hold = |&relation: &usize| {
-            self.is_own(relation) || !self.engine.indexes[relation].stable.is_empty()
+            self.is_own(relation) || !self.engine.variables[relation].stable.is_empty()
         };
-        let rules = self
-            .stratum
-            .rules
-            .iter()
-            .enumerate()
-            .filter(|(_, rule)| rule.body.iter().all(may_hold));
-        let variants =
-            rules.flat_map(|(number, rule)| rule.variants.iter().map(move |it| (number, it)));
         let schema = self.engine.schema;
+        let is_recursive = |variant: &&Variant| {
+            variant.scan.is_some_and(|scan| self.is_own(schema.relation_of(scan)))
+        };
+        let mut variants = Vec::new();
+        for (number, rule) in self.stratum.rules.iter().enumerate() {
+            if rule.body.iter().all(may_hold) {
+                variants.extend(
+                    rule.variants.iter().filter(is_recursive).map(|variant| (number, variant)),
+                );
+            }
+        }
         variants
-            .filter(|(_, it)| it.scan.is_some_and(|scan| self.is_own(schema.relation_of(scan))))
-            .collect()
     }
 
     /// An index can tell its recent rows from the others only if it saw them arrive.
@@ -155,14 +153,16 @@ impl<'a> Fixpoint<'a> {
         self.fire_all()
     }
 
-    /// Empties the stratum's relations, and makes their facts pending.
+    /// Empties the stratum's relations, and puts their facts in `to_add`.
     pub(super) fn clear(&mut self) {
-        for (&relation, pending) in self.stratum.relations.iter().zip(&mut self.pending) {
-            self.engine.discard(relation);
-            self.engine.discard_other_indexes(relation);
-            let facts = self.engine.schema.relations[relation].facts.iter();
-            let words: Vec<_> = facts.map(|&it| self.engine.constants[it]).collect();
-            words.chunks_exact(pending.shape().width()).for_each(|row| _ = pending.insert(row));
+        let engine = &mut *self.engine;
+        for &relation in &self.stratum.relations {
+            engine.discard(relation);
+            engine.discard_other_indexes(relation);
+            let facts = engine.schema.relations[relation].facts.iter();
+            let words: Vec<_> = facts.map(|&constant| engine.constants[constant]).collect();
+            let to_add = &mut engine.variables[relation].to_add;
+            words.chunks_exact(to_add.shape().width()).for_each(|row| _ = to_add.insert(row));
         }
     }
 
@@ -190,7 +190,7 @@ impl<'a> Fixpoint<'a> {
         let mut has_fired = false;
         for &(number, variant) in variants {
             let relation = variant.scan.map(|scan| self.engine.schema.relation_of(scan));
-            if relation.is_some_and(|it| !self.engine.indexes[it].recent.is_empty()) {
+            if relation.is_some_and(|relation| self.engine.variables[relation].changed()) {
                 self.fire(number, variant, Source::Recent)?;
                 has_fired = true;
             }
@@ -198,59 +198,48 @@ impl<'a> Fixpoint<'a> {
         Ok(has_fired)
     }
 
-    /// Removes the pending rows, which subsumptive rules found, from their relations.
+    /// Removes the rows that subsumptive rules put in `to_add`.
     fn retract(&mut self) {
-        for (&relation, doomed) in self.stratum.relations.iter().zip(&mut self.pending) {
-            let index = &mut self.engine.indexes[relation];
-            doomed.for_each_row(|row| {
-                index.stable.remove(row);
-                index.recent.remove(row);
-            });
-            doomed.clear();
+        for &relation in &self.stratum.relations {
+            let variable = &mut self.engine.variables[relation];
+            variable.to_add.take().for_each_row(|row| variable.remove(row));
         }
     }
 
     fn has_ended(&self) -> bool {
-        let relations = || {
-            self.stratum
-                .relations
-                .iter()
-                .map(|&it| (&self.engine.indexes[it], &self.engine.schema.relations[it]))
+        let (engine, relations) = (&*self.engine, &self.stratum.relations);
+        let is_full = |&relation: &usize| {
+            let rows = engine.variables[relation].stable.len() as u64;
+            engine.schema.relations[relation].size_limit.is_some_and(|limit| rows >= limit)
         };
-        relations().all(|(index, _)| index.recent.is_empty())
-            || relations().any(|(index, info)| {
-                info.size_limit.is_some_and(|it| index.stable.len() as u64 >= it)
-            })
+        !relations.iter().any(|&relation| engine.variables[relation].changed())
+            || relations.iter().any(is_full)
     }
 
-    /// Ends a round: pending rows become stable and, if another round may read them, recent.
+    /// Ends a round: what it derived becomes stable and, if another round may read it, recent.
     pub(super) fn commit(&mut self, keeps_recent: bool) {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
-        let variables = self.stratum.relations.iter().zip(&mut self.pending).zip(&mut self.gates);
-        for ((&relation, pending), gate) in variables {
-            let index = &mut engine.indexes[relation];
-            if pending.is_empty() && index.recent.is_empty() {
+        for (&relation, policy) in self.stratum.relations.iter().zip(&mut self.policies) {
+            let variable = &mut engine.variables[relation];
+            if variable.to_add.is_empty() && !variable.changed() {
                 continue;
             }
-            index.recent.clear();
-            swap(pending, &mut index.recent);
-            let is_stored = gate.admit(&mut index.recent, &mut index.stable, self.context);
-            engine.spread(relation, threads);
+            variable.advance();
+            let is_stored = policy.admit(&mut variable.recent, &mut variable.stable, self.context);
+            engine.update_indexes(relation, threads);
             engine.record(self.report.rounds, relation);
-            let index = &mut engine.indexes[relation];
-            if self.report.resumed && !index.recent.is_empty() {
+            let variable = &mut engine.variables[relation];
+            if self.report.resumed && variable.changed() {
                 match &mut engine.changes[relation] {
-                    Change::Grown(changes) => changes.absorb(&mut index.recent, threads),
-                    change => *change = Change::Grown(index.recent.clone()),
+                    Change::Grown(changes) => changes.absorb(&mut variable.recent, threads),
+                    change => *change = Change::Grown(variable.recent.clone()),
                 }
             }
-            if !keeps_recent {
-                let rows = index.recent.take();
-                if !is_stored {
-                    index.stable.merge(rows, threads);
-                }
-            } else if !is_stored {
-                index.stable.absorb(&mut index.recent, threads);
+            match (is_stored, keeps_recent) {
+                (false, true) => variable.stabilize(threads),
+                (false, false) => variable.complete(threads),
+                (true, true) => {}
+                (true, false) => _ = variable.recent.take(),
             }
         }
     }

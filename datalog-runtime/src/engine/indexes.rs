@@ -1,0 +1,67 @@
+//! Building a relation's indexes, keeping them up to date, and dropping them.
+
+use super::Engine;
+use super::variable::Variable;
+use crate::schema::IndexInfo;
+use crate::table::{Shape, Table};
+use crate::threads::Threads;
+
+fn shape_of(index: &IndexInfo) -> Shape {
+    Shape { key: index.key, rest: index.columns.len() - index.key }
+}
+
+impl Engine {
+    /// Some rows of a relation's first index, in the shape of another of its indexes.
+    pub(super) fn project(&self, rows: &Table, index: usize, threads: &Threads) -> Table {
+        let info = &self.schema.indexes[index];
+        let source = &self.schema.indexes[info.relation].columns;
+        let position = |column| source.iter().position(|other| other == column);
+        let columns: Option<Vec<_>> = info.columns.iter().map(position).collect();
+        rows.project(shape_of(info), &columns.expect("columns of the relation"), threads)
+    }
+
+    /// Gives an index its relation's rows, unless it has them.
+    pub(super) fn build(&mut self, index: usize, threads: &Threads) {
+        if !self.variables[index].is_built {
+            let all = &self.variables[self.schema.relation_of(index)].stable;
+            self.variables[index].stable = self.project(all, index, threads);
+            self.variables[index].is_built = true;
+        }
+    }
+
+    pub(super) fn empty_variable(&self, index: usize) -> Variable {
+        let is_first = index < self.schema.relations.len();
+        Variable::new(shape_of(&self.schema.indexes[index]), is_first)
+    }
+
+    pub(super) fn discard(&mut self, index: usize) {
+        self.variables[index] = self.empty_variable(index);
+    }
+
+    pub(super) fn discard_other_indexes(&mut self, relation: usize) {
+        for index in self.schema.relations[relation].indexes.clone() {
+            self.discard(index);
+        }
+    }
+
+    /// Adds a relation's recent rows to those of its other indexes that are built.
+    #[inline]
+    pub(super) fn update_indexes(&mut self, relation: usize, threads: &Threads) {
+        for index in self.schema.relations[relation].indexes.clone() {
+            if self.variables[index].is_built {
+                let recent = &self.variables[relation].recent;
+                let rows = self.project(recent, index, threads);
+                let drops_column = rows.shape().width() < recent.shape().width();
+                self.variables[index].follow(rows, drops_column, threads);
+            }
+        }
+    }
+
+    /// Ends a relation's last round, and returns the rows that are no longer recent.
+    pub(super) fn settle(&mut self, relation: usize) -> Table {
+        for index in self.schema.relations[relation].indexes.clone() {
+            self.variables[index].settle();
+        }
+        self.variables[relation].settle()
+    }
+}
