@@ -2,8 +2,8 @@
 
 use proc_macro2::TokenStream;
 
-use crate::diagnostic::{Diagnostics, Message};
-use crate::program::Program;
+use crate::diagnostic::{Diagnostics, Location, Message};
+use crate::program::{Origin, Program};
 use crate::settings::Settings;
 
 /// A program that has been through the front end, with its errors and warnings.
@@ -31,7 +31,17 @@ impl Checked {
         self.report.messages(&self.allowed)
     }
 
+    /// Where a relation or a rule of the program stands, if that is in a file.
+    pub fn location(&self, origin: &Origin) -> Option<Location> {
+        self.report.sources.location(origin.site)
+    }
+
     /// The program, unless it has an error.
+    pub fn program(&self) -> Option<&Program> {
+        (!self.report.has_errors()).then_some(&self.program)
+    }
+
+    /// Like [`program`](Self::program), by value.
     pub fn into_program(self) -> Option<Program> {
         (!self.report.has_errors()).then_some(self.program)
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::{Diagnostic, Diagnostics, Place, Sources};
+use super::{Diagnostic, Diagnostics, Site, Sources};
 
 /// One error or warning.
 #[derive(Clone, Debug)]
@@ -55,9 +55,9 @@ impl Diagnostics {
             code,
             message: diagnostic.message.clone(),
             help: diagnostic.help.clone(),
-            location: self.sources.location(diagnostic.place),
+            location: self.sources.location(diagnostic.place.site),
             note: (diagnostic.note.as_deref())
-                .and_then(|(what, place)| Some((what.clone(), self.sources.location(*place)?))),
+                .and_then(|(what, place)| Some((what.clone(), self.sources.location(place.site)?))),
         };
         let errors = self.shown_errors().into_iter();
         let warnings = self.shown_warnings(allowed).into_iter();
@@ -71,8 +71,8 @@ impl Diagnostics {
 }
 
 impl Sources {
-    fn location(&self, place: Place) -> Option<Location> {
-        let site = place.site?;
+    pub fn location(&self, site: Option<Site>) -> Option<Location> {
+        let site = site?;
         let file = &self.files[site.file];
         Some(Location {
             file: file.name.clone(),

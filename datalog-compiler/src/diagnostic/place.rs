@@ -6,6 +6,7 @@ use std::rc::Rc;
 use proc_macro2::Span;
 
 use crate::program::Origin;
+pub use crate::program::Site;
 
 /// Where a token was written.
 #[derive(Clone, Copy)]
@@ -15,17 +16,6 @@ pub struct Place {
     pub site: Option<Site>,
     /// Its position among all the program's tokens, which orders messages.
     pub order: usize,
-}
-
-/// A position in an included file. Lines and columns count from one.
-#[derive(Clone, Copy)]
-pub struct Site {
-    pub file: usize,
-    pub line: usize,
-    pub column: usize,
-    /// The bytes of the token.
-    pub start: u32,
-    pub end: u32,
 }
 
 /// A file of the program.
@@ -106,7 +96,7 @@ impl Sources {
 
     /// The place as the checked program records it.
     pub fn origin(&self, place: Place) -> Origin {
-        Origin { span: place.span, location: self.locate(place) }
+        Origin { span: place.span, location: self.locate(place), site: place.site }
     }
 
     /// The source line of a site, cut to a readable width, over a caret.

@@ -105,12 +105,18 @@ impl<'p> Types<'p> {
         quote!((#(#facade::__private::Codec<#types>,)* #functors))
     }
 
-    /// An expression that makes the tuple of codecs.
-    pub fn new_codecs(&self) -> TokenStream {
+    /// The symbol constants, in the order of their words.
+    pub fn symbols(&self) -> Vec<&'p str> {
         let mut symbols = vec![""; self.symbols.len()];
         for (&text, &word) in &self.symbols {
             symbols[word as usize] = text;
         }
+        symbols
+    }
+
+    /// An expression that makes the tuple of codecs.
+    pub fn new_codecs(&self) -> TokenStream {
+        let symbols = self.symbols();
         let codecs = self.slots[1..].iter().map(|&ty| self.new_codec(ty));
         let functors = self
             .has_functors

@@ -42,6 +42,17 @@ pub struct Program {
     pub top_down: Vec<Vec<RelationId>>,
 }
 
+/// A position in an included file. Lines and columns count from one.
+#[derive(Clone, Copy)]
+pub struct Site {
+    pub file: usize,
+    pub line: usize,
+    pub column: usize,
+    /// The bytes of the token.
+    pub start: u32,
+    pub end: u32,
+}
+
 /// Where something was written.
 #[derive(Clone)]
 pub struct Origin {
@@ -49,6 +60,8 @@ pub struct Origin {
     pub span: Span,
     /// `file:line:column`, for messages at run time.
     pub location: String,
+    /// The token, if it is in a file.
+    pub site: Option<Site>,
 }
 
 /// A `.query`, or a goal `?- body.`

@@ -19,6 +19,7 @@ impl<'a> Frame<'a> {
     }
 
     /// One of its tables.
+    #[inline]
     pub fn table(&self, position: usize) -> &'a Table {
         let table = self.variant.tables[position];
         let variable = &self.engine.variables[table.index];
@@ -50,6 +51,15 @@ impl Scratch {
             self.grow(N);
         }
         self.steps.first_chunk_mut().expect("the steps were just added")
+    }
+
+    /// The same, for a number of steps that only an interpreter knows.
+    #[inline]
+    pub fn slice(&mut self, count: usize) -> &mut [StepScratch] {
+        if self.steps.len() < count {
+            self.grow(count);
+        }
+        &mut self.steps[..count]
     }
 
     #[cold]

@@ -1,0 +1,155 @@
+//! The compiler's front end, and on top of it the one thing that only the macro can take: Rust.
+
+use std::collections::BTreeSet;
+
+use datalog_compiler::program::{
+    Combine, Fold, Literal, Origin, Policy, Program, Relation, Rule, TermKind, Type,
+};
+use datalog_compiler::{Checked, Disk, Message, Settings, Severity, Source};
+use quote::ToTokens;
+
+/// The code of a message about Rust in a program.
+pub const NEEDS_RUST: &str = "needs_rust";
+
+/// A program that has been checked.
+pub struct Loaded {
+    /// Its errors or, if it has none, its warnings.
+    pub messages: Vec<Message>,
+    /// `None` if it has an error.
+    pub program: Option<Program>,
+}
+
+/// Checks a program that is to be interpreted, so that Rust in it is an error.
+pub fn load(sources: &[Source], settings: &Settings) -> Loaded {
+    let checked = datalog_compiler::check(sources, settings, &Disk);
+    let (rust, _) = rust_in(&checked);
+    match rust.is_empty() {
+        true => Loaded { messages: checked.messages(), program: checked.into_program() },
+        false => Loaded { messages: rust, program: None },
+    }
+}
+
+/// The errors and warnings of a program that may be meant for the macro, so that Rust in it is only
+/// a warning. But where undeclared type names are all its Rust, they are more likely mistakes.
+pub fn check(sources: &[Source], settings: &Settings) -> Vec<Message> {
+    let checked = datalog_compiler::check(sources, settings, &Disk);
+    let (mut rust, has_only_names) = rust_in(&checked);
+    if !has_only_names {
+        rust.iter_mut().for_each(|message| message.severity = Severity::Warning);
+    }
+    rust.extend(checked.messages());
+    rust
+}
+
+/// An error for the first use of each Rust type, function and piece of code; and whether they are
+/// all about types that are plain names.
+fn rust_in(checked: &Checked) -> (Vec<Message>, bool) {
+    let Some(program) = checked.program() else { return (Vec::new(), true) };
+    let mut uses: Vec<(Need, Option<&Origin>)> = Vec::new();
+    for relation in &program.relations {
+        uses.extend(needs_of_relation(relation).map(|need| (need, Some(&relation.origin))));
+    }
+    for rule in &program.rules {
+        uses.extend(needs_of_rule(rule).into_iter().map(|need| (need, Some(&rule.origin))));
+    }
+    // A type may stand in nothing but a `.type` or a `.functor`.
+    uses.extend((0..program.rust_types.len()).map(|position| (Need::Type(position), None)));
+
+    let mut reported = BTreeSet::new();
+    uses.retain(|(need, _)| reported.insert(need.describe(program)));
+    let message = |(need, origin): (Need, Option<&Origin>)| Message {
+        severity: Severity::Error,
+        code: NEEDS_RUST,
+        message: need.describe(program),
+        help: matches!(need, Need::Type(_))
+            .then(|| "if it is no Rust type, declare it with `.type`".to_owned()),
+        location: origin.and_then(|origin| checked.location(origin)),
+        note: None,
+    };
+    let has_only_names = uses.iter().all(|(need, _)| need.is_plain_name(program));
+    (uses.into_iter().map(message).collect(), has_only_names)
+}
+
+/// Something that takes rustc.
+enum Need {
+    /// A position in the program's Rust types.
+    Type(usize),
+    Function(String),
+    Code(String),
+    /// `merge join`, on a column of this name that is no `bool`.
+    Lattice(String),
+}
+
+impl Need {
+    fn is_plain_name(&self, program: &Program) -> bool {
+        let Self::Type(position) = self else { return false };
+        let name = compact(&program.rust_types[*position]);
+        name != "String" && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
+    }
+
+    fn describe(&self, program: &Program) -> String {
+        match self {
+            Self::Type(position) => {
+                let name = compact(&program.rust_types[*position]);
+                format!("the type `{name}` is neither built in nor declared, so it needs Rust")
+            }
+            Self::Function(path) => format!("`@{path}` needs a Rust function"),
+            Self::Code(code) => format!("`{code}` is Rust code"),
+            Self::Lattice(column) => format!("`merge join({column})` needs a Rust `Lattice`"),
+        }
+    }
+}
+
+/// A path or a type, without the spaces that tokens are printed with.
+fn compact(tokens: &impl ToTokens) -> String {
+    tokens.to_token_stream().to_string().replace(' ', "").replace(',', ", ")
+}
+
+fn rust_type(ty: Type) -> Option<Need> {
+    match ty {
+        Type::Rust(position) => Some(Need::Type(position)),
+        _ => None,
+    }
+}
+
+fn needs_of_relation(relation: &Relation) -> impl Iterator<Item = Need> {
+    let joined = match relation.policy {
+        Policy::Merge { column, combine: Combine::Join } => Some(&relation.columns[column]),
+        _ => None,
+    };
+    let joined = joined.filter(|column| !matches!(column.ty, Type::Bool | Type::Rust(_)));
+    let types = relation.columns.iter().filter_map(|column| rust_type(column.ty));
+    types.chain(joined.map(|column| Need::Lattice(column.name.clone())))
+}
+
+fn needs_of_rule(rule: &Rule) -> Vec<Need> {
+    let mut needs: Vec<_> =
+        rule.variables.iter().filter_map(|variable| rust_type(variable.ty)).collect();
+    let mut visit = |literal: &Literal| {
+        match literal {
+            Literal::Let(pattern, _) => needs.push(Need::Code(format!("let {}", pattern.tokens))),
+            Literal::For(pattern, _) => needs.push(Need::Code(format!("for {}", pattern.tokens))),
+            Literal::Aggregate(aggregate) => {
+                if let Fold::Function(path) = &aggregate.fold {
+                    needs.push(Need::Function(compact(path)));
+                }
+            }
+            _ => {}
+        }
+        if matches!(literal, Literal::Let(..) | Literal::For(..)) {
+            return;
+        }
+        for term in literal.terms() {
+            term.walk(&mut |term| {
+                needs.extend(match &term.kind {
+                    TermKind::Call(path, _) => Some(Need::Function(compact(path))),
+                    TermKind::Path(path) => Some(Need::Code(compact(path))),
+                    TermKind::Rust(code, _) => Some(Need::Code(code.to_string())),
+                    _ => None,
+                });
+            });
+        }
+    };
+    rule.body.iter().for_each(|literal| literal.walk(&mut visit));
+    needs
+}

@@ -1,0 +1,5 @@
+//! The `datalog` command.
+
+fn main() -> std::process::ExitCode {
+    datalog_cli::main()
+}
