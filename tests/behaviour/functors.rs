@@ -13,7 +13,7 @@ fn symbols_are_cut_joined_matched_and_converted() {
         out("cut", cat(substr(w, 2, 9), "!")) :- word(w), contains("a", w).
         out("sum", to_string(to_number(w) + strlen(w))) :- word(w), match("[0-9]+", w).
         out("least", min(w, "2")) :- word(w), !match("[0-9]+", w).
-        out("never", w) :- word(w), !match("(", w).
+        out("never", w) :- word(w), !match(cat("(", w), w).
         out("float", to_string(to_float(3) / 2)).
     }
     let mut text = Text::default();

@@ -7,6 +7,7 @@ mod run;
 mod components;
 mod files;
 mod functors;
+mod patterns;
 mod qualifiers;
 mod records;
 mod syntax;

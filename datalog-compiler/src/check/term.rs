@@ -122,6 +122,9 @@ impl Builder<'_> {
         if operator == AutoIncrement {
             self.counter = Some(place);
         }
+        if let (Matches, [pattern, ..]) = (operator, arguments) {
+            self.check_pattern(pattern);
+        }
         let what = format!("an argument of `{sign}`");
         let arguments = arguments.iter().enumerate().map(|(index, argument)| {
             match parameters.get(index).or(parameters.last()) {
@@ -130,6 +133,15 @@ impl Builder<'_> {
             }
         });
         (arguments.collect(), self.known(result, &format!("the result of `{sign}`"), place))
+    }
+
+    fn check_pattern(&mut self, pattern: &ast::Term) {
+        if let ast::TermKind::Constant(Constant::Symbol(text), _) = &pattern.kind
+            && let Err(why) = datalog_pattern::Pattern::new(text)
+        {
+            let message = format!("this pattern is not valid: {why}");
+            self.report.error(Diagnostic::new(pattern.place, message));
+        }
     }
 
     fn cast(&mut self, value: &ast::Term, ty: &ast::TypeName, place: Place) -> (TermKind, Slot) {

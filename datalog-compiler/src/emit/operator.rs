@@ -99,7 +99,8 @@ impl Terms<'_> {
     fn matches(&self, arguments: &[Term], expected: bool) -> TokenStream {
         let functors = self.types.functors();
         let texts = arguments.iter().map(|argument| self.text(argument));
-        quote!((#functors.matches(#(#texts),*) == ::core::option::Option::Some(#expected)))
+        let account = quote!(&mut |__steps| __out.tick(__steps));
+        quote!((#functors.matches(#(#texts,)* #account)? == ::core::option::Option::Some(#expected)))
     }
 
     /// `from` as a number of the type of `to`.

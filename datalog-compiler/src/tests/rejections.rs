@@ -124,6 +124,16 @@ fn types() {
 }
 
 #[test]
+fn patterns() {
+    rejects(
+        r#"
+        n(1) :- s(x), match("a[", x).         => this pattern is not valid: a `[` is not closed
+        n(1) :- s(x), !match("a{x}", x).      => this pattern is not valid: a `{` starts no count
+        "#,
+    );
+}
+
+#[test]
 fn safety() {
     rejects(
         r#"

@@ -1,19 +1,20 @@
 //! The built-in functors that remember something from call to call.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::io::Write;
 use std::sync::atomic::{AtomicI32, Ordering};
-use std::sync::{Once, PoisonError, RwLock};
+use std::sync::{Mutex, Once, PoisonError};
 
-use regex_lite::Regex;
+use super::Fault;
+use super::patterns::compiled;
 
-/// Patterns can come from data, so the cache starts afresh when it holds this many.
-const MOST_PATTERNS: usize = 4096;
+/// Patterns can come from data, so only this many bad ones get a warning.
+const MOST_WARNINGS: usize = 100;
 
 /// One program's state for `match`, `substr` and `autoinc`.
 pub struct Functors {
-    /// `None` for a pattern that is not valid.
-    patterns: RwLock<HashMap<Box<str>, Option<Regex>>>,
+    /// Those that got a warning.
+    bad_patterns: Mutex<HashSet<Box<str>>>,
     substring_warning: Once,
     counter: AtomicI32,
 }
@@ -22,7 +23,7 @@ impl Default for Functors {
     #[inline]
     fn default() -> Self {
         Self {
-            patterns: RwLock::default(),
+            bad_patterns: Mutex::default(),
             substring_warning: Once::new(),
             counter: AtomicI32::new(0),
         }
@@ -32,19 +33,30 @@ impl Default for Functors {
 impl Functors {
     /// Whether all of `text` matches. An invalid pattern gives a warning and no answer, so that
     /// neither `match` nor `!match` holds.
-    pub fn matches(&self, pattern: &str, text: &str) -> Option<bool> {
-        let test = |regex: &Option<Regex>| Some(regex.as_ref()?.is_match(text));
-        let patterns = self.patterns.read();
-        if let Some(regex) = patterns.unwrap_or_else(PoisonError::into_inner).get(pattern) {
-            return test(regex);
+    ///
+    /// # Errors
+    /// That of `account`, which is told of the steps taken and can so stop a slow match.
+    pub fn matches(
+        &self,
+        pattern: &str,
+        text: &str,
+        account: &mut dyn FnMut(usize) -> Result<(), Fault>,
+    ) -> Result<Option<bool>, Fault> {
+        let (compiled, is_new) = compiled(pattern);
+        match &*compiled {
+            Ok(compiled) => {
+                account(if is_new { compiled.size() } else { 0 })?;
+                compiled.matches(text, account).map(Some)
+            }
+            Err(_) if !is_new => Ok(None),
+            Err(why) => {
+                let mut known = self.bad_patterns.lock().unwrap_or_else(PoisonError::into_inner);
+                if known.len() < MOST_WARNINGS && known.insert(pattern.into()) {
+                    warn(&format!("{pattern:?} is not a valid pattern: {why}"));
+                }
+                Ok(None)
+            }
         }
-        let patterns = self.patterns.write();
-        let mut patterns = patterns.unwrap_or_else(PoisonError::into_inner);
-        if patterns.len() >= MOST_PATTERNS {
-            patterns.clear();
-        }
-        let entry = patterns.entry(pattern.into());
-        test(entry.or_insert_with(|| compile(pattern)))
     }
 
     /// The characters that start within `length` bytes of `start`, so that adjacent pieces share
@@ -67,12 +79,6 @@ impl Functors {
     pub fn next_number(&self) -> i32 {
         self.counter.fetch_add(1, Ordering::Relaxed)
     }
-}
-
-fn compile(pattern: &str) -> Option<Regex> {
-    // On its own first, since the anchoring parentheses would balance those of `a)(b`.
-    let anchored = Regex::new(pattern).and_then(|_| Regex::new(&format!("^(?:{pattern})$")));
-    anchored.inspect_err(|error| warn(&format!("{pattern:?} is not a valid pattern: {error}"))).ok()
 }
 
 fn warn(message: &str) {

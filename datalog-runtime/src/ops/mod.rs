@@ -7,6 +7,7 @@ mod fold;
 mod functors;
 mod lattice;
 mod numeric;
+mod patterns;
 mod range;
 #[cfg(test)]
 mod tests;

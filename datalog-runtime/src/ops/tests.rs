@@ -104,9 +104,10 @@ fn numbers_are_read_from_the_start() {
 #[test]
 fn patterns_match_whole_symbols() {
     let functors = Functors::default();
-    assert_eq!(functors.matches("a|ab", "ab"), Some(true));
-    assert_eq!(functors.matches("a|ab", "abc"), Some(false));
-    assert_eq!(functors.matches("a)(b", "ab"), None);
+    let matches = |pattern, text| functors.matches(pattern, text, &mut |_| Ok(())).unwrap();
+    assert_eq!(matches("a|ab", "ab"), Some(true));
+    assert_eq!(matches("a|ab", "abc"), Some(false));
+    assert_eq!(matches("a)(b", "ab"), None);
 }
 
 #[test]
