@@ -25,13 +25,13 @@ pub fn classes(program: &mut Program) {
         }
         let ty = relation.columns[0].ty;
         *entry = Some((classes, ty));
-        let name = format!("{}:classes", relation.name);
+        let name = name_of_classes(relation);
         let helper = Relation {
             size_limit: relation.size_limit.take(),
             policy: std::mem::take(&mut relation.policy),
             ..Relation::private(name, relation.columns.clone(), &relation.origin)
         };
-        let text = format!("{} is an equivalence", relation.name);
+        let text = bridge_text(relation);
         if !relation.inputs.is_empty() {
             bridges.push((Rule::copy(relation, pairs, classes, text.clone()), false));
         }
@@ -55,6 +55,27 @@ pub fn classes(program: &mut Program) {
         }
         program.rules.push(rule);
     }
+}
+
+/// If `pairs` is an `eqrel`: the rule that would list all its pairs from its classes.
+pub fn listing_rule(program: &Program, pairs: RelationId) -> Option<Rule> {
+    let declared = &program.relations[pairs];
+    let name = name_of_classes(declared);
+    let classes = program.relations.iter().position(|relation| relation.name == name)?;
+    let mut table = vec![None; pairs + 1];
+    table[pairs] = Some((classes, declared.columns[0].ty));
+    let mut rule = Rule::copy(declared, pairs, pairs, bridge_text(declared));
+    read_classes(&mut rule.body, &mut rule.variables, &table, false);
+    Some(rule)
+}
+
+fn name_of_classes(pairs: &Relation) -> String {
+    format!("{}:classes", pairs.name)
+}
+
+/// What stands for the rules between pairs and classes, in proofs and profiles.
+fn bridge_text(pairs: &Relation) -> String {
+    format!("{} is an equivalence", pairs.name)
 }
 
 fn read_classes(

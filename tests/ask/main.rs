@@ -1,5 +1,6 @@
 //! Queries, proofs, traces and views.
 
+mod leaves;
 mod proofs;
 mod queries;
 mod traces;

@@ -25,8 +25,9 @@ use super::passing::{in_evaluation_order, mark, order};
 use super::print::template;
 use super::survey::reached;
 use super::{Draft, Survey};
+use crate::classes::listing_rule;
 use crate::program::{
-    Argument, Atom, Column, Literal, Policy, Program, RelationId, Rule, VariableId,
+    Argument, Atom, Column, Comparison, Literal, Policy, Program, RelationId, Rule, VariableId,
 };
 
 /// Adds the rules, if the program is to be explained.
@@ -34,15 +35,31 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> Vec<Provable> {
     if !program.header.explain {
         return Vec::new();
     }
-    let is_result = reached(&survey.program.dependencies(), survey.public.iter().copied());
-    let relations = (0..is_result.len()).filter(|&it| is_result[it] && survey.is_derived[it]);
+    // The field of an `eqrel` that is only an input has the given pairs, and no rule lists the rest.
+    let inputs = survey.public.iter().filter(|&&relation| !survey.is_derived[relation]);
+    let listings: Vec<_> =
+        inputs.filter_map(|&pairs| listing_rule(survey.program, pairs)).collect();
+    let classes = listings.iter().flat_map(|rule| &rule.body).filter_map(|literal| match literal {
+        Literal::Atom(atom) => Some(atom.relation),
+        _ => None,
+    });
+    let is_result =
+        reached(&survey.program.dependencies(), survey.public.iter().copied().chain(classes));
+    // Under a policy, what holds is not just what was given.
+    let has_policy =
+        |relation: RelationId| survey.program.relations[relation].policy != Policy::Set;
+    let relations = (0..is_result.len())
+        .filter(|&relation| is_result[relation])
+        .filter(|&relation| survey.is_derived[relation] || has_policy(relation));
     let mut prover = Prover {
         survey,
         draft: Draft::to(program),
         projections: Vec::new(),
         numbers: HashMap::new(),
     };
-    let mut provable: Vec<_> = relations.map(|it| prover.relation(it)).collect();
+    let mut provable: Vec<_> = relations.map(|relation| prover.relation(relation)).collect();
+    provable.extend(listings.into_iter().map(|listing| prover.unlisted_pairs(listing)));
+    provable.sort_by_key(|provable| provable.relation);
     provable.append(&mut prover.projections);
     prover.draft.apply(program);
     provable
@@ -65,7 +82,8 @@ impl Prover<'_> {
         // A member and its representative are not what any rule derived.
         rules.retain(|rule| rule.is_orderly() && declared.policy != Policy::Classes);
         let derive = |rule: std::borrow::Cow<Rule>| {
-            let role = if self.survey.copies_given_rows(&rule) { Role::Given } else { Role::Rule };
+            let is_given = self.survey.copies_given_rows(&rule) || is_computed_fact(&rule);
+            let role = if is_given { Role::Given } else { Role::Rule };
             let head = Atom { relation: goals, ..rule.head.clone() };
             self.derivation(Rule { head, ..rule.into_owned() }, role)
         };
@@ -73,18 +91,32 @@ impl Prover<'_> {
         Provable { relation, goals, is_plain: self.survey.is_plain[relation], derivations }
     }
 
+    /// An `eqrel`'s pair is given, or else follows by the rule that would list it.
+    fn unlisted_pairs(&mut self, mut listing: Rule) -> Provable {
+        let relation = listing.head.relation;
+        let declared = &self.survey.program.relations[relation];
+        let name = format!("goal_{}", declared.name);
+        let goals = self.draft.relation(name, declared.columns.clone(), &declared.origin);
+        let given = Rule::copy(declared, relation, goals, format!(".input {}", declared.name));
+        listing.head.relation = goals;
+        let derivations =
+            vec![self.derivation(given, Role::Given), self.derivation(listing, Role::Rule)];
+        Provable { relation, goals, is_plain: true, derivations }
+    }
+
     /// The atom itself or, if it has wildcards, that of its projection.
     fn project(&mut self, atom: &Atom) -> Atom {
         let columns = 0..atom.arguments.len();
-        let kept: Vec<_> = columns.filter(|&it| atom.arguments[it] != Argument::Wildcard).collect();
+        let kept: Vec<_> =
+            columns.filter(|&column| atom.arguments[column] != Argument::Wildcard).collect();
         if kept.len() == atom.arguments.len() {
             return atom.clone();
         }
-        let arguments = kept.iter().map(|&it| atom.arguments[it].clone()).collect();
+        let arguments = kept.iter().map(|&column| atom.arguments[column].clone()).collect();
         let key = (atom.relation, kept);
         if !self.numbers.contains_key(&key) {
             let declared = &self.survey.program.relations[atom.relation];
-            let columns = key.1.iter().map(|&it| declared.columns[it].clone()).collect();
+            let columns = key.1.iter().map(|&column| declared.columns[column].clone()).collect();
             let name = format!("goal_{}", declared.name);
             let goals = self.draft.relation(name.clone(), columns, &declared.origin);
             let mut rule = Rule::copy(declared, atom.relation, goals, name);
@@ -105,13 +137,13 @@ impl Prover<'_> {
         };
         let projected: Vec<_> = rule.body.iter().map(project).collect();
         let variables = stored(&rule, rule.body.iter().flat_map(Literal::variables).collect());
-        let mut columns: Vec<_> = variables.iter().map(|&it| rule.column(it)).collect();
+        let mut columns: Vec<_> = variables.iter().map(|&variable| rule.column(variable)).collect();
         let mut arguments: Vec<_> = variables.iter().copied().map(Argument::Variable).collect();
         // Each constant of an atom gets a column too, so that the runtime needs no other source.
         let mut locate = |atom: &Atom| -> Vec<usize> {
             let declared = self.columns(atom.relation);
             let locate = |(argument, column): (&Argument, &Column)| {
-                let known = variables.iter().position(|&it| argument.variable() == Some(it));
+                let known = variables.iter().position(|&known| argument.variable() == Some(known));
                 known.unwrap_or_else(|| {
                     columns.push(column.clone());
                     arguments.push(argument.clone());
@@ -152,7 +184,7 @@ impl Prover<'_> {
         mark(&mut bound, goal.variables());
         let mut checks = Vec::new();
         for literal in order(&rule.body, &trusted, &bound.clone()) {
-            let known: Vec<_> = (0..bound.len()).filter(|&it| bound[it]).collect();
+            let known: Vec<_> = (0..bound.len()).filter(|&variable| bound[variable]).collect();
             let variables = stored(rule, known.clone());
             let link = self.draft.store("before".to_owned(), rule, &variables, prefix.clone());
             let template = template(literal, self.survey.program, rule, &variables);
@@ -174,15 +206,27 @@ impl Prover<'_> {
     }
 }
 
+/// Whether it was written as a fact, such as `p([1, 2]).`: its body only builds its arguments.
+fn is_computed_fact(rule: &Rule) -> bool {
+    let builds = |literal: &Literal| {
+        let is_equation = matches!(
+            literal,
+            Literal::Record { .. } | Literal::Range(..) | Literal::Compare(_, Comparison::Equal, _)
+        );
+        is_equation && literal.variables().into_iter().next().is_some()
+    };
+    rule.variables.iter().all(|variable| variable.name.is_none()) && rule.body.iter().all(builds)
+}
+
 /// Those of the variables that can be columns, each once and the named ones first.
 fn stored(rule: &Rule, mut variables: Vec<VariableId>) -> Vec<VariableId> {
-    variables.retain(|&it| is_storable(rule, it));
-    variables.sort_unstable_by_key(|&it| (rule.variables[it].name.is_none(), it));
+    variables.retain(|&variable| is_storable(rule, variable));
+    variables.sort_unstable_by_key(|&variable| (rule.variables[variable].name.is_none(), variable));
     variables.dedup();
     variables
 }
 
 fn bindings(relation: RelationId, rule: &Rule, variables: &[VariableId]) -> Bindings {
-    let names = variables.iter().map_while(|&it| rule.variables[it].name.clone());
+    let names = variables.iter().map_while(|&variable| rule.variables[variable].name.clone());
     Bindings { relation, names: names.collect() }
 }

@@ -85,5 +85,11 @@ fn marking(polarity: Polarity) -> &'static str {
 
 /// Rust's escapes are also DOT's, which reads entities too.
 fn quoted(text: &str) -> String {
+    /// In characters, each of which may take ten bytes. Graphviz refuses a string of 16 KiB.
+    const LONGEST: usize = 1000;
+    let text = match text.char_indices().nth(LONGEST) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.into(),
+    };
     format!("{:?}", text.replace('&', "&amp;"))
 }

@@ -65,8 +65,11 @@ impl Graph {
         let (words, facts, next) = (&self.words, &self.facts, self.facts.len());
         let key = |number: usize| (facts[number].relation, &words[facts[number].row.clone()]);
         let wanted = (relation, &words[start..]);
-        let entry =
-            self.numbers.entry(hash_of(&wanted), |&it| key(it) == wanted, |&it| hash_of(&key(it)));
+        let entry = self.numbers.entry(
+            hash_of(&wanted),
+            |&fact| key(fact) == wanted,
+            |&fact| hash_of(&key(fact)),
+        );
         let number = *entry.or_insert(next).get();
         if number < next {
             self.words.truncate(start);
@@ -121,35 +124,39 @@ impl Graph {
     /// The instances that derive a fact.
     pub(super) fn instances(&self, fact: usize) -> impl Iterator<Item = &Instance> {
         let get = |number: Option<usize>| Some(&self.instances[number?]);
-        std::iter::successors(get(self.facts[fact].last_instance), move |it| get(it.previous))
+        std::iter::successors(get(self.facts[fact].last_instance), move |instance| {
+            get(instance.previous)
+        })
     }
 
     pub(super) fn premises(&self, instance: &Instance) -> impl Iterator<Item = usize> {
-        self.words[instance.premises.clone()].iter().map(|&it| it as usize)
+        self.words[instance.premises.clone()].iter().map(|&fact| fact as usize)
     }
 
     /// The least height of a proof that ends in this instance.
     pub(super) fn height(&self, instance: &Instance, heights: &Heights) -> Option<usize> {
-        let highest = self.premises(instance).try_fold(0, |most, it| Some(most.max(heights[it]?)));
+        let highest =
+            self.premises(instance).try_fold(0, |most, fact| Some(most.max(heights[fact]?)));
         Some(highest? + usize::from(instance.rule.role == Role::Rule))
     }
 
     /// The heights that the instances so far give.
     pub(super) fn heights(&self) -> Heights {
         let mut heights = vec![None; self.facts.len()];
-        let mut missing: Vec<_> = self.instances.iter().map(|it| it.premises.len()).collect();
-        let leaves = (0..self.facts.len()).filter(|&it| self.facts[it].leaf.is_some());
-        let unconditional = self.instances.iter().filter(|it| it.premises.is_empty());
+        let mut missing: Vec<_> =
+            self.instances.iter().map(|instance| instance.premises.len()).collect();
+        let leaves = (0..self.facts.len()).filter(|&fact| self.facts[fact].leaf.is_some());
+        let unconditional = self.instances.iter().filter(|instance| instance.premises.is_empty());
         // In order of height, so the first offer for each fact is its best.
-        let mut offers: VecDeque<_> = leaves.map(|it| (it, 0)).collect();
-        offers.extend(unconditional.map(|it| (it.head, 1)));
+        let mut offers: VecDeque<_> = leaves.map(|fact| (fact, 0)).collect();
+        offers.extend(unconditional.map(|instance| (instance.head, 1)));
         while let Some((fact, height)) = offers.pop_front() {
             if heights[fact].is_some() {
                 continue;
             }
             heights[fact] = Some(height);
             let mut next = self.facts[fact].last_use;
-            while let Some((instance, previous)) = next.map(|it| self.uses[it]) {
+            while let Some((instance, previous)) = next.map(|number| self.uses[number]) {
                 missing[instance] -= 1;
                 let Instance { rule, head, .. } = self.instances[instance];
                 match rule.role {

@@ -162,10 +162,16 @@ impl<'a> Inspector<'a> {
     ) -> Result<Explanation, Error> {
         let session = &mut Session::open_for_questions(parts, options);
         session.evaluate(&[relation])?;
-        Ok(match session.holds(relation, row) {
-            true => Explanation::Proof(self.prove(session, relation, row)?),
-            false => Explanation::WhyNot(self.why_not(session, relation, row)?),
-        })
+        if !session.holds(relation, row) {
+            let why_not = self.why_not(session, relation, row)?;
+            // A plain relation keeps all that is derived, though an input `eqrel` does not list it.
+            let is_plain = self.description.provable(relation).is_some_and(|rules| rules.is_plain);
+            let is_derived = why_not.failures().iter().any(|failure| failure.literal().is_none());
+            if !(is_plain && is_derived) {
+                return Ok(Explanation::WhyNot(why_not));
+            }
+        }
+        Ok(Explanation::Proof(self.prove(session, relation, row)?))
     }
 
     /// The reader of each of a relation's columns.

@@ -32,7 +32,8 @@ impl Inspector<'_> {
             // The rows that match a projection are premises of the same level.
             let premises = expanded..graph.facts.len();
             self.expand(session, &mut graph, premises, true)?;
-            if levels.is_power_of_two() && graph.heights()[0].is_some_and(|it| it <= levels) {
+            if levels.is_power_of_two() && graph.heights()[0].is_some_and(|height| height <= levels)
+            {
                 break;
             }
         }
@@ -40,9 +41,10 @@ impl Inspector<'_> {
         if heights[0].is_none() {
             // Facts support only each other where the rows that first derived them were replaced.
             let is_plain =
-                |relation| self.description.provable(relation).is_none_or(|it| it.is_plain);
-            let unproved = graph.facts.iter_mut().zip(heights).filter(|it| it.1.is_none());
-            for (fact, _) in unproved.filter(|it| !is_plain(it.0.relation)) {
+                |relation| self.description.provable(relation).is_none_or(|rules| rules.is_plain);
+            let unproved =
+                graph.facts.iter_mut().zip(heights).filter(|(_, height)| height.is_none());
+            for (fact, _) in unproved.filter(|(fact, _)| !is_plain(fact.relation)) {
                 fact.leaf = Some(Reason::Accumulated);
             }
             heights = graph.heights();
@@ -58,16 +60,17 @@ impl Inspector<'_> {
         level: Range<usize>,
         projections: bool,
     ) -> Result<(), Error> {
-        let mut wanted: Vec<_> = level.map(|it| (graph.facts[it].relation, it)).collect();
+        let mut wanted: Vec<_> = level.map(|fact| (graph.facts[fact].relation, fact)).collect();
         wanted.sort_unstable();
         for group in wanted.chunk_by(|a, b| a.0 == b.0) {
             let provable = self.description.provable(group[0].0);
-            let Some(provable) = provable.filter(|it| it.is_projection() == projections) else {
+            let Some(provable) = provable.filter(|rules| rules.is_projection() == projections)
+            else {
                 continue;
             };
-            session.seed_rows(provable.goals, group.iter().map(|it| graph.row(it.1)));
+            session.seed_rows(provable.goals, group.iter().map(|&(_, fact)| graph.row(fact)));
             let targets: Vec<_> =
-                provable.derivations.iter().map(|it| it.instances.relation).collect();
+                provable.derivations.iter().map(|rule| rule.instances.relation).collect();
             session.evaluate(&targets)?;
             for rule in &provable.derivations {
                 let instances = session.take(rule.instances.relation);
@@ -101,12 +104,12 @@ struct Extraction<'a> {
 impl<'a> Extraction<'a> {
     fn run(inspector: &Inspector, graph: &Graph, heights: &Heights) -> Proof {
         let (steps, positions, pending) = (Vec::new(), vec![None; heights.len()], Vec::new());
-        let mut it = Extraction { inspector, graph, heights, steps, positions, pending };
-        it.step(0);
-        while let Some(fact) = it.pending.pop() {
-            it.derive(fact);
+        let mut proof = Extraction { inspector, graph, heights, steps, positions, pending };
+        proof.step(0);
+        while let Some(fact) = proof.pending.pop() {
+            proof.derive(fact);
         }
-        Proof { steps: it.steps }
+        Proof { steps: proof.steps }
     }
 
     /// The position of a fact's step, which is a leaf until it is derived.
@@ -129,10 +132,13 @@ impl<'a> Extraction<'a> {
     /// The lowest instance that derives a fact; of several, that of the first rule with the least values.
     fn lowest(&self, fact: usize) -> Option<(&'a Instance, Vec<Value>)> {
         let (graph, height) = (self.graph, self.heights[fact]?);
-        let lowest =
-            graph.instances(fact).filter(|it| graph.height(it, self.heights) == Some(height));
-        let number = |it: &Instance| it.rule.instances.relation;
-        let valued = lowest.map(|it| (it, self.inspector.values(number(it), graph.bindings(it))));
+        let lowest = graph
+            .instances(fact)
+            .filter(|instance| graph.height(instance, self.heights) == Some(height));
+        let number = |instance: &Instance| instance.rule.instances.relation;
+        let valued = lowest.map(|instance| {
+            (instance, self.inspector.values(number(instance), graph.bindings(instance)))
+        });
         valued.min_by(|a, b| number(a.0).cmp(&number(b.0)).then_with(|| order(&a.1, &b.1)))
     }
 

@@ -59,10 +59,10 @@ macro_rules! built_in {
 }
 
 built_in! {
-    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize => |it| Value::Integer(it as _);
-    u128 => |it| it.try_into().map_or_else(|_| Value::Other(it.to_string()), Value::Integer);
+    i8, i16, i32, i64, i128, isize, u8, u16, u32, u64, usize => |number| Value::Integer(number as _);
+    u128 => |wide| wide.try_into().map_or_else(|_| Value::Other(wide.to_string()), Value::Integer);
     // By way of its shortest spelling, so that 0.1 stays 0.1.
-    f32 => |it| Value::Float(it.to_string().parse().unwrap_or(f64::NAN));
+    f32 => |single| Value::Float(single.to_string().parse().unwrap_or(f64::NAN));
     f64 => Value::Float;
     bool => Value::Bool;
     char => Value::Char;

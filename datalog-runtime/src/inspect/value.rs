@@ -52,7 +52,7 @@ pub(super) fn order(left: &[Value], right: &[Value]) -> Ordering {
         (left, right) => left.partial_cmp(right).unwrap_or(Ordering::Equal),
     };
     let mut orders = left.iter().zip(right).map(order);
-    orders.find(|it| it.is_ne()).unwrap_or(Ordering::Equal)
+    orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
 }
 
 /// `x = 1, y = "a"`

@@ -116,7 +116,7 @@ impl Inspector<'_> {
             let all =
                 std::iter::from_fn(|| Some(self.values(bindings.relation, cursor.next_row()?)));
             let values = all.min_by(|left, right| order(left, right))?;
-            let literal = literal.map(|it| it.fill(&values));
+            let literal = literal.map(|template| template.fill(&values));
             Some(Failure { rule, literal, substitution: bindings.substitution(values) })
         }))
     }
