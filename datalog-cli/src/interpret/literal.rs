@@ -1,7 +1,9 @@
 //! The literals that read no relation, each as a closure around the rest of its rule.
 
 use datalog_compiler::plan::{Computation, Step};
-use datalog_compiler::program::{Argument, Comparison, ConstructorId, Literal, Term, VariableId};
+use datalog_compiler::program::{
+    Argument, Comparison, ConstructorId, Literal, Operator, Term, TermKind, VariableId,
+};
 use datalog_runtime::private::range;
 
 use super::codecs::for_number;
@@ -42,7 +44,7 @@ impl Builder<'_> {
                     _ => filter(self.terms.compare(left, *comparison, right), rest),
                 }
             }
-            Literal::Test(term) => filter(self.terms.value(term), rest),
+            Literal::Test(term) => self.test(term, rest),
             Literal::Record { value, constructor, fields } if binds.contains(value) => {
                 self.pack(*value, *constructor, fields, rest)
             }
@@ -57,6 +59,27 @@ impl Builder<'_> {
             Literal::Let(..) | Literal::For(..) => unreachable!("Rust code was refused"),
             Literal::Atom(_) | Literal::Negated(_) => unreachable!("an atom is a join"),
         }
+    }
+
+    /// `match` is a step and not an expression, since the sink must be able to stop a slow one.
+    fn test(&self, term: &Term, rest: Steps) -> Steps {
+        let (tested, expected) = match &term.kind {
+            TermKind::Apply(Operator::Not, inner) => (&inner[0], false),
+            _ => (term, true),
+        };
+        let TermKind::Apply(Operator::Matches, arguments) = &tested.kind else {
+            return filter(self.terms.value(term), rest);
+        };
+        let (pattern, text) = (self.terms.text(&arguments[0]), self.terms.text(&arguments[1]));
+        steps(move |machine, sets, rooms| {
+            let (bindings, out) = (&machine.bindings, &mut *machine.out);
+            let answer = bindings.codecs.functors.matches(
+                &pattern.evaluate(bindings)?,
+                &text.evaluate(bindings)?,
+                &mut |steps| out.tick(steps),
+            )?;
+            if answer == Some(expected) { rest(machine, sets, rooms) } else { Ok(()) }
+        })
     }
 
     /// Binds a variable if it is among `binds`, and else compares with it.

@@ -81,15 +81,6 @@ impl Terms<'_> {
         let value = self.value::<T>(term);
         Text::Computed(Box::new(move |bindings| Ok(spell(&value.evaluate(bindings)?))))
     }
-
-    /// Whether `match` gives the expected answer.
-    fn matches(self, arguments: &[Term], expected: bool) -> Expression<bool> {
-        let (pattern, text) = (self.text(&arguments[0]), self.text(&arguments[1]));
-        Expression::computed(move |bindings| {
-            let (pattern, text) = (pattern.evaluate(bindings)?, text.evaluate(bindings)?);
-            Ok(bindings.codecs.functors.matches(&pattern, &text) == Some(expected))
-        })
-    }
 }
 
 impl Operators for Symbol {
@@ -101,13 +92,9 @@ impl Operators for Symbol {
 
 impl Operators for bool {
     fn apply(terms: Terms, operator: Operator, arguments: &[Term], _: &Term) -> Expression<Self> {
-        match (operator, &arguments[0].kind) {
-            (Operator::Matches, _) => terms.matches(arguments, true),
-            (Operator::Not, TermKind::Apply(Operator::Matches, inner)) => {
-                terms.matches(inner, false)
-            }
-            (Operator::Not, _) => terms.value(&arguments[0]).map(|holds: bool| Ok(!holds)),
-            (Operator::Contains, _) => {
+        match operator {
+            Operator::Not => terms.value(&arguments[0]).map(|holds: bool| Ok(!holds)),
+            Operator::Contains => {
                 let (part, text) = (terms.text(&arguments[0]), terms.text(&arguments[1]));
                 Expression::computed(move |bindings| {
                     let text = text.evaluate(bindings)?;
