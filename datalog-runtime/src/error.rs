@@ -32,7 +32,11 @@ impl Error {
     }
 
     pub(crate) fn in_rule(self, rule: &'static RuleInfo) -> Self {
-        Self { rule: Some((&rule.text, &rule.location)), ..self }
+        self.at(&rule.text, &rule.location)
+    }
+
+    pub(crate) fn at(self, text: &'static str, location: &'static str) -> Self {
+        Self { rule: Some((text, location)), ..self }
     }
 
     /// What kind of failure it is.

@@ -3,18 +3,20 @@
 pub use datalog_schema::{Description, Embedded, Schema};
 
 #[cfg(feature = "cli")]
-pub use crate::cli::{Batch, Question};
-pub use crate::engine::{Code, Engine, Frame, Parts, Rules, Scratch, Session, Sink, StepScratch};
+pub use crate::cli::{Batch, Outputs, Question, Request, duration};
+pub use crate::engine::{
+    Code, Delegate, Engine, Frame, Parts, Rules, Run, Scratch, Session, Sink, StepScratch,
+};
 pub use crate::fault::{DONE, Outcome};
 pub use crate::inspect::{Debugged, Inspect, Inspector, Reader, explain};
 #[cfg(feature = "io")]
-pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, WriteFacts};
+pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, Share, WriteFacts};
 pub use crate::ops::*;
 pub use crate::program::{Program, State};
 pub use crate::query::{ask, words};
 pub use crate::relation::{adopt, relation};
 pub use crate::set::Set;
-pub use crate::store::Store;
+pub use crate::store::{Journal, Mark, Store};
 pub use crate::table::Scan;
 pub use crate::value::{Codec, ColumnType, Constructor, FieldType, Inline, column_codec};
 pub use crate::with_io;

@@ -89,7 +89,8 @@ fn jobs(text: &str) -> Result<usize, &'static str> {
     }
 }
 
-fn duration(text: &str) -> Result<Duration, &'static str> {
+/// Reads a flag's value such as `90` or `500ms`.
+pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let mut units = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)].into_iter();
     let seconds = units
         .find_map(|(suffix, unit)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * unit));

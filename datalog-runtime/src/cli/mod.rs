@@ -5,6 +5,7 @@ mod arguments;
 mod inspection;
 mod profile;
 mod progress;
+mod request;
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -18,14 +19,17 @@ use clap::{Arg, ArgMatches, Command};
 
 use crate::engine::Parts;
 use crate::inspect::{Inspect, Inspector};
-use crate::io::{FileError, Outlet, Plan, Port, ReadFacts, WriteFacts, read_folder};
+use crate::io::{FileError, Outlet, Plan, Port, ReadFacts, Share, WriteFacts, read_share};
 use crate::options::Progress;
+use crate::store::Store;
 use crate::threads::Threads;
 use crate::{Options, Report};
 use arguments::Arguments;
+pub use arguments::duration;
 pub use inspection::Question;
 use profile::Profile;
 use progress::Ticker;
+pub use request::{Outputs, Request};
 
 /// Runs a program as a command, on the process's arguments.
 ///
@@ -44,7 +48,9 @@ pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
         sizes: P::SIZES,
         inspector: Inspector::of(&mut *program),
     };
-    let mut command = batch.command();
+    let flags =
+        program.with_parts(|parts| parts.engine.delegate.as_ref().map(|other| other.flags()));
+    let mut command = batch.command().args(flags.unwrap_or_default());
     match command.try_get_matches_from_mut(std::env::args_os()) {
         Ok(matches) => program.with_parts(|parts| batch.main(parts, &mut command, matches)),
         Err(usage) => print_usage(&usage),
@@ -81,26 +87,36 @@ impl Batch<'_> {
     /// Does what `matches` ask for. They come from `command`, which has the [`flags`](Self::flags).
     pub fn main(&self, parts: Parts, command: &mut Command, matches: ArgMatches) -> ExitCode {
         allocator::map_large_arrays();
-        let arguments = Arguments::new(command, matches, &self.inspector);
-        match arguments.map(|arguments| self.run(parts, &arguments)) {
+        let arguments = Arguments::new(command, matches.clone(), &self.inspector);
+        match arguments.map(|arguments| self.run(parts, &arguments, &matches)) {
             Ok(Ok(())) => ExitCode::SUCCESS,
-            Ok(Err(error)) => {
-                say(&format!("error: {error}\n"));
-                ExitCode::FAILURE
-            }
+            Ok(Err(error)) => match error.downcast::<clap::Error>() {
+                Ok(usage) => print_usage(&usage.format(command)),
+                Err(error) => {
+                    say(&format!("error: {error}\n"));
+                    ExitCode::FAILURE
+                }
+            },
             Err(usage) => print_usage(&usage),
         }
     }
 
-    fn run(&self, mut parts: Parts, arguments: &Arguments) -> Result<(), Box<dyn Error>> {
+    fn run(
+        &self,
+        mut parts: Parts,
+        arguments: &Arguments,
+        matches: &ArgMatches,
+    ) -> Result<(), Box<dyn Error>> {
         if let Some(view) = arguments.inspection.view {
             return Ok(Outlet::Stdout.write_text(&self.inspector.description.views[view as usize])?);
         }
+        if let Some(delegate) = &mut parts.engine.delegate
+            && delegate.take_over(parts.stores, &Request { batch: self, arguments, matches })?
+        {
+            return Ok(());
+        }
         let plan = Plan::new(&self.outputs, arguments.output.as_deref())?;
-        let profile_json = match arguments.profile_json.as_deref() {
-            Some(path) if path == Path::new("-") => Some(Outlet::Stdout),
-            path => path.map(Outlet::prepare).transpose()?,
-        };
+        let profile_json = arguments.profile_outlet()?;
 
         let start = Instant::now();
         self.read(&mut parts, &arguments.facts, &arguments.options)?;
@@ -110,19 +126,17 @@ impl Batch<'_> {
 
         let start = Instant::now();
         plan.write(parts.stores, &Threads::new(arguments.options.threads))?;
-        let size = |&(name, store): &(_, usize)| format!("{name}\t{}\n", parts.stores[store].len());
-        Outlet::Stdout.write_text(&self.sizes.iter().map(size).collect::<String>())?;
+        let counted = |store| parts.engine.delegate.as_ref().and_then(|other| other.size(store));
+        self.print_sizes(&|store| counted(store).unwrap_or_else(|| parts.stores[store].len()))?;
 
         Outlet::Stdout.write_text(&answers)?;
 
-        let profile = Profile::new(reading, &report, start.elapsed());
-        if arguments.profile {
-            say(&profile.table());
-        }
-        if let Some(outlet) = profile_json {
-            outlet.write_text(&profile.json())?;
-        }
-        Ok(())
+        Ok(arguments.show(&Profile::new(reading, &report, start.elapsed()), profile_json)?)
+    }
+
+    fn print_sizes(&self, size: &dyn Fn(usize) -> usize) -> Result<(), FileError> {
+        let line = |&(name, store): &(_, usize)| format!("{name}\t{}\n", size(store));
+        Outlet::Stdout.write_text(&self.sizes.iter().map(line).collect::<String>())
     }
 
     /// Runs the rules, and returns their cost and the answers to all that was asked. A trace is
@@ -154,11 +168,21 @@ impl Batch<'_> {
         folder: &Path,
         options: &Options,
     ) -> Result<(), FileError> {
+        self.read_share(parts.stores, folder, options, Share::WHOLE)
+    }
+
+    fn read_share(
+        &self,
+        stores: &mut [&mut Store],
+        folder: &Path,
+        options: &Options,
+        share: Share,
+    ) -> Result<(), FileError> {
         let threads = &Threads::new(options.threads);
         let mut directives = self.inputs.iter().flat_map(|port| port.directives);
         let may_be_typed = directives.any(|it| it.is_stream());
         let ticker = (!may_be_typed).then(|| Ticker::start(|| "reading the inputs".into()));
-        let warnings = read_folder(folder, &self.inputs, parts.stores, threads)?;
+        let warnings = read_share(folder, &self.inputs, stores, threads, share)?;
         drop(ticker);
         warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
         Ok(())

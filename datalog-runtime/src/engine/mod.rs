@@ -5,6 +5,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `session`, `loans` | One run or question, during which the engine holds the public tables. |
+//! | `delegate` | Leaving all runs to another engine. |
 //! | `invalidation` | Which strata that run must evaluate, and which of them can resume. |
 //! | `fixpoint` | The semi-naive loop of one stratum. `per_key`, `naive` and `top_down` are other loops. |
 //! | `variable`, `indexes`, `policy` | A relation's rows from round to round, and which it keeps. |
@@ -14,6 +15,7 @@
 
 mod choose;
 mod context;
+mod delegate;
 mod fire;
 mod fixpoint;
 mod frame;
@@ -34,6 +36,7 @@ mod variable;
 
 use std::sync::Arc;
 
+pub use delegate::{Delegate, Run};
 pub use frame::{Frame, Scratch, StepScratch};
 pub(crate) use recording::Gain;
 pub use rules::{Code, Rules};
@@ -66,6 +69,7 @@ pub struct Engine {
     /// Whether this session's joins will be made again and again, so that any index is worth building.
     indexes_repay: bool,
     recording: Option<recording::Recording>,
+    pub(crate) delegate: Option<Box<dyn Delegate>>,
 }
 
 /// What happened to a relation since the strata that read it were evaluated.
@@ -91,6 +95,7 @@ impl Engine {
             identity: None,
             indexes_repay: false,
             recording: None,
+            delegate: None,
         }
     }
 

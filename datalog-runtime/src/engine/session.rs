@@ -6,7 +6,7 @@ use super::context::Context;
 use super::fixpoint::Fixpoint;
 use super::invalidation::Invalidation;
 use super::naive::Lockstep;
-use super::{Change, Engine, Rules};
+use super::{Change, Engine, Rules, Run};
 use crate::schema::Schedule;
 use crate::store::Store;
 use crate::{Error, Options, Report, StratumReport};
@@ -30,6 +30,10 @@ impl<'b> Parts<'_, 'b> {
     /// Brings every public relation up to date.
     pub fn run(self, options: &Options) -> Result<Report, Error> {
         let start = Instant::now();
+        if let Some(delegate) = &mut self.engine.delegate {
+            let strata = delegate.run(self.stores, &Run::new(options))?;
+            return Ok(Report { time: start.elapsed(), strata });
+        }
         let fields = self.engine.schema().fields.iter();
         let targets: Vec<_> = fields.filter_map(|field| field.derived).collect();
         let strata = Session::open(self, options).evaluate(&targets)?;

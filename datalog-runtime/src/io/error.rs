@@ -41,6 +41,11 @@ impl FileError {
         Self { note: Box::new(Note::new(path, line, message)), kind: io::ErrorKind::InvalidData }
     }
 
+    pub(crate) fn renumbered(mut self, true_line: impl Fn(u64) -> u64) -> Self {
+        self.note.line = self.note.line.map(true_line);
+        self
+    }
+
     /// `action` completes "cannot …".
     pub(crate) fn system(path: &Path, action: &str, error: &io::Error) -> Self {
         Self {
@@ -53,6 +58,10 @@ impl FileError {
 impl Warning {
     pub(crate) fn new(path: &Path, line: u64, message: String) -> Self {
         Self(Note::new(path, Some(line), message))
+    }
+
+    pub(crate) fn renumber(&mut self, true_line: impl Fn(u64) -> u64) {
+        self.0.line = self.0.line.map(true_line);
     }
 
     pub(crate) fn message(&self) -> &str {

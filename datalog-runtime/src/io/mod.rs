@@ -20,9 +20,10 @@ use std::path::Path;
 pub use error::{FileError, Warning};
 pub use format::{Format, Lacking, Probe};
 pub use port::{Directive, Port};
+pub use read::Share;
 #[cfg(feature = "cli")]
 pub(crate) use {json::write_string as write_json_string, write::Outlet};
-pub(crate) use {port::Column, read::read_folder, write::Plan};
+pub(crate) use {port::Column, read::read_share, write::Plan};
 
 use crate::options::Options;
 use crate::program::Program;
@@ -56,7 +57,9 @@ pub trait ReadFacts: Program {
         options: &Options,
     ) -> Result<Vec<Warning>, FileError> {
         let (ports, threads) = (self.input_ports(), Threads::new(options.threads));
-        self.with_parts(|parts| read_folder(folder.as_ref(), &ports, parts.stores, &threads))
+        self.with_parts(|parts| {
+            read_share(folder.as_ref(), &ports, parts.stores, &threads, Share::WHOLE)
+        })
     }
 
     /// Reads one relation from `reader`, in the format of its first `.input`.

@@ -4,12 +4,14 @@
 //! hands it back with a stamp. While the stamp is intact the store also notes which rows were added,
 //! so that the next run can resume from them.
 
+mod journal;
 mod layout;
 mod renumbering;
 
 use std::mem::take;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+pub use journal::{Journal, Mark};
 pub use layout::Cursor;
 pub(crate) use layout::Layout;
 pub(crate) use renumbering::Renumbering;
@@ -34,6 +36,7 @@ pub struct Store {
     pub(crate) derived: Option<Box<Store>>,
     /// The field whose rules those were. To any other, all that readers see is input.
     pub(crate) owner: u64,
+    journal: Option<Box<Journal>>,
 }
 
 #[derive(Clone, Default)]
@@ -82,6 +85,7 @@ impl Store {
             stamp,
             derived: None,
             owner: 0,
+            journal: None,
         }
     }
 
@@ -120,6 +124,9 @@ impl Store {
     /// Adds flat rows, duplicates allowed. They are indexed when first needed.
     pub fn append(&mut self, chunk: Vec<u32>) {
         debug_assert_eq!(chunk.len() % self.width(), 0);
+        if self.journal.is_some() {
+            return self.append_recorded(chunk);
+        }
         if let Some(derived) = &mut self.derived {
             derived.append(chunk.clone());
         }
@@ -135,6 +142,7 @@ impl Store {
     pub fn insert(&mut self, row: &mut [u32]) -> bool {
         let is_unseen = self.derived.as_mut().map(|derived| derived.insert(&mut row.to_vec()));
         let is_stamped = self.stamp.is_some();
+        let declared = self.journal.is_some().then(|| row.to_vec());
         self.settled_on(&ALONE);
         self.layout.assign(row);
         let rows = self.settled_mut();
@@ -142,22 +150,32 @@ impl Store {
         if is_new && is_stamped {
             rows.added.insert(row);
         }
+        if let Some((journal, row)) = self.journal.as_mut().zip(declared).filter(|_| is_new) {
+            journal.added.extend(row);
+        }
         is_unseen.unwrap_or(is_new)
     }
 
     /// Removes a row, which it uses as scratch space, and tells whether readers had it.
     pub fn remove(&mut self, row: &mut [u32]) -> bool {
         let was_seen = self.derived.as_mut().map(|derived| derived.remove(&mut row.to_vec()));
+        let declared = self.journal.is_some().then(|| row.to_vec());
         self.settled_on(&ALONE);
         let was_there = self.layout.find(row) && self.settled_mut().table.remove(row);
         if was_there && !self.settled_mut().added.remove(row) {
             self.stamp = None;
+        }
+        if let Some((journal, row)) = self.journal.as_mut().zip(declared).filter(|_| was_there) {
+            journal.removed.extend(row);
         }
         was_seen.unwrap_or(was_there)
     }
 
     /// Removes every row.
     pub fn clear(&mut self) {
+        if let Some(journal) = self.journal.take() {
+            return self.clear_recorded(journal);
+        }
         *self = Self::holding(self.layout.empty_table(), self.layout.clone(), None);
     }
 
@@ -187,6 +205,7 @@ impl Store {
     fn take_flat(&mut self) -> Vec<Vec<u32>> {
         let Rows { table, mut loose, .. } = take(self.rows_mut());
         self.layout.cursor(&table).flatten_into(&mut loose);
+        self.journal = None;
         self.clear();
         loose
     }
@@ -248,6 +267,7 @@ impl Clone for Store {
             stamp: self.stamp,
             derived: self.derived.clone(),
             owner: self.owner,
+            journal: self.journal.clone(),
         }
     }
 }

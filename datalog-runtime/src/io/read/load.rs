@@ -11,7 +11,7 @@ use super::batch::{Batch, Builder, Remark};
 use super::blocks::{Block, Blocks, Stop};
 use super::decode::{self, Text};
 use super::delimited::Delimited;
-use super::{Loaded, guess, json};
+use super::{Loaded, Share, guess, json};
 use crate::io::format::Class;
 use crate::io::lines::{LONGEST_ROW, LineEnd};
 use crate::io::port::Syntax;
@@ -89,16 +89,34 @@ impl<'p, R: Read> Load<'p, R> {
         lock(&self.blocks).is_large() && !classes.any(|class| matches!(class, Class::Record(_)))
     }
 
-    /// Parses blocks until none is left. Any number of threads may call it.
-    pub(super) fn work(&self) {
+    /// Whether a row starts after each LF of the undecoded text, and nowhere else.
+    pub(super) fn has_row_per_line(&self) -> bool {
+        self.parser.encoding == UTF_8
+            && match &self.parser.grammar {
+                Grammar::Delimited(Delimited { dialect, .. }) => {
+                    !dialect.quotes && dialect.line_end == LineEnd::Lf
+                }
+                Grammar::JsonLines => true,
+                Grammar::JsonArray => false,
+            }
+    }
+
+    /// Parses a share's blocks until none is left. Any number of threads may call it.
+    pub(super) fn work(&self, share: Share) {
         let (mut buffer, mut builder) = (Vec::new(), Builder::new(&self.parser.port.columns));
         let whole_rows = |bytes: &[u8], is_first| self.parser.whole_rows(bytes, is_first);
         loop {
             let Some((number, block)) = lock(&self.blocks).next(&mut buffer, whole_rows) else {
                 return;
             };
-            let parsed =
-                block.map_or_else(Parsed::Stopped, |block| self.parser.parse(&block, &mut builder));
+            let parsed = match block {
+                Ok(block) if share.has_block(number) => self.parser.parse(&block, &mut builder),
+                Ok(block) => {
+                    let lines = self.parser.line_end().count(block.bytes);
+                    Parsed::Rows { batch: builder.take(), lines, warnings: Vec::new() }
+                }
+                Err(stop) => Parsed::Stopped(stop),
+            };
             if !matches!(parsed, Parsed::Rows { .. }) {
                 lock(&self.blocks).finish();
             }

@@ -14,12 +14,14 @@ mod json;
 mod load;
 mod preamble;
 mod quick;
+mod share;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 pub(super) use decode::marked;
+pub use share::Share;
 
 use super::{Directive, FileError, Port, Warning};
 use crate::store::Store;
@@ -41,12 +43,13 @@ impl Loaded {
     }
 }
 
-/// Reads every input into its store, or if any fails none.
-pub(crate) fn read_folder(
+/// Reads a share of every input into its store, or if any fails none.
+pub(crate) fn read_share(
     folder: &Path,
     ports: &[Port],
     stores: &mut [&mut Store],
     threads: &Threads,
+    share: Share,
 ) -> Result<Vec<Warning>, FileError> {
     // A missing file is reported before the others are read, which may take long.
     let mut sources = Vec::new();
@@ -57,7 +60,7 @@ pub(crate) fn read_folder(
     }
     let mut files = Vec::new();
     for (port, directive, source) in sources {
-        files.push((port.store, source.read(port, directive, threads)?));
+        files.push((port.store, source.read(port, directive, threads, share)?));
     }
     let add = |(store, loaded): (usize, Loaded)| loaded.add_to(stores[store]);
     Ok(files.into_iter().flat_map(add).collect())
@@ -72,7 +75,7 @@ pub(super) fn read_stream(
 ) -> Result<Vec<Warning>, FileError> {
     let path = format!("<{}>", port.name);
     let load = Load::open(source, Path::new(&path), port, directive)?;
-    load.work();
+    load.work(Share::WHOLE);
     Ok(load.finish()?.add_to(store))
 }
 
@@ -113,14 +116,14 @@ impl Source {
         port: &Port,
         directive: Directive,
         threads: &Threads,
+        share: Share,
     ) -> Result<Loaded, FileError> {
         let Self::File(path) = self else {
             let path = Path::new("<stdin>");
-            return read_shared(&mut io::stdin(), path, port, directive, threads);
+            return read_blocks(&mut io::stdin(), path, port, directive, threads, share);
         };
-        let mut file =
-            File::open(path).map_err(|error| FileError::system(path, "open it", &error))?;
-        read_shared(&mut file, path, port, directive, threads)
+        let file = File::open(path).map_err(|error| FileError::system(path, "open it", &error))?;
+        share.read(file, path, port, directive, threads)
     }
 }
 
@@ -134,16 +137,17 @@ fn namesake(missing: &Path) -> Option<String> {
     Some(paths.filter(is_alike).min()?.file_name()?.display().to_string())
 }
 
-/// Reads a stream, on several threads if it is large. `path` is for messages.
-pub(super) fn read_shared(
+/// Reads a share of a stream's blocks, on several threads if it is large. `path` is for messages.
+pub(super) fn read_blocks(
     source: &mut (dyn Read + Send),
     path: &Path,
     port: &Port,
     directive: Directive,
     threads: &Threads,
+    share: Share,
 ) -> Result<Loaded, FileError> {
     let load = Load::open(source, path, port, directive)?;
     let threads = threads.if_worth(load.is_worth_sharing());
-    threads.broadcast(&|_| load.work());
+    threads.broadcast(&|_| load.work(share));
     load.finish()
 }

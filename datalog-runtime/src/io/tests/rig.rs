@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use crate::io::read::read_shared;
+use crate::io::read::{Share, read_blocks};
 use crate::io::write::write_stream;
 use crate::io::{Directive, FileError, Format, Port};
 use crate::store::Store;
@@ -68,7 +68,7 @@ pub fn read(
     directive: Directive,
     threads: &Threads,
 ) -> Result<Vec<u32>, FileError> {
-    let loaded = read_shared(&mut bytes, Path::new("r"), port, directive, threads)?;
+    let loaded = read_blocks(&mut bytes, Path::new("r"), port, directive, threads, Share::WHOLE)?;
     Ok(loaded.chunks.concat())
 }
 

@@ -11,7 +11,7 @@ mod style;
 mod turn;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use outlet::Outlet;
 
@@ -37,12 +37,21 @@ struct Target<'p> {
 impl<'p> Plan<'p> {
     /// With no `folder`, every output is printed.
     pub(crate) fn new(ports: &'p [Port<'p>], folder: Option<&Path>) -> Result<Self, FileError> {
+        Self::renaming(ports, folder, &mut |path| path)
+    }
+
+    /// Like [`new`](Self::new), with each file under the path that `rename` makes of its usual one.
+    pub(crate) fn renaming(
+        ports: &'p [Port<'p>],
+        folder: Option<&Path>,
+        rename: &mut dyn FnMut(PathBuf) -> PathBuf,
+    ) -> Result<Self, FileError> {
         let mut plan = Self { targets: Vec::new(), prints_all: folder.is_none() };
         for port in ports {
             for &directive in port.directives {
                 let outlet = match folder.filter(|_| !directive.is_stream()) {
                     Some(folder) => {
-                        Outlet::prepare(&folder.join(directive.output_file(port.name)))?
+                        Outlet::prepare(&rename(folder.join(directive.output_file(port.name))))?
                     }
                     None => Outlet::Stdout,
                 };
