@@ -12,6 +12,8 @@ pub struct Error {
     message: String,
     /// The rule's text and location.
     rule: Option<(&'static str, &'static str)>,
+    /// What else may help to find the cause.
+    note: Option<String>,
 }
 
 /// The broad cause of an [`Error`].
@@ -24,11 +26,20 @@ pub enum ErrorKind {
     Timeout,
     /// The run passed its [`max_facts`](crate::Options::max_facts).
     TooManyFacts,
+    /// The run passed its [`max_memory`](crate::Options::max_memory).
+    TooMuchMemory,
+    /// The user pressed Ctrl-C. Only a command, which owns its process, is told of that.
+    #[doc(hidden)]
+    Interrupted,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: String) -> Self {
-        Self { kind, message, rule: None }
+        Self { kind, message, rule: None, note: None }
+    }
+
+    pub(crate) fn interrupted() -> Self {
+        Self::new(ErrorKind::Interrupted, "interrupted".to_owned())
     }
 
     pub(crate) fn in_rule(self, rule: &'static RuleInfo) -> Self {
@@ -37,6 +48,10 @@ impl Error {
 
     pub(crate) fn at(self, text: &'static str, location: &'static str) -> Self {
         Self { rule: Some((text, location)), ..self }
+    }
+
+    pub(crate) fn with_note(self, note: String) -> Self {
+        Self { note: Some(note), ..self }
     }
 
     /// What kind of failure it is.
@@ -53,10 +68,10 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.message)?;
-        match self.rule {
-            Some((text, location)) => write!(f, " in the rule `{text}` at {location}"),
-            None => Ok(()),
+        if let Some((text, location)) = self.rule {
+            write!(f, " in the rule `{text}` at {location}")?;
         }
+        self.note.iter().try_for_each(|note| write!(f, "; {note}"))
     }
 }
 

@@ -1,7 +1,7 @@
 //! How to run a program.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, AtomicUsize};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
 use std::time::Duration;
 
 /// Threads and limits for one run.
@@ -11,6 +11,11 @@ pub struct Options {
     pub(crate) threads: usize,
     pub(crate) timeout: Option<Duration>,
     pub(crate) max_facts: Option<u64>,
+    pub(crate) max_memory: Option<u64>,
+    /// Tells the memory of the whole process, which counts too if the program owns that.
+    pub(crate) resident_bytes: Option<fn() -> u64>,
+    /// Stops the run once it is set.
+    pub(crate) interrupt: Option<&'static AtomicBool>,
     /// The program will not run again, so all but its results may be freed after their last use.
     pub(crate) once: bool,
     pub(crate) progress: Option<Arc<Progress>>,
@@ -46,5 +51,13 @@ impl Options {
     /// Stops with an [`Error`](crate::Error) once the run's rules have derived more than this many new rows.
     pub fn max_facts(self, max_facts: u64) -> Self {
         Self { max_facts: Some(max_facts), ..self }
+    }
+
+    /// Stops with an [`Error`](crate::Error) once the program's relations, their indexes, and the symbols
+    /// and records that the run has made take more than this many bytes.
+    ///
+    /// The count is an estimate, and storing a round's rows or building an index can briefly pass it.
+    pub fn max_memory(self, bytes: u64) -> Self {
+        Self { max_memory: Some(bytes), ..self }
     }
 }

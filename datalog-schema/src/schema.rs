@@ -19,8 +19,6 @@ encodable! {
         pub fields: Vec<FieldInfo>,
         /// How many *numberings* there are: groups of columns that may be renumbered together.
         pub numberings: usize,
-        /// Whether the results depend on the order of evaluation, which must then be on one thread.
-        pub sequential: bool,
     }
 
     /// A constant of a fact or a join.
@@ -39,6 +37,8 @@ encodable! {
         pub stratum: Option<usize>,
         /// Which rows it keeps.
         pub policy: Policy,
+        /// Whether its policy must be given new rows in a fixed order, and on one thread.
+        pub admits_in_order: bool,
         /// Its stratum ends once it has this many rows.
         pub size_limit: Option<u64>,
         /// The declared columns that may be renumbered, each with its numbering.
@@ -79,6 +79,8 @@ encodable! {
         pub key: usize,
         /// The declared columns that it holds, key first.
         pub columns: Vec<usize>,
+        /// Whether a serial rule reads it, so that the rows of a list must have a fixed order.
+        pub is_ordered: bool,
     }
 
     /// Relations that are derived together.
@@ -95,6 +97,9 @@ encodable! {
         pub resumable: bool,
         /// Whether it is one relation whose recursion is linear and carries the key through unchanged.
         pub carries_key: bool,
+        /// If it applies `autoinc`, the stratum from whose last number it counts on. A relation of
+        /// that one is among its nonmonotone inputs.
+        pub counts_after: Option<usize>,
         /// How its rules are brought to their fixpoint.
         pub schedule: Schedule,
     }
@@ -122,6 +127,11 @@ encodable! {
         pub body: Vec<usize>,
         /// Whether it removes its head rows.
         pub retracts: bool,
+        /// Whether it only copies input rows, or is a fact with computed arguments.
+        pub is_given: bool,
+        /// Whether the order of its work shows in `ord` or `autoinc`. It then runs on one thread, and
+        /// neither that order nor the choice of its variant may depend on anything but the rows.
+        pub is_serial: bool,
         /// One for each recursive atom and, unless the body is very long, for each other positive atom.
         pub variants: Vec<Variant>,
     }

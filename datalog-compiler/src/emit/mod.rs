@@ -13,6 +13,7 @@ mod join;
 mod literal;
 mod operator;
 mod schema;
+mod serial;
 mod structure;
 mod term;
 mod types;

@@ -5,11 +5,12 @@ use datalog_schema::{
     StratumInfo, TableRef,
 };
 
+use super::serial::{Serial, counts};
 use super::types::Types;
 use crate::plan::{
     Field, IndexId, Plan, PlannedRule, Pooled, Step, Stratum, Values, Variant, positive_atoms,
 };
-use crate::program::{Policy, RelationId, Rule};
+use crate::program::{Literal, Policy, RelationId, Rule};
 
 /// Whoever provides the functions that a schema names by number: the emitter, or an interpreter.
 pub trait Callees<'a> {
@@ -34,7 +35,7 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
     for (number, stratum) in plan.strata.iter().enumerate() {
         stratum.relations.iter().for_each(|&relation| stratum_of[relation] = Some(number));
     }
-    let mut builder = Builder { plan, callees, first_other };
+    let mut builder = Builder { plan, callees, first_other, serial: Serial::of(&plan.program) };
 
     let firsts = relations.clone().map(|relation| (relation, 0));
     let others = relations.clone().flat_map(|relation| {
@@ -42,7 +43,7 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
     });
     let index = |(relation, number): (RelationId, usize)| {
         let index = &catalog.indexes[relation][number];
-        IndexInfo { relation, key: index.key, columns: index.columns.clone() }
+        IndexInfo { relation, key: index.key, columns: index.columns.clone(), is_ordered: false }
     };
     let constant = |Pooled { ty, value, domain }: &Pooled| ConstantInfo {
         word: types.word_of(*ty, value).expect("a pooled constant has a word"),
@@ -53,7 +54,7 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
         derived: *derived,
         is_result: declared.print_size || !declared.outputs.is_empty(),
     };
-    Schema {
+    let mut schema = Schema {
         name: plan.program.header.name.to_string(),
         indexes: firsts.chain(others).map(index).collect(),
         relations: relations.map(|id| builder.relation(id, stratum_of[id])).collect(),
@@ -61,7 +62,34 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
         constants: catalog.constants.iter().map(constant).collect(),
         fields: plan.fields.iter().map(field).collect(),
         numberings: catalog.domains.iter().flatten().flatten().max().map_or(0, |last| last + 1),
-        sequential: plan.sequential,
+    };
+    order_indexes(&mut schema);
+    chain_counters(plan, &mut schema);
+    schema
+}
+
+/// Marks the indexes that serial rules read.
+fn order_indexes(schema: &mut Schema) {
+    let rules = schema.strata.iter().flat_map(|stratum| &stratum.rules);
+    let variants = rules.filter(|rule| rule.is_serial).flat_map(|rule| &rule.variants);
+    for table in variants.flat_map(|variant| &variant.tables) {
+        schema.indexes[table.index].is_ordered = true;
+    }
+}
+
+/// Makes each stratum that applies `autoinc` depend on the last declared one that does. Their numbers
+/// then differ, and are those of a first run whichever strata are evaluated anew.
+fn chain_counters(plan: &Plan, schema: &mut Schema) {
+    let mut previous: Option<usize> = None;
+    for (number, stratum) in plan.strata.iter().enumerate() {
+        if stratum.rules.iter().any(|planned| counts(&plan.program.rules[planned.rule])) {
+            let info = &mut schema.strata[number];
+            info.counts_after = previous;
+            info.nonmonotone_inputs.extend(previous.map(|other| plan.strata[other].relations[0]));
+            if stratum.relations[0] < plan.entries.is_derived.len() {
+                previous = Some(number);
+            }
+        }
     }
 }
 
@@ -70,6 +98,7 @@ struct Builder<'a, 'c> {
     callees: &'c mut dyn Callees<'a>,
     /// The number in the schema of each relation's second index.
     first_other: Vec<usize>,
+    serial: Serial,
 }
 
 impl<'a> Builder<'a, '_> {
@@ -86,6 +115,7 @@ impl<'a> Builder<'a, '_> {
             name: relation.name.clone(),
             stratum,
             policy: self.policy(id, stratum.map(|number| &plan.strata[number])),
+            admits_in_order: self.serial.admits_in_order(relation),
             size_limit: relation.size_limit,
             numberings: numberings.collect(),
             facts: plan.facts[id].clone(),
@@ -119,13 +149,15 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn stratum(&mut self, stratum: &'a Stratum) -> StratumInfo {
+        let is_serial = stratum.rules.iter().any(|planned| self.serial.rules[planned.rule]);
         StratumInfo {
             relations: stratum.relations.clone(),
             monotone_inputs: stratum.monotone_inputs.clone(),
             nonmonotone_inputs: stratum.nonmonotone_inputs.clone(),
             rules: stratum.rules.iter().map(|rule| self.rule(rule)).collect(),
             resumable: stratum.resumable,
-            carries_key: stratum.carries_key,
+            carries_key: stratum.carries_key && !is_serial,
+            counts_after: None,
             schedule: stratum.schedule,
         }
     }
@@ -138,8 +170,21 @@ impl<'a> Builder<'a, '_> {
             head: rule.head.relation,
             body: positive_atoms(rule).map(|(_, atom)| atom.relation).collect(),
             retracts: rule.retracts,
+            is_given: self.is_given(rule),
+            is_serial: self.serial.rules[planned.rule],
             variants: planned.variants.iter().map(|variant| self.variant(rule, variant)).collect(),
         }
+    }
+
+    fn is_given(&self, rule: &Rule) -> bool {
+        let is_input = |relation| {
+            let roles = (Some(relation), Some(rule.head.relation));
+            self.plan.fields.iter().any(|field| (field.given, field.derived) == roles)
+        };
+        rule.body.iter().all(|literal| match literal {
+            Literal::Atom(atom) => is_input(atom.relation),
+            _ => matches!(literal, Literal::Compare(..) | Literal::Record { .. }),
+        })
     }
 
     fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> schema::Variant {

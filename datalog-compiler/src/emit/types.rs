@@ -309,7 +309,7 @@ pub fn is_inline(ty: Type) -> bool {
     }
 }
 
-fn representative(ty: Type) -> Type {
+pub(super) fn representative(ty: Type) -> Type {
     match ty {
         Type::Record(_) => Type::Record(0),
         _ => ty,

@@ -56,8 +56,6 @@ pub struct Plan {
     /// For each relation, its facts as flat rows of constants in the order of its first index.
     pub facts: Vec<Vec<usize>>,
     pub strata: Vec<Stratum>,
-    /// Whether results depend on the order of evaluation.
-    pub sequential: bool,
 }
 
 /// Relations that are derived together.
@@ -120,18 +118,7 @@ pub fn plan(rewritten: Rewritten) -> Plan {
         stratum(&program, &rewritten.entries, &recursion, relations, &mut variants)
     };
     let strata = recursion.strata.iter().map(stratum).collect();
-    let sequential = [Operator::Ordinal, Operator::AutoIncrement]
-        .into_iter()
-        .any(|operator| program.rules.iter().any(|rule| applies(rule, operator)));
-    Plan {
-        program,
-        fields: rewritten.fields,
-        entries: rewritten.entries,
-        catalog,
-        facts,
-        strata,
-        sequential,
-    }
+    Plan { program, fields: rewritten.fields, entries: rewritten.entries, catalog, facts, strata }
 }
 
 fn is_fact(rule: &Rule) -> bool {

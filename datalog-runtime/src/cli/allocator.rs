@@ -1,4 +1,9 @@
-//! Setting up the C allocator, which only the owner of the process may do.
+//! The memory of the process, which only its owner may tune or count.
+
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use crate::threads::lock;
 
 /// Keeps large arrays in mappings of their own, which grow without a copy and go back to the system
 /// when freed. Left alone, glibc soon moves them to its heap, where their holes add to the peak.
@@ -17,4 +22,19 @@ pub(super) fn map_large_arrays() {
         mallopt(M_MMAP_THRESHOLD, 128 << 10);
         mallopt(M_TRIM_THRESHOLD, 1 << 20);
     }
+}
+
+/// The memory that the process uses, as the system counted it just now; 0 if it does not tell.
+pub(super) fn resident_bytes() -> u64 {
+    /// Asking takes some microseconds, and a run grows by a few megabytes at most in this time.
+    const INTERVAL: Duration = Duration::from_millis(2);
+    static LAST: Mutex<Option<(Instant, u64)>> = Mutex::new(None);
+    let ask = || {
+        let status = std::fs::read_to_string("/proc/self/status").ok()?;
+        let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
+        Some(line.trim().strip_suffix(" kB")?.parse::<u64>().ok()? << 10)
+    };
+    let mut last = lock(&LAST);
+    last.take_if(|(time, _)| time.elapsed() > INTERVAL);
+    last.get_or_insert_with(|| (Instant::now(), ask().unwrap_or(0))).1
 }

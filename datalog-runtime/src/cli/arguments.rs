@@ -48,6 +48,8 @@ impl Arguments {
                 threads: matches.remove_one("jobs").unwrap_or_default(),
                 timeout: matches.remove_one("timeout"),
                 max_facts: matches.remove_one("max-facts"),
+                max_memory: matches.remove_one("max-memory"),
+                resident_bytes: Some(super::allocator::resident_bytes),
                 ..Options::new()
             },
         }
@@ -76,7 +78,10 @@ pub(super) fn flags() -> impl IntoIterator<Item = Arg> {
         flag("max-facts", "Fail once the rules have derived more rows than this")
             .value_name("N")
             .value_parser(value_parser!(u64)),
-        flag("profile", "Print each rule's time and new rows to standard error")
+        flag("max-memory", "Fail once the process uses more memory than this: 300M, 8G")
+            .value_name("SIZE")
+            .value_parser(size),
+        flag("profile", "Print each rule's time, steps and new rows to standard error")
             .action(ArgAction::SetTrue),
         path("profile-json", "FILE", "Write the same as JSON, or with - print it"),
     ]
@@ -97,6 +102,17 @@ pub fn duration(text: &str) -> Result<Duration, &'static str> {
     let duration = seconds.and_then(|it| Duration::try_from_secs_f64(it).ok());
     (duration.filter(|it| !it.is_zero()))
         .ok_or("give a positive number of seconds, or one that ends in ms, s, m or h")
+}
+
+fn size(text: &str) -> Result<u64, &'static str> {
+    let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
+    let unit = text[digits.len()..].to_ascii_uppercase();
+    let prefix = unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(&unit);
+    let power = (0..).zip(["", "K", "M", "G", "T"]).find(|&(_, known)| known == prefix);
+    let bytes = digits.parse::<f64>().ok().zip(power);
+    let bytes = bytes.map(|(number, (power, _))| number * 1024_f64.powi(power));
+    (bytes.filter(|&bytes| bytes >= 1.0).map(|bytes| bytes as u64))
+        .ok_or("give a positive number of bytes, or one that ends in K, M, G or T")
 }
 
 /// The part of the help that lists a program's own relations.

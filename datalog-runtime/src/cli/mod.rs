@@ -6,6 +6,7 @@ mod inspection;
 mod profile;
 mod progress;
 mod request;
+mod signals;
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -23,13 +24,18 @@ use crate::io::{FileError, Outlet, Plan, Port, ReadFacts, Share, WriteFacts, rea
 use crate::options::Progress;
 use crate::store::Store;
 use crate::threads::Threads;
-use crate::{Options, Report};
+use crate::{ErrorKind, Options, Report};
 use arguments::Arguments;
 pub use arguments::duration;
+use inspection::Inspection;
 pub use inspection::Question;
 use profile::Profile;
 use progress::Ticker;
 pub use request::{Outputs, Request};
+pub use signals::Interrupts;
+
+/// The exit code by which shells know Ctrl-C.
+const INTERRUPTED: u8 = 130;
 
 /// Runs a program as a command, on the process's arguments.
 ///
@@ -87,6 +93,7 @@ impl Batch<'_> {
     /// Does what `matches` ask for. They come from `command`, which has the [`flags`](Self::flags).
     pub fn main(&self, parts: Parts, command: &mut Command, matches: ArgMatches) -> ExitCode {
         allocator::map_large_arrays();
+        signals::advise_on_failed_allocation();
         let arguments = Arguments::new(command, matches.clone(), &self.inspector);
         match arguments.map(|arguments| self.run(parts, &arguments, &matches)) {
             Ok(Ok(())) => ExitCode::SUCCESS,
@@ -94,7 +101,10 @@ impl Batch<'_> {
                 Ok(usage) => print_usage(&usage.format(command)),
                 Err(error) => {
                     say(&format!("error: {error}\n"));
-                    ExitCode::FAILURE
+                    match error.downcast_ref().map(crate::Error::kind) {
+                        Some(ErrorKind::Interrupted) => ExitCode::from(INTERRUPTED),
+                        _ => ExitCode::FAILURE,
+                    }
                 }
             },
             Err(usage) => print_usage(&usage),
@@ -122,16 +132,26 @@ impl Batch<'_> {
         self.read(&mut parts, &arguments.facts, &arguments.options)?;
         let reading = start.elapsed();
 
-        let (report, answers) = self.compute(&mut parts, arguments)?;
+        let mut options = arguments.options.clone();
+        let is_profiled = arguments.profile || profile_json.is_some();
+        let interrupts = is_profiled.then(|| Interrupts::catch(&mut options));
+        let (report, mut answers) = self.compute(&mut parts, &arguments.inspection, &options);
+        if interrupts.is_some_and(|interrupts| interrupts.has_caught()) && answers.is_ok() {
+            answers = Err(crate::Error::interrupted().into());
+        }
 
         let start = Instant::now();
-        plan.write(parts.stores, &Threads::new(arguments.options.threads))?;
-        let counted = |store| parts.engine.delegate.as_ref().and_then(|other| other.size(store));
-        self.print_sizes(&|store| counted(store).unwrap_or_else(|| parts.stores[store].len()))?;
+        let outcome = answers.and_then(|answers| {
+            plan.write(parts.stores, &Threads::new(options.threads))?;
+            let counted =
+                |store| parts.engine.delegate.as_ref().and_then(|other| other.size(store));
+            self.print_sizes(&|store| counted(store).unwrap_or_else(|| parts.stores[store].len()))?;
+            Ok(Outlet::Stdout.write_text(&answers)?)
+        });
 
-        Outlet::Stdout.write_text(&answers)?;
-
-        Ok(arguments.show(&Profile::new(reading, &report, start.elapsed()), profile_json)?)
+        // A run that failed needs its profile most.
+        let shown = arguments.show(&Profile::new(reading, &report, start.elapsed()), profile_json);
+        outcome.and(shown.map_err(Into::into))
     }
 
     fn print_sizes(&self, size: &dyn Fn(usize) -> usize) -> Result<(), FileError> {
@@ -144,21 +164,23 @@ impl Batch<'_> {
     fn compute(
         &self,
         parts: &mut Parts,
-        arguments: &Arguments,
-    ) -> Result<(Report, String), Box<dyn Error>> {
-        let (inspector, Arguments { inspection, options, .. }) = (&self.inspector, arguments);
+        inspection: &Inspection,
+        options: &Options,
+    ) -> (Report, Result<String, Box<dyn Error>>) {
+        let inspector = &self.inspector;
         if inspection.traces {
             parts.engine.start_recording();
         }
         let once = !inspection.follows_run(inspector);
-        let outcome = evaluate(parts, Options { once, ..options.clone() }).and_then(|report| {
-            let goals = (!once).then(|| inspector.goals(parts.reborrow(), options));
-            Ok((report, goals.transpose()?.unwrap_or_default()))
-        });
-        Outlet::Stdout.write_text(&inspector.trace(parts.engine).to_string())?;
-        let (report, goals) = outcome?;
-        let answers: String = goals.iter().map(ToString::to_string).collect();
-        Ok((report, answers + &inspection.explanations(inspector, parts, options)?))
+        let (report, outcome) = evaluate(parts, Options { once, ..options.clone() });
+        let goals = outcome
+            .and_then(|()| (!once).then(|| inspector.goals(parts.reborrow(), options)).transpose());
+        let answer = || {
+            Outlet::Stdout.write_text(&inspector.trace(parts.engine).to_string())?;
+            let answers: String = goals?.iter().flatten().map(ToString::to_string).collect();
+            Ok(answers + &inspection.explanations(inspector, parts, options)?)
+        };
+        (report, answer())
     }
 
     /// Fills the inputs from `folder`, and prints any warnings.
@@ -189,12 +211,12 @@ impl Batch<'_> {
     }
 }
 
-fn evaluate(parts: &mut Parts, options: Options) -> Result<Report, crate::Error> {
+fn evaluate(parts: &mut Parts, options: Options) -> (Report, Result<(), crate::Error>) {
     let (progress, schema) = (Arc::<Progress>::default(), parts.engine.schema());
     let watched = Arc::clone(&progress);
     let ticker = Ticker::start(move || progress::describe(&watched, schema));
     let options = Options { progress: ticker.is_live().then_some(progress), ..options };
-    parts.reborrow().run(&options)
+    parts.reborrow().run_and_report(&options)
 }
 
 /// Prints the help, or what is wrong with the arguments.

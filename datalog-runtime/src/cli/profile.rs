@@ -18,11 +18,19 @@ struct Entry {
     /// Whole microseconds, so that the printed times add up exactly.
     micros: u128,
     new_rows: u64,
+    steps: u64,
 }
 
 impl Entry {
     fn step(kind: &'static str, text: &str, time: Duration) -> Self {
-        Self { kind, text: text.into(), location: "", micros: time.as_micros(), new_rows: 0 }
+        Self {
+            kind,
+            text: text.into(),
+            location: "",
+            micros: time.as_micros(),
+            new_rows: 0,
+            steps: 0,
+        }
     }
 }
 
@@ -39,14 +47,17 @@ impl Profile {
             for rule in stratum.rules() {
                 rest = rest.saturating_sub(rule.time);
                 // A rule with disjunctions was evaluated in several parts.
-                let is_it = |it: &&mut Entry| it.location == rule.location && it.text == rule.text;
-                if let Some(entry) = entries[first..].iter_mut().find(is_it) {
+                let is_same =
+                    |entry: &&mut Entry| entry.location == rule.location && entry.text == rule.text;
+                if let Some(entry) = entries[first..].iter_mut().find(is_same) {
                     entry.micros += rule.time.as_micros();
                     entry.new_rows += rule.new_rows;
+                    entry.steps += rule.steps;
                 } else {
                     entries.push(Entry {
                         location: rule.location,
                         new_rows: rule.new_rows,
+                        steps: rule.steps,
                         ..Entry::step("rule", rule.text, rule.time)
                     });
                 }
@@ -63,33 +74,37 @@ impl Profile {
         Entry {
             micros: self.0.iter().map(|entry| entry.micros).sum(),
             new_rows: self.0.iter().map(|entry| entry.new_rows).sum(),
+            steps: self.0.iter().map(|entry| entry.steps).sum(),
             ..Entry::step("total", "total", Duration::ZERO)
         }
     }
 
     pub(super) fn table(&self) -> String {
         let total = self.total();
-        let widths = self.0.iter().map(|it| it.location.chars().count());
+        let widths = self.0.iter().map(|entry| entry.location.chars().count());
         let width = widths.fold("location".len(), usize::max);
-        let line = |[time, share, rows, location, text]: [&str; 5]| {
-            format!("{time:>10} {share:>6} {rows:>11}  {location:width$}  {text}\n")
+        let line = |[time, share, steps, rows, location, text]: [&str; 6]| {
+            format!("{time:>10} {share:>6} {steps:>13} {rows:>11}  {location:width$}  {text}\n")
         };
-        let mut table = line(["seconds", "share", "new rows", "location", "rule"]);
+        let mut table = line(["seconds", "share", "steps", "new rows", "location", "rule"]);
         for entry in self.0.iter().chain([&total]) {
             let share = 100.0 * entry.micros as f64 / total.micros.max(1) as f64;
-            let (rows, text) = match entry.kind {
-                "rule" | "total" => (entry.new_rows.to_string(), entry.text.clone()),
-                _ => (String::new(), format!("({})", entry.text)),
+            let (steps, rows, text) = match entry.kind {
+                "rule" | "total" => {
+                    (entry.steps.to_string(), entry.new_rows.to_string(), entry.text.clone())
+                }
+                _ => (String::new(), String::new(), format!("({})", entry.text)),
             };
             let (time, share) = (seconds(entry), format!("{share:.1}%"));
-            table += &line([&time, &share, &rows, entry.location, &text]);
+            table += &line([&time, &share, &steps, &rows, entry.location, &text]);
         }
         table
     }
 
     pub(super) fn json(&self) -> String {
-        let cost =
-            |it: &Entry| format!(r#""seconds": {}, "new_rows": {}"#, seconds(it), it.new_rows);
+        let cost = |entry @ Entry { new_rows, steps, .. }: &Entry| {
+            format!(r#""seconds": {}, "new_rows": {new_rows}, "steps": {steps}"#, seconds(entry))
+        };
         let mut json = format!(r#"{{{}, "entries": ["#, cost(&self.total()));
         for (position, entry) in self.0.iter().enumerate() {
             let comma = if position == 0 { "" } else { "," };

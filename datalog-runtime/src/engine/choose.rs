@@ -52,6 +52,10 @@ impl Engine {
 
     /// The variant that evaluates all of a rule most cheaply, and its cost.
     pub(super) fn cheapest(&self, rule: &'static RuleInfo) -> (&'static Variant, f64) {
+        // Estimates depend on how threads happened to fill the tables.
+        if rule.is_serial {
+            return (&rule.variants[0], f64::INFINITY);
+        }
         let priced = |variant: &'static Variant| {
             (variant, self.cost(variant, variant.scan.map_or(1.0, |scan| self.rows(scan))))
         };

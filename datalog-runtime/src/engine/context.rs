@@ -44,34 +44,42 @@ enum Destination<'a> {
     Shared(&'a SharedTable, bool),
 }
 
+/// What is known about a firing's work.
+#[derive(Clone, Copy)]
+pub(super) struct Manner {
+    /// It derives each key once for each group that it is given.
+    pub(super) has_distinct_keys: bool,
+    /// It must stay on the caller's thread.
+    pub(super) is_serial: bool,
+}
+
 /// One task of a firing.
 pub(super) type Work<'a> =
     dyn Fn(&mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome + Sync + 'a;
 
 impl<'a> Context<'a> {
-    pub(super) fn new(rules: &'a dyn Rules, options: &'a Options, is_sequential: bool) -> Self {
+    pub(super) fn new(rules: &'a dyn Rules, options: &'a Options) -> Self {
         Self {
             rules,
             options,
-            threads: Threads::new(if is_sequential { 1 } else { options.threads }),
+            threads: Threads::new(options.threads),
             limits: Limits::new(options),
             idle: Mutex::default(),
         }
     }
 
     /// Does every task, into `to_add`, and counts the steps. A failure is left in the limits.
-    /// With `has_distinct_keys`, the work derives each key once for each group that it is given.
     pub(super) fn share(
         &self,
         mut tasks: Tasks<'_>,
         known: &Table,
         to_add: &mut Table,
         round: u64,
-        has_distinct_keys: bool,
+        manner: Manner,
         work: &Work<'_>,
     ) -> usize {
         // Such keys need not be looked for, which saves hashing them until somebody reads by key.
-        let are_keys_new = has_distinct_keys
+        let are_keys_new = manner.has_distinct_keys
             && to_add.shape().key > 1
             && to_add.groups() == 0
             && !tasks.cuts_sets()
@@ -79,7 +87,7 @@ impl<'a> Context<'a> {
         let target = if are_keys_new { Target::Fresh(to_add) } else { Target::Own(to_add) };
         let patience = if self.threads.have_started() { BRIEF } else { LONG };
         let steps = self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
-            while out.steps() < patience || self.threads.count() == 1 {
+            while out.steps() < patience || manner.is_serial || self.threads.count() == 1 {
                 let Some(mut scan) = tasks.next() else { break };
                 out.tick(scan.entries())?;
                 work(&mut scan, out, scratch)?;

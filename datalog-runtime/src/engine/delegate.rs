@@ -84,6 +84,9 @@ impl<'a> Run<'a> {
     pub fn check(&self, facts: u64) -> Result<(), Error> {
         let new_facts = facts.saturating_sub(self.facts.get());
         self.facts.update(|known| known + new_facts);
+        if self.limits.watches_memory() {
+            self.limits.check_memory(0, 0);
+        }
         let _ = self.limits.check(new_facts);
         self.limits.failure().cloned().map_or(Ok(()), Err)
     }

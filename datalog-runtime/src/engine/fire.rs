@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::context::Work;
+use super::context::{Manner, Work};
 use super::fixpoint::{Fixpoint, Source};
 use super::{Change, Frame};
 use crate::Error;
@@ -46,6 +46,9 @@ impl Fixpoint<'_> {
                 _ => &engine.variables[index].stable,
             }
         });
+        let ordered = rule.is_serial.then(|| scanned.ordered());
+        let scanned = ordered.as_ref().unwrap_or(scanned);
+        context.limits.measure(|| engine.bytes());
         let nothing = Table::new(engine.variables[rule.head].stable.shape());
         let known = if rule.retracts { &nothing } else { &engine.variables[rule.head].stable };
         let (frame, before) = (Frame::new(engine, variant), to_add.len());
@@ -63,11 +66,11 @@ impl Fixpoint<'_> {
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };
         let steps = context.share(
-            Tasks::new(scanned, !variant.divides_sets),
+            Tasks::new(scanned, !variant.divides_sets || rule.is_serial),
             known,
             &mut to_add,
             self.report.rounds,
-            variant.has_distinct_keys,
+            Manner { has_distinct_keys: variant.has_distinct_keys, is_serial: rule.is_serial },
             join,
         );
         let report = &mut self.report.rules[number];

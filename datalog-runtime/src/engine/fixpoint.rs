@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use super::context::Context;
 use super::policy::InsertPolicy;
 use super::{Change, Engine};
+use crate::ops::counting;
 use crate::schema::{Policy, RuleInfo, Schedule, StratumInfo, Variant};
 use crate::{Error, RuleReport, StratumReport};
 
@@ -15,7 +16,7 @@ pub(super) struct Fixpoint<'a> {
     pub(super) number: usize,
     pub(super) stratum: &'static StratumInfo,
     /// For each of the stratum's relations.
-    policies: Vec<InsertPolicy>,
+    pub(super) policies: Vec<InsertPolicy>,
     pub(super) report: StratumReport,
 }
 
@@ -44,15 +45,19 @@ impl<'a> Fixpoint<'a> {
             new_rows: 0,
             steps: 0,
         };
+        let policy = |&relation: &usize| {
+            InsertPolicy::new(
+                &schema.relations[relation].policy,
+                engine.variables[relation].stable.shape(),
+            )
+        };
+        let policies = stratum.relations.iter().map(policy).collect();
         Self {
             engine,
             context,
             number,
             stratum,
-            policies: relations
-                .clone()
-                .map(|relation| InsertPolicy::new(&relation.policy))
-                .collect(),
+            policies,
             report: StratumReport {
                 relations: relations.map(|relation| relation.name.as_str()).collect(),
                 resumed,
@@ -63,14 +68,19 @@ impl<'a> Fixpoint<'a> {
         }
     }
 
-    pub(super) fn run(mut self) -> Result<StratumReport, Error> {
+    /// Evaluates the stratum. Its report is filled in even if that fails.
+    pub(super) fn run(&mut self) -> Result<(), Error> {
         let start = Instant::now();
         self.context.limits.enter(self.number);
         self.engine.record_fixpoint();
-        match self.stratum.schedule {
-            Schedule::TopDown => self.run_top_down()?,
-            _ => self.run_rounds()?,
-        }
+        let mut counter = self.stratum.counts_after.map_or(0, |other| self.engine.counters[other]);
+        let outcome = counting(&mut counter, || match self.stratum.schedule {
+            Schedule::TopDown => self.run_top_down(),
+            _ => self.run_rounds(),
+        });
+        self.engine.counters[self.number] = counter;
+        self.report.time = start.elapsed();
+        outcome?;
         for &relation in &self.stratum.relations {
             self.engine.settle(relation);
             // Superseded rows leave only the first index.
@@ -80,7 +90,7 @@ impl<'a> Fixpoint<'a> {
         }
         self.context.forget();
         self.report.time = start.elapsed();
-        Ok(self.report)
+        Ok(())
     }
 
     fn run_rounds(&mut self) -> Result<(), Error> {
@@ -100,13 +110,16 @@ impl<'a> Fixpoint<'a> {
                 self.run_per_key(&recursive)?;
             }
             self.commit(!recursive.is_empty());
-            if self.fire_recent(&retracting)? {
-                self.retract();
+            if !retracting.is_empty() {
+                self.subsume(&retracting)?;
             }
             if self.has_ended() {
                 break;
             }
             self.fire_recent(&deriving)?;
+            if !retracting.is_empty() {
+                self.renew_stale_indexes();
+            }
         }
         Ok(())
     }
@@ -150,7 +163,35 @@ impl<'a> Fixpoint<'a> {
     /// The first round from nothing: the facts, and the rules that are not recursive.
     pub(super) fn begin(&mut self) -> Result<(), Error> {
         self.clear();
-        self.fire_all()
+        // Under `choice-domain`, what is given has the first pick, and then each rule in its turn.
+        let rules = self.stratum.rules.iter().enumerate();
+        for (number, _) in rules.clone().filter(|(_, rule)| rule.is_given) {
+            self.fire_whole(number)?;
+        }
+        self.stratum.relations.iter().for_each(|&relation| self.choose_now(relation));
+        for (number, rule) in rules.filter(|(_, rule)| !rule.is_given) {
+            self.fire_whole(number)?;
+            self.choose_now(rule.head);
+        }
+        Ok(())
+    }
+
+    /// Lets a relation with a `choice-domain` choose among its candidates before the round ends.
+    fn choose_now(&mut self, relation: usize) {
+        let position = self.position(relation);
+        if let InsertPolicy::Choice(choice) = &mut self.policies[position] {
+            choice.choose_among(&self.engine.variables[relation].to_add.take(), self.context.rules);
+        }
+    }
+
+    /// The position of one of the stratum's relations.
+    pub(super) fn position(&self, relation: usize) -> usize {
+        self.stratum.relations.partition_point(|&other| other < relation)
+    }
+
+    /// Applies one rule to all rows.
+    pub(super) fn fire_whole(&mut self, number: usize) -> Result<(), Error> {
+        self.fire(number, self.engine.cheapest(&self.stratum.rules[number]).0, Source::All)
     }
 
     /// Empties the stratum's relations, and puts their facts in `to_add`.
@@ -168,10 +209,7 @@ impl<'a> Fixpoint<'a> {
 
     /// Applies every rule to all rows.
     pub(super) fn fire_all(&mut self) -> Result<(), Error> {
-        for (number, rule) in self.stratum.rules.iter().enumerate() {
-            self.fire(number, self.engine.cheapest(rule).0, Source::All)?;
-        }
-        Ok(())
+        (0..self.stratum.rules.len()).try_for_each(|number| self.fire_whole(number))
     }
 
     /// The first round after inserts: every rule, from the rows that are new below.
@@ -184,36 +222,29 @@ impl<'a> Fixpoint<'a> {
         Ok(())
     }
 
-    /// Fires the variants that have recent rows to scan, and tells whether there were any.
+    /// Fires the variants that have recent rows to scan.
     #[inline]
-    fn fire_recent(&mut self, variants: &[(usize, &'static Variant)]) -> Result<bool, Error> {
-        let mut has_fired = false;
+    pub(super) fn fire_recent(
+        &mut self,
+        variants: &[(usize, &'static Variant)],
+    ) -> Result<(), Error> {
         for &(number, variant) in variants {
             let relation = variant.scan.map(|scan| self.engine.schema.relation_of(scan));
             if relation.is_some_and(|relation| self.engine.variables[relation].changed()) {
                 self.fire(number, variant, Source::Recent)?;
-                has_fired = true;
             }
         }
-        Ok(has_fired)
-    }
-
-    /// Removes the rows that subsumptive rules put in `to_add`.
-    fn retract(&mut self) {
-        for &relation in &self.stratum.relations {
-            let variable = &mut self.engine.variables[relation];
-            variable.to_add.take().for_each_row(|row| variable.remove(row));
-        }
+        Ok(())
     }
 
     fn has_ended(&self) -> bool {
         let (engine, relations) = (&*self.engine, &self.stratum.relations);
-        let is_full = |&relation: &usize| {
-            let rows = engine.variables[relation].stable.len() as u64;
-            engine.schema.relations[relation].size_limit.is_some_and(|limit| rows >= limit)
+        let is_full = |(&relation, policy): (&usize, &InsertPolicy)| {
+            let limit = engine.schema.relations[relation].size_limit;
+            limit.is_some_and(|limit| policy.size(&engine.variables[relation]) >= limit)
         };
         !relations.iter().any(|&relation| engine.variables[relation].changed())
-            || relations.iter().any(is_full)
+            || relations.iter().zip(&self.policies).any(is_full)
     }
 
     /// Ends a round: what it derived becomes stable and, if another round may read it, recent.
@@ -221,11 +252,12 @@ impl<'a> Fixpoint<'a> {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
         for (&relation, policy) in self.stratum.relations.iter().zip(&mut self.policies) {
             let variable = &mut engine.variables[relation];
-            if variable.to_add.is_empty() && !variable.changed() {
+            if variable.to_add.is_empty() && !variable.changed() && !policy.has_rows() {
                 continue;
             }
             variable.advance();
-            let is_stored = policy.admit(&mut variable.recent, &mut variable.stable, self.context);
+            let is_stored =
+                policy.admit(&engine.schema.relations[relation], variable, self.context);
             engine.update_indexes(relation, threads);
             engine.record(self.report.rounds, relation);
             let variable = &mut engine.variables[relation];

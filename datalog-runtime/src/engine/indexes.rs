@@ -17,7 +17,12 @@ impl Engine {
         let source = &self.schema.indexes[info.relation].columns;
         let position = |column| source.iter().position(|other| other == column);
         let columns: Option<Vec<_>> = info.columns.iter().map(position).collect();
-        rows.project(shape_of(info), &columns.expect("columns of the relation"), threads)
+        let ordered = (info.is_ordered && shape_of(info).rest > 1).then(|| rows.ordered());
+        ordered.as_ref().unwrap_or(rows).project(
+            shape_of(info),
+            &columns.expect("columns of the relation"),
+            threads,
+        )
     }
 
     /// Gives an index its relation's rows, unless it has them.

@@ -1,29 +1,43 @@
-//! Stopping a run from inside its joins: on a timeout, on too many facts, or on another thread's failure.
+//! Stopping a run from inside its joins: on a limit, on Ctrl-C, or on another thread's failure.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use crate::fault::Fault;
-use crate::fault::Outcome;
+use super::memory::size;
+use crate::fault::{Fault, Outcome};
 use crate::options::Progress;
+use crate::value::take_growth;
 use crate::{Error, ErrorKind, Options};
+
+/// Measuring all tables costs about as much as a few thousand steps, so it waits for this many.
+const STEPS_PER_MEASUREMENT: usize = 1 << 16;
 
 /// What all threads of a run check now and then.
 pub(super) struct Limits<'a> {
     options: &'a Options,
     deadline: Option<Instant>,
     facts: AtomicU64,
+    /// The bytes of the engine's tables when they were last measured, and the steps taken since.
+    stored: AtomicUsize,
+    unmeasured_steps: AtomicUsize,
+    /// The bytes that the run has added to dictionaries.
+    interned: AtomicUsize,
     /// The first failure. It is `None` for a panic, which reaches the caller by itself.
     failure: OnceLock<Option<Error>>,
 }
 
 impl<'a> Limits<'a> {
     pub(super) fn new(options: &'a Options) -> Self {
+        // What this thread added before was not the run's doing.
+        take_growth();
         Self {
             options,
             deadline: options.timeout.and_then(|timeout| Instant::now().checked_add(timeout)),
             facts: AtomicU64::new(0),
+            stored: AtomicUsize::new(0),
+            unmeasured_steps: AtomicUsize::new(0),
+            interned: AtomicUsize::new(0),
             failure: OnceLock::new(),
         }
     }
@@ -39,11 +53,42 @@ impl<'a> Limits<'a> {
     pub(super) fn enter(&self, stratum: usize) {
         self.progress().inspect(|progress| progress.stratum.store(stratum, Relaxed));
         self.set_round(0);
+        self.unmeasured_steps.store(STEPS_PER_MEASUREMENT, Relaxed);
     }
 
     #[inline]
     pub(super) fn set_round(&self, round: u64) {
         self.progress().inspect(|progress| progress.round.store(round, Relaxed));
+    }
+
+    #[inline]
+    pub(super) fn watches_memory(&self) -> bool {
+        self.options.max_memory.is_some()
+    }
+
+    /// Before a firing: measures the engine's tables, if they may have grown much.
+    #[inline]
+    pub(super) fn measure(&self, bytes: impl FnOnce() -> usize) {
+        if self.watches_memory() && self.unmeasured_steps.load(Relaxed) >= STEPS_PER_MEASUREMENT {
+            self.unmeasured_steps.store(0, Relaxed);
+            self.stored.store(bytes(), Relaxed);
+        }
+    }
+
+    /// During a firing: notes some more steps, and fails if the bytes that it holds are too many.
+    pub(super) fn check_memory(&self, steps: usize, held: usize) {
+        self.unmeasured_steps.fetch_add(steps, Relaxed);
+        let growth = take_growth();
+        let interned = self.interned.fetch_add(growth, Relaxed) + growth;
+        let counted = (self.stored.load(Relaxed) + interned + held) as u64;
+        let bytes = counted.max(self.options.resident_bytes.map_or(0, |ask| ask()));
+        if let Some(most) = self.options.max_memory.filter(|&most| bytes > most) {
+            let mut message = format!("passed the memory limit of {}", size(most));
+            if 2 * interned as u64 > most {
+                message += ", mostly with new symbols, records or other values,";
+            }
+            self.fail(ErrorKind::TooMuchMemory, message);
+        }
     }
 
     /// Counts some new facts, and tells whether to go on.
@@ -56,6 +101,9 @@ impl<'a> Limits<'a> {
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
             let timeout = self.options.timeout.unwrap_or_default();
             self.fail(ErrorKind::Timeout, format!("timed out after {timeout:?}"));
+        }
+        if self.options.interrupt.is_some_and(|flag| flag.load(Relaxed)) {
+            self.failure.get_or_init(|| Some(Error::interrupted()));
         }
         self.failure.get().map_or(Ok(()), |_| Err(Fault::Stopped))
     }

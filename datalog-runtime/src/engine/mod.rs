@@ -8,9 +8,9 @@
 //! | `delegate` | Leaving all runs to another engine. |
 //! | `invalidation` | Which strata that run must evaluate, and which of them can resume. |
 //! | `fixpoint` | The semi-naive loop of one stratum. `per_key`, `naive` and `top_down` are other loops. |
-//! | `variable`, `indexes`, `policy` | A relation's rows from round to round, and which it keeps. |
+//! | `variable`, `indexes`, `policy`, `subsume` | A relation's rows from round to round, and which it keeps. |
 //! | `choose`, `fire` | Picking a variant of a rule, and *firing* it: running its join over some rows. |
-//! | `context`, `limits` | Sharing a firing among threads, and stopping it. |
+//! | `context`, `limits`, `memory` | Sharing a firing among threads, and stopping it. |
 //! | `rules`, `frame`, `sink` | The generated joins, what they read, and where they write. |
 
 mod choose;
@@ -23,6 +23,7 @@ mod indexes;
 mod invalidation;
 mod limits;
 mod loans;
+mod memory;
 mod naive;
 mod per_key;
 mod policy;
@@ -31,6 +32,7 @@ mod recording;
 mod rules;
 mod session;
 mod sink;
+mod subsume;
 mod top_down;
 mod variable;
 
@@ -56,6 +58,8 @@ pub struct Engine {
     variables: Vec<Variable>,
     /// For each stratum, whether its relations follow from the inputs as they were before `changes`.
     valid: Vec<bool>,
+    /// For each stratum, the next number of `autoinc` after it.
+    counters: Vec<i32>,
     /// For each relation.
     changes: Vec<Change>,
     /// The word of each of the schema's constants, after renumbering.
@@ -88,6 +92,7 @@ impl Engine {
             schema,
             variables: Vec::new(),
             valid: Vec::new(),
+            counters: Vec::new(),
             changes: Vec::new(),
             constants: Vec::new(),
             renumberings: Vec::new(),
@@ -123,6 +128,7 @@ impl Engine {
         self.variables =
             (0..schema.indexes.len()).map(|index| self.empty_variable(index)).collect();
         self.valid = vec![false; schema.strata.len()];
+        self.counters = vec![0; schema.strata.len()];
         self.changes = vec![Change::None; schema.relations.len()];
 
         let mut columns = vec![Vec::new(); schema.numberings];

@@ -38,16 +38,23 @@ impl Lockstep {
         &mut self,
         engine: &mut Engine,
         context: &Context,
-    ) -> Result<Vec<StratumReport>, Error> {
+        reports: &mut Vec<StratumReport>,
+    ) -> Result<(), Error> {
         let park = |number| Parked {
             number,
             report: Fixpoint::new(engine, context, number, false).report,
         };
         let mut strata: Vec<_> = take(&mut self.0).into_iter().map(park).collect();
+        let outcome = Self::rounds(&mut strata, engine, context);
+        reports.extend(strata.into_iter().map(|parked| parked.report));
+        outcome
+    }
+
+    fn rounds(strata: &mut [Parked], engine: &mut Engine, context: &Context) -> Result<(), Error> {
         engine.record_fixpoint();
         let mut has_grown = !strata.is_empty();
         while has_grown {
-            for stratum in &mut strata {
+            for stratum in &mut *strata {
                 stratum.resume(engine, context, |fixpoint| {
                     fixpoint.context.limits.enter(fixpoint.number);
                     fixpoint.context.limits.set_round(fixpoint.report.rounds + 1);
@@ -57,7 +64,7 @@ impl Lockstep {
             let mut relations =
                 strata.iter().flat_map(|parked| &engine.schema.strata[parked.number].relations);
             has_grown = relations.any(|&relation| !engine.variables[relation].to_add.is_empty());
-            for stratum in &mut strata {
+            for stratum in &mut *strata {
                 stratum.resume(engine, context, |fixpoint| {
                     fixpoint.report.rounds += 1;
                     fixpoint.commit(false);
@@ -71,7 +78,7 @@ impl Lockstep {
             context.forget();
         }
         strata.iter().for_each(|parked| engine.valid[parked.number] = true);
-        Ok(strata.into_iter().map(|parked| parked.report).collect())
+        Ok(())
     }
 }
 

@@ -8,11 +8,11 @@ use std::mem::{swap, take};
 use std::sync::Mutex;
 use std::time::Instant;
 
-use super::context::Context;
+use super::context::{Context, Manner};
 use super::fixpoint::Fixpoint;
 use super::{Frame, Scratch, Sink};
 use crate::Error;
-use crate::fault::{Fault, Outcome};
+use crate::fault::Outcome;
 use crate::schema::Variant;
 use crate::set::Set;
 use crate::table::{Scan, Table, Tasks};
@@ -57,6 +57,7 @@ impl Fixpoint<'_> {
         variants.iter().for_each(|(_, variant)| self.prepare(variant));
         let start = Instant::now();
         let (seeds, engine) = (self.engine.variables[relation].to_add.take(), &*self.engine);
+        context.limits.measure(|| engine.bytes());
         let mut closure = Table::new(seeds.shape());
         let fixpoints = PerKeyFixpoint {
             context,
@@ -78,14 +79,10 @@ impl Fixpoint<'_> {
             known,
             &mut closure,
             0,
-            true,
+            Manner { has_distinct_keys: true, is_serial: false },
             &|scan, out, scratch| fixpoints.run(scan, out, scratch),
         );
         let totals = into_inner(fixpoints.totals);
-        if let Some(error) = context.limits.failure() {
-            let rule = variants[totals.culprit.unwrap_or(0)].0;
-            return Err(error.clone().in_rule(&self.stratum.rules[rule]));
-        }
         // Reading the clock would cost more than a local round, so time is divided by steps.
         let (time, steps) =
             (start.elapsed(), totals.work.iter().map(|(steps, _)| steps).sum::<usize>());
@@ -96,6 +93,10 @@ impl Fixpoint<'_> {
         }
         self.report.rounds += totals.rounds;
         self.engine.variables[relation].to_add = closure;
+        if let Some(error) = context.limits.failure() {
+            let rule = variants[totals.culprit.unwrap_or(0)].0;
+            return Err(error.clone().in_rule(&self.stratum.rules[rule]));
+        }
         self.commit(false);
         self.engine.variables[relation].to_add = totals.unfinished;
         Ok(())
@@ -106,9 +107,12 @@ impl PerKeyFixpoint<'_> {
     fn run(&self, seeds: &mut Scan<'_>, out: &mut Sink<'_>, scratch: &mut Scratch) -> Outcome {
         let (mut work, mut rounds) = (take(&mut out.scratch.work), 0);
         work.resize(self.joins.len(), (0, 0));
-        while let Some((key, set)) = seeds.next_group() {
+        let mut outcome = Ok(());
+        while let (Ok(()), Some((key, set))) = (outcome, seeds.next_group()) {
             out.begin_key(key, set);
-            rounds = rounds.max(self.close(key, &mut work, out, scratch)?);
+            let mut own_rounds = 0;
+            outcome = self.close(key, &mut own_rounds, &mut work, out, scratch);
+            rounds = rounds.max(own_rounds);
         }
         let mut totals = lock(&self.totals);
         totals.rounds = totals.rounds.max(rounds);
@@ -116,19 +120,19 @@ impl PerKeyFixpoint<'_> {
             *total = (total.0 + steps, total.1 + new_rows);
         }
         out.scratch.work = work;
-        Ok(())
+        outcome
     }
 
     /// Computes one key's fixpoint from the new values in the sink, and counts its rounds.
     fn close(
         &self,
         key: &[u32],
+        rounds: &mut u64,
         work: &mut [(usize, usize)],
         out: &mut Sink<'_>,
         scratch: &mut Scratch,
-    ) -> Result<u64, Fault> {
+    ) -> Outcome {
         let mut frontier = take(&mut out.scratch.values.recent);
-        let mut rounds = 0;
         loop {
             frontier.clear();
             swap(&mut frontier, &mut out.scratch.values.to_add);
@@ -143,21 +147,22 @@ impl PerKeyFixpoint<'_> {
                 lock(&self.totals).unfinished.add(key, Set::array(&frontier));
                 break;
             }
-            rounds += 1;
+            *rounds += 1;
             for (position, ((join, frame), work)) in self.joins.iter().zip(&mut *work).enumerate() {
                 let before = (out.steps(), out.scratch.values.to_add.len());
                 let scan = &mut Scan::of(key, Set::array(&frontier));
                 let outcome = self.context.rules.join(*join, frame, scan, out, scratch);
-                outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
                 out.flush();
                 *work = (
                     work.0 + out.steps() - before.0,
                     work.1 + out.scratch.values.to_add.len() - before.1,
                 );
+                let outcome = outcome.and_then(|()| out.check_growth());
+                outcome.inspect_err(|_| _ = lock(&self.totals).culprit.get_or_insert(position))?;
             }
         }
         out.finish_key(&frontier);
         out.scratch.values.recent = frontier;
-        Ok(rounds)
+        Ok(())
     }
 }

@@ -20,7 +20,7 @@ impl<'a, 'b> Session<'a, 'b> {
         let route = routes.iter().find(|route| self.is_current(&route.reuses));
         let route = route.expect("the last route reuses nothing");
         self.seed_rows(route.seed, [bound].into_iter());
-        let answers = self.evaluate(&[route.answers]).map(|_| self.take(route.answers));
+        let answers = self.evaluate(&[route.answers]).map(|()| self.take(route.answers));
         for relation in route.relations.clone() {
             self.take(relation);
         }

@@ -9,7 +9,7 @@ use super::naive::Lockstep;
 use super::{Change, Engine, Rules, Run};
 use crate::schema::Schedule;
 use crate::store::Store;
-use crate::{Error, Options, Report, StratumReport};
+use crate::{Error, ErrorKind, Options, Report, StratumReport};
 
 /// A program without its types.
 pub struct Parts<'a, 'b> {
@@ -29,15 +29,22 @@ impl<'b> Parts<'_, 'b> {
 
     /// Brings every public relation up to date.
     pub fn run(self, options: &Options) -> Result<Report, Error> {
-        let start = Instant::now();
+        let (report, outcome) = self.run_and_report(options);
+        outcome.map(|()| report)
+    }
+
+    /// Like [`run`](Self::run), with a report of what was done even if that failed.
+    pub fn run_and_report(self, options: &Options) -> (Report, Result<(), Error>) {
+        let (start, mut strata) = (Instant::now(), Vec::new());
         if let Some(delegate) = &mut self.engine.delegate {
-            let strata = delegate.run(self.stores, &Run::new(options))?;
-            return Ok(Report { time: start.elapsed(), strata });
+            let outcome =
+                delegate.run(self.stores, &Run::new(options)).map(|reports| strata = reports);
+            return (Report { time: start.elapsed(), strata }, outcome);
         }
         let fields = self.engine.schema().fields.iter();
         let targets: Vec<_> = fields.filter_map(|field| field.derived).collect();
-        let strata = Session::open(self, options).evaluate(&targets)?;
-        Ok(Report { time: start.elapsed(), strata })
+        let outcome = Session::open(self, options).evaluate_and_report(&targets, &mut strata);
+        (Report { time: start.elapsed(), strata }, outcome)
     }
 }
 
@@ -56,7 +63,7 @@ impl<'a, 'b> Session<'a, 'b> {
     pub fn open(parts: Parts<'a, 'b>, options: &'a Options) -> Self {
         let Parts { engine, stores, rules } = parts;
         engine.indexes_repay = false;
-        let context = Context::new(rules, options, engine.schema.sequential);
+        let context = Context::new(rules, options);
         let mut session = Self { engine, stores, borrowed: 0, context };
         if session.engine.stamp.is_none() {
             session.engine.start(session.stores);
@@ -69,7 +76,29 @@ impl<'a, 'b> Session<'a, 'b> {
     }
 
     /// Brings `targets` up to date, with all that they are derived from.
-    pub fn evaluate(&mut self, targets: &[usize]) -> Result<Vec<StratumReport>, Error> {
+    pub fn evaluate(&mut self, targets: &[usize]) -> Result<(), Error> {
+        self.evaluate_and_report(targets, &mut Vec::new())
+    }
+
+    fn evaluate_and_report(
+        &mut self,
+        targets: &[usize],
+        reports: &mut Vec<StratumReport>,
+    ) -> Result<(), Error> {
+        self.evaluate_strata(targets, reports).map_err(|mut error| {
+            if error.kind() == ErrorKind::TooMuchMemory {
+                error = error.with_note(self.engine.largest_relations());
+            }
+            self.engine.variables.iter_mut().for_each(|variable| _ = variable.settle());
+            error
+        })
+    }
+
+    fn evaluate_strata(
+        &mut self,
+        targets: &[usize],
+        reports: &mut Vec<StratumReport>,
+    ) -> Result<(), Error> {
         let schema = self.engine.schema;
         let needed = self.engine.needed(targets);
         let is_in_order =
@@ -78,7 +107,7 @@ impl<'a, 'b> Session<'a, 'b> {
         let last_uses = frees.then(|| self.engine.last_uses(&needed));
         // Should a stratum fail, it and all after it stay invalid.
         let were_valid = std::mem::replace(&mut self.engine.valid, vec![false; needed.len()]);
-        let (mut reports, mut naive) = (Vec::new(), Lockstep::default());
+        let mut naive = Lockstep::default();
         for (number, stratum) in schema.strata.iter().enumerate() {
             let engine = &mut *self.engine;
             let invalidation = if were_valid[number] {
@@ -97,22 +126,25 @@ impl<'a, 'b> Session<'a, 'b> {
                     continue;
                 }
                 if naive.holds_up(stratum, engine) {
-                    reports.extend(naive.run(engine, &self.context)?);
+                    naive.run(engine, &self.context, reports)?;
                 }
                 if stratum.schedule == Schedule::Naive {
                     naive.add(number);
                     continue;
                 }
-                reports.push(Fixpoint::new(engine, &self.context, number, resumed).run()?);
+                let mut fixpoint = Fixpoint::new(engine, &self.context, number, resumed);
+                let outcome = fixpoint.run();
+                reports.push(fixpoint.report);
+                outcome?;
             }
             engine.valid[number] = true;
             for &index in last_uses.iter().flat_map(|by_stratum| &by_stratum[number]) {
                 engine.discard(index);
             }
         }
-        reports.extend(naive.run(self.engine, &self.context)?);
+        naive.run(self.engine, &self.context, reports)?;
         self.engine.changes.fill(Change::None);
-        Ok(reports)
+        Ok(())
     }
 }
 

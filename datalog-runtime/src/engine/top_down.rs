@@ -56,10 +56,6 @@ impl Fixpoint<'_> {
         Ok(())
     }
 
-    fn position(&self, relation: usize) -> usize {
-        self.stratum.relations.partition_point(|&other| other < relation)
-    }
-
     fn tasks(&self) -> Vec<Task> {
         let (schema, mut tasks) = (self.engine.schema, Vec::new());
         for (step, rule) in self.stratum.rules.iter().enumerate() {
@@ -84,10 +80,7 @@ impl Fixpoint<'_> {
                 self.engine.changes[relation] = change;
                 outcome?;
             }
-            None => {
-                let (variant, _) = self.engine.cheapest(&self.stratum.rules[task.step]);
-                self.fire(task.step, variant, Source::All)?;
-            }
+            None => self.fire_whole(task.step)?,
         }
         // An aggregate may have been remembered for a group that nobody had asked for yet.
         self.context.forget();

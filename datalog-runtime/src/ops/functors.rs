@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 use std::io::Write;
-use std::sync::atomic::{AtomicI32, Ordering};
 use std::sync::{Mutex, Once, PoisonError};
 
 use super::Fault;
@@ -16,17 +15,12 @@ pub struct Functors {
     /// Those that got a warning.
     bad_patterns: Mutex<HashSet<Box<str>>>,
     substring_warning: Once,
-    counter: AtomicI32,
 }
 
 impl Default for Functors {
     #[inline]
     fn default() -> Self {
-        Self {
-            bad_patterns: Mutex::default(),
-            substring_warning: Once::new(),
-            counter: AtomicI32::new(0),
-        }
+        Self { bad_patterns: Mutex::default(), substring_warning: Once::new() }
     }
 }
 
@@ -77,7 +71,7 @@ impl Functors {
     /// `autoinc()`
     #[inline]
     pub fn next_number(&self) -> i32 {
-        self.counter.fetch_add(1, Ordering::Relaxed)
+        super::counter::next_number()
     }
 }
 

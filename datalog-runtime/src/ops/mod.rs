@@ -3,6 +3,7 @@
 //! Every result is the same in debug and release builds, and none depends on the order in which
 //! rows are met.
 
+mod counter;
 mod fold;
 mod functors;
 mod lattice;
@@ -15,6 +16,7 @@ mod text;
 mod typed;
 
 pub use crate::fault::Fault;
+pub(crate) use counter::counting;
 pub use fold::{Mean, Sum, Unsorted, keep};
 pub use functors::Functors;
 pub use lattice::Lattice;

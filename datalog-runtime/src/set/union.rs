@@ -29,6 +29,12 @@ pub struct Union {
 }
 
 impl Union {
+    /// About how much memory it uses.
+    pub(crate) fn bytes(&self) -> usize {
+        let far = self.far.capacity() * size_of::<(u32, u64)>();
+        far + size_of_val(&self.near[..]) + size_of_val(&self.touched[..])
+    }
+
     /// Whether nothing was added since it was last taken.
     #[inline]
     pub(crate) fn is_empty(&self) -> bool {

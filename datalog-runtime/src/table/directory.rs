@@ -89,6 +89,10 @@ impl Directory {
         self.groups
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<u32>() * (self.entries.len() + self.buckets.get().map_or(0, Vec::len))
+    }
+
     /// How many entries there are, vacant ones included.
     #[inline]
     pub(super) fn len(&self) -> usize {

@@ -411,6 +411,13 @@ impl Heap {
         }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        /// A tree's nodes are about half full, and have headers.
+        const TREE_VALUE: usize = 10;
+        let in_trees = TREE_VALUE * self.trees.iter().map(BTreeSet::len).sum::<usize>();
+        size_of_val(&self.values[..]) + size_of_val(&self.blocks[..]) + in_trees
+    }
+
     pub(super) fn reserve(&mut self, values: usize) {
         self.values.reserve(values);
     }

@@ -18,6 +18,7 @@ mod prefetch;
 mod scan;
 mod shard;
 mod shared;
+mod survey;
 #[cfg(test)]
 mod tests;
 

@@ -73,6 +73,11 @@ impl Writer<'_> {
         }
     }
 
+    /// The memory of the whole table.
+    pub(crate) fn bytes(&self) -> usize {
+        self.table.shards.iter().map(|shard| lock(shard).bytes()).sum()
+    }
+
     /// Writes out all that waits.
     pub(crate) fn flush(&mut self) -> usize {
         let mut pass = |may_wait| {

@@ -70,6 +70,10 @@ impl Threads {
     /// refuses more. A panic reaches the caller once all have finished.
     pub fn broadcast(&self, work: &(dyn Fn(usize) + Sync)) {
         #[cfg(feature = "parallel")]
+        if self.count() > 1 && pool::is_on_worker() {
+            return pool::broadcast_on_new_threads(self.count() - 1, work);
+        }
+        #[cfg(feature = "parallel")]
         if self.count() > 1
             && let Some(pool) = self.pool.get_or_init(|| pool::Pool::start(self.count() - 1))
         {

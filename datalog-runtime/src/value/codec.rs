@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::dictionary::{Dictionary, hash_of};
+use super::dictionary::{Dictionary, count_contents, hash_of};
 use super::{Constructor, Inline, Record, Records, Symbol};
 use crate::fault::Fault;
 
@@ -59,6 +59,7 @@ struct Numbered<T> {
     hash: fn(&T) -> u64,
     equal: fn(&T, &T) -> bool,
     clone: fn(&T) -> T,
+    count_contents: fn(&T),
 }
 
 impl<T> Clone for Codec<T> {
@@ -84,6 +85,7 @@ impl<T: Clone> Numbered<T> {
             hash,
             equal,
             clone: T::clone,
+            count_contents: |_| {},
         }
     }
 }
@@ -103,7 +105,7 @@ impl<T> Codec<T> {
     where
         T: Clone + Eq + Hash,
     {
-        Self::numbered(Numbered::new(hash_of, T::eq))
+        Self::numbered(Numbered { count_contents, ..Numbered::new(hash_of, T::eq) })
     }
 
     /// For integers wider than a word: those in `0..2^31` are their own words.
@@ -129,7 +131,10 @@ impl<T> Codec<T> {
             Scheme::Inline { encode, .. } => encode(value),
             Scheme::Numbered(numbered) => (numbered.to_small)(value).unwrap_or_else(|| {
                 let is_equal = |known: &T| (numbered.equal)(known, value);
-                let make = || (numbered.clone)(value);
+                let make = || {
+                    (numbered.count_contents)(value);
+                    (numbered.clone)(value)
+                };
                 numbered.first + numbered.dictionary.intern((numbered.hash)(value), is_equal, make)
             }),
             Scheme::Records { table, encode, .. } => {
@@ -275,6 +280,9 @@ impl Codec<Symbol> {
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
         let is_equal = |known: &Symbol| known == text;
-        self.dictionary().intern(hash_of(text), is_equal, || text.into())
+        self.dictionary().intern(hash_of(text), is_equal, || {
+            count_contents(text);
+            text.into()
+        })
     }
 }

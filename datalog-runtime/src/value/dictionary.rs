@@ -1,12 +1,46 @@
 //! Numbering values in order of first appearance, from any number of threads.
 
-use std::hash::{BuildHasher, Hash};
+use std::cell::Cell;
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use foldhash::quality::FixedState;
 use hashbrown::HashTable;
 
+/// With this many locks, two threads seldom want the same one.
 const STRIPES: usize = 16;
+/// What a value costs besides itself: its entry in a hash table that is part empty, and an allocation.
+const OVERHEAD: usize = 40;
+
+thread_local! {
+    static GROWTH: Cell<usize> = const { Cell::new(0) };
+}
+
+/// About how many bytes this thread has added to dictionaries since it last asked.
+pub(crate) fn take_growth() -> usize {
+    GROWTH.take()
+}
+
+/// What [`take_growth`] would return.
+#[inline]
+pub(crate) fn growth() -> usize {
+    GROWTH.get()
+}
+
+/// Counts the contents of a value that is being added. What it hashes is the best guess at them.
+pub(super) fn count_contents<T: Hash + ?Sized>(value: &T) {
+    struct Counter;
+    impl Hasher for Counter {
+        fn write(&mut self, bytes: &[u8]) {
+            GROWTH.set(GROWTH.get().wrapping_add(bytes.len()));
+        }
+
+        fn finish(&self) -> u64 {
+            0
+        }
+    }
+    value.hash(&mut Counter);
+}
 
 /// A hash that is the same in every run.
 pub(crate) fn hash_of<T: Hash + ?Sized>(value: &T) -> u64 {
@@ -53,6 +87,7 @@ impl<T> Dictionary<T> {
         let short = hash as u32;
         self.search(&stripe, short, is_it).unwrap_or_else(|| {
             let number = self.values.push(make());
+            GROWTH.set(GROWTH.get().wrapping_add(size_of::<T>() + OVERHEAD));
             assert!(number < 1 << 31, "over 2^31 distinct values of one type");
             let entry = (number as u32, short);
             stripe.insert_unique(widen(short), entry, |entry| widen(entry.1));

@@ -14,7 +14,7 @@ mod symbol;
 use std::cmp::Ordering;
 
 pub use codec::{Codec, ColumnType, column_codec};
-pub(crate) use dictionary::hash_of;
+pub(crate) use dictionary::{growth, hash_of, take_growth};
 pub use inline::Inline;
 pub use record::{Field, Record};
 pub use records::{Constructor, FieldType, Records};

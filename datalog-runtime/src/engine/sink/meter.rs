@@ -7,9 +7,13 @@ use crate::engine::StepScratch;
 use crate::fault::{Fault, Outcome};
 use crate::set::{Leaper, Set};
 use crate::table::Table;
+use crate::value::growth;
 
 /// The steps between two checks of the limits: some tens of microseconds.
 pub(super) const STEPS_PER_CHECK: usize = 1 << 13;
+
+/// The growth of the dictionaries that brings a check forward.
+const BYTES_PER_CHECK: usize = 1 << 16;
 
 /// The steps that one thread has taken in one firing.
 pub(super) struct Meter {
@@ -41,13 +45,40 @@ impl Sink<'_> {
 
     #[cold]
     fn check_limits(&mut self) -> Outcome {
+        self.check_memory();
         self.meter = Meter::starting_at(self.steps());
         self.outlet.check_sizes();
         // One endless group would otherwise never be counted.
         if self.limits.counts_facts() {
             self.flush();
         }
-        self.limits.check(self.outlet.count())
+        let outcome = self.limits.check(self.outlet.count());
+        // The error names the largest relations, and these rows may be most of one.
+        if outcome.is_err() && self.limits.watches_memory() {
+            self.flush();
+            if self.has_one_key {
+                self.finish_key(&[]);
+            }
+        }
+        outcome
+    }
+
+    /// Checks the limits early if the dictionaries have grown: `cat(t, t)` fills any memory in forty steps.
+    #[inline]
+    pub(in crate::engine) fn check_growth(&mut self) -> Outcome {
+        let is_due = self.limits.watches_memory() && growth() > BYTES_PER_CHECK;
+        if is_due { self.check_limits() } else { Ok(()) }
+    }
+
+    /// Tells the limits what this firing holds, if they care.
+    #[inline]
+    pub(super) fn check_memory(&self) {
+        if self.limits.watches_memory() {
+            let scratch = &*self.scratch;
+            let held =
+                self.outlet.target.bytes() + scratch.gathered.bytes() + scratch.values.bytes();
+            self.limits.check_memory(self.steps() - self.meter.checked, held);
+        }
     }
 
     /// The values of a set, to loop over.

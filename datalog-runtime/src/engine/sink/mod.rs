@@ -152,6 +152,7 @@ impl<'a> Sink<'a> {
         let added = self.outlet.finish();
         // One key's fixpoint counts its rows as it finds them.
         self.outlet.uncounted += if self.has_one_key { 0 } else { added };
+        self.check_memory();
         self.limits.check(self.outlet.count())
     }
 }

@@ -13,6 +13,12 @@ pub(in crate::engine) struct KeyVariable {
     pub(in crate::engine) to_add: Vec<u32>,
 }
 
+impl KeyVariable {
+    pub(super) fn bytes(&self) -> usize {
+        self.seen.bytes() + size_of_val(&self.to_add[..])
+    }
+}
+
 impl Sink<'_> {
     /// Starts a key's fixpoint from values that are not yet known.
     pub(in crate::engine) fn begin_key(&mut self, key: &[u32], seeds: Set<'_>) {

@@ -19,6 +19,13 @@ pub(in crate::engine) enum Target<'a> {
 }
 
 impl Target<'_> {
+    pub(super) fn bytes(&self) -> usize {
+        match self {
+            Self::Own(table) | Self::Fresh(table) => table.bytes(),
+            Self::Shared(writer) => writer.bytes(),
+        }
+    }
+
     /// Adds a group, and counts the rows that turned out to be new.
     #[inline]
     pub(super) fn add(&mut self, key: &[u32], set: Set<'_>) -> usize {

@@ -1,0 +1,20 @@
+//! Which rows the engine keeps, in what order it works, and when it stops.
+//!
+//! A test of complexity bounds memory or counts calls, or else has inputs that quadratic work would
+//! take hours over.
+
+#[macro_use]
+#[path = "../behaviour/run.rs"]
+mod run;
+
+mod choice;
+mod classes;
+mod counters;
+mod memory;
+mod pools;
+mod subsumption;
+
+/// Options for a run on this many threads.
+fn threads(count: usize) -> datalog::Options {
+    datalog::Options::new().threads(count)
+}
