@@ -20,12 +20,14 @@
 //! assert_eq!(closure.rows("path").len(), 3);
 //! ```
 
+mod arguments;
 mod command;
 mod interpret;
 mod load;
+mod repl;
 mod report;
 
 pub use command::main;
 pub use datalog_compiler::Settings;
 pub use datalog_runtime::Options;
-pub use interpret::{Interpreter, PublicRelation};
+pub use interpret::Interpreter;

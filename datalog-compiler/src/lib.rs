@@ -39,6 +39,7 @@ mod tests;
 use proc_macro2::TokenStream;
 
 pub use checked::Checked;
+pub use classes::listing_rule;
 use diagnostic::{Diagnostics, ErrorKind};
 pub use diagnostic::{Location, Message, Severity};
 use plan::Plan;

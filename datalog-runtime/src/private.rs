@@ -3,7 +3,7 @@
 pub use datalog_schema::{Description, Embedded, Schema};
 
 #[cfg(feature = "cli")]
-pub use crate::cli::{Batch, Interrupts, Outputs, Question, Request, duration};
+pub use crate::cli::{Batch, Interrupts, Outputs, Request, duration};
 pub use crate::engine::{
     Code, Delegate, Engine, Frame, Parts, Rules, Run, Scratch, Session, Sink, StepScratch,
 };

@@ -4,7 +4,7 @@ use std::process::ExitCode;
 
 use clap::{Arg, ArgMatches, Command};
 
-use super::program::{self, ProgramArguments};
+use crate::arguments::{self, ProgramArguments};
 use crate::{load, report};
 
 /// Who reads the messages.
@@ -23,9 +23,9 @@ pub fn command() -> Command {
         .default_value("human");
     Command::new("check")
         .about("Print a program's errors and warnings, without running it")
-        .arg(program::files().required(true))
+        .arg(arguments::files().required(true))
         .arg(format)
-        .args(program::flags())
+        .args(arguments::flags())
 }
 
 pub fn main(matches: &ArgMatches) -> ExitCode {

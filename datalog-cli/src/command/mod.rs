@@ -1,7 +1,7 @@
 //! The command line: which subcommand, and with what.
 
 mod check;
-mod program;
+mod repl;
 mod run;
 mod souffle;
 
@@ -22,6 +22,7 @@ pub fn main() -> ExitCode {
     let subcommand = command.find_subcommand_mut(&name).expect("it was just matched");
     match &*name {
         "run" => run::main(subcommand, matches),
+        "repl" => repl::main(&matches),
         "check" => check::main(&matches),
         _ => completions(*matches.get_one("shell").expect("the shell is required")),
     }
@@ -39,7 +40,7 @@ fn command() -> Command {
         .args_override_self(true)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommands([run::command(), check::command(), completions])
+        .subcommands([run::command(), check::command(), repl::command(), completions])
         .after_help(
             "`datalog FILE` is short for `datalog run FILE`.\n\
              Exit code: 0 on success, 1 on a failure, 2 on wrong usage.",

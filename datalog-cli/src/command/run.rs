@@ -7,8 +7,8 @@ use annotate_snippets::Level;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 use datalog_runtime::private::Batch;
 
-use super::program::{self, ProgramArguments};
 use super::{check, souffle};
+use crate::arguments::{self, ProgramArguments};
 use crate::interpret::Interpreter;
 use crate::load::{NEEDS_RUST, load};
 use crate::report;
@@ -16,9 +16,9 @@ use crate::report;
 pub fn command() -> Command {
     Command::new("run")
         .about("Run a program on fact files")
-        .arg(program::files().required(true))
+        .arg(arguments::files().required(true))
         .args(Batch::flags())
-        .args(program::flags())
+        .args(arguments::flags())
         .args(souffle::flags())
         .arg(Arg::new("parse-errors").long("parse-errors").action(ArgAction::SetTrue).hide(true))
         .after_help("Soufflé's other flags are accepted with a note, or refused by name.")

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use datalog_compiler::program::{Constant, Constructor, Type};
+use datalog_compiler::program::{Constant, Constructor, Program, Type};
 use datalog_runtime::private::{self as runtime, Codec, FieldType, Functors, Inline, float_order};
 use datalog_runtime::{Record, Symbol};
 
@@ -13,6 +13,7 @@ pub struct Codecs {
     pub symbols: Codec<Symbol>,
     pub records: Codec<Record>,
     pub functors: Functors,
+    constructors: Vec<Constructor>,
     i64: Codec<i64>,
     i128: Codec<i128>,
     isize: Codec<isize>,
@@ -23,10 +24,10 @@ pub struct Codecs {
 }
 
 impl Codecs {
-    /// The word of each of the `symbols` is its position.
-    pub fn new(symbols: &[&str], constructors: &[Constructor]) -> Self {
-        let symbols = Codec::symbols(symbols);
+    pub fn new(program: &Program) -> Self {
+        let (symbols, constructors) = (Codec::symbols(&[]), &program.constructors);
         Self {
+            constructors: constructors.clone(),
             records: Codec::records(leak::slice(constructors.iter().map(declare)), &symbols),
             symbols,
             functors: Functors::default(),
@@ -38,6 +39,15 @@ impl Codecs {
             usize: Codec::wide(),
             f64: Codec::double(),
         }
+    }
+
+    /// Whether they can serve another program too: it must have the same record types.
+    pub fn suit(&self, program: &Program) -> bool {
+        let shape = |constructor: &Constructor| {
+            let types = Vec::from_iter(constructor.fields.iter().map(|field| field.ty));
+            (constructor.family, constructor.branch.clone(), types)
+        };
+        self.constructors.iter().map(shape).eq(program.constructors.iter().map(shape))
     }
 }
 

@@ -19,9 +19,10 @@ mod term;
 mod text;
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use datalog_compiler::emit::{Types, schema};
-use datalog_compiler::program::{Column, Program};
+use datalog_compiler::program::{Constant, Program};
 use datalog_compiler::rewrite::Field;
 use datalog_compiler::{Message, Settings, Source};
 use datalog_runtime::inspect::{Answers, Explanation, Value};
@@ -29,7 +30,8 @@ use datalog_runtime::private::{Batch, Engine, Parts, Reader, Store};
 use datalog_runtime::{Error, Options, Report};
 
 use crate::load::load;
-use codecs::Codecs;
+pub use codecs::Codecs;
+pub use ports::type_name;
 use rules::{Closures, Linker};
 
 /// A program that is ready to run, with the rows of its relations: what a generated struct is.
@@ -54,11 +56,8 @@ struct Code {
 }
 
 /// An `.input`, `.output` or `.printsize` relation.
-pub struct PublicRelation {
-    /// As declared.
-    pub name: String,
-    /// As declared.
-    pub columns: Vec<Column>,
+struct PublicRelation {
+    name: String,
     /// Its number in the schema.
     number: usize,
 }
@@ -72,12 +71,26 @@ impl Interpreter {
 
     /// The interpreter of a program that [`load`] gave.
     pub(crate) fn new(program: Program) -> Self {
+        let codecs = Arc::new(Codecs::new(&program));
+        Self::with_codecs(program, codecs)
+    }
+
+    /// Interpreters that have the same codecs can exchange their stores.
+    pub(crate) fn with_codecs(program: Program, codecs: Arc<Codecs>) -> Self {
         let plan = datalog_compiler::plan(program);
         let types = Types::new(&plan.program);
-        let codecs = Codecs::new(&types.symbols(), &plan.program.constructors);
-        let mut linker = Linker::new(&plan.program, codecs);
-        let schema = leak::value(schema(&plan, &types, &mut linker));
-        let batch = ports::batch(&plan, &types, schema, &linker.closures.codecs);
+        // In the order of generated code, so that `ord` gives the same numbers.
+        types.symbols().into_iter().for_each(|text| _ = codecs.symbols.encode_str(text));
+        let mut linker = Linker::new(&plan.program, Arc::clone(&codecs));
+        let mut schema = schema(&plan, &types, &mut linker);
+        for (constant, pooled) in schema.constants.iter_mut().zip(&plan.catalog.constants) {
+            // Codecs that are shared have given it some other word.
+            if let Constant::Symbol(text) = &pooled.value {
+                constant.word = codecs.symbols.encode_str(text);
+            }
+        }
+        let schema = leak::value(schema);
+        let batch = ports::batch(&plan, &types, schema, &codecs);
 
         let store = |Field { declared, given, derived }: &Field| {
             let index = &schema.indexes[given.or(*derived).unwrap_or_default()];
@@ -85,7 +98,6 @@ impl Interpreter {
         };
         let relation = |field: &Field| PublicRelation {
             name: field.declared.name.clone(),
-            columns: field.declared.columns.clone(),
             number: field.visible(),
         };
         let queries = plan.program.queries.iter();
@@ -115,9 +127,10 @@ impl Interpreter {
         self.with_parts(|_, parts| parts.run(options))
     }
 
-    /// The public relations, each with its rows as words.
-    pub fn relations(&self) -> impl Iterator<Item = (&PublicRelation, &Store)> {
-        self.code.relations.iter().zip(&self.stores)
+    /// The name of each public relation, and its rows as words.
+    pub(crate) fn into_stores(self) -> impl Iterator<Item = (String, Store)> {
+        let names = self.code.relations.iter().map(|relation| relation.name.clone());
+        Vec::from_iter(names).into_iter().zip(self.stores)
     }
 
     /// A relation's rows as words.
@@ -179,9 +192,17 @@ impl Interpreter {
         row: &[impl AsRef<str>],
         options: &Options,
     ) -> Result<Explanation, Error> {
+        self.explain_words(relation, &self.encode(self.number(relation), row), options)
+    }
+
+    pub(crate) fn explain_words(
+        &mut self,
+        relation: &str,
+        row: &[u32],
+        options: &Options,
+    ) -> Result<Explanation, Error> {
         let number = self.number(relation);
-        let words = self.encode(number, row);
-        self.with_parts(|batch, parts| batch.inspector.explain(parts, options, number, &words))
+        self.with_parts(|batch, parts| batch.inspector.explain(parts, options, number, row))
     }
 
     fn position(&self, relation: &str) -> usize {

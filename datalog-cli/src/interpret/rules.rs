@@ -21,7 +21,7 @@ type Order = fn(&Codecs, u32, u32) -> Ordering;
 
 /// The closures of a program, and the codecs that they work with.
 pub struct Closures {
-    pub codecs: Codecs,
+    pub codecs: Arc<Codecs>,
     joins: Vec<Join>,
     combines: Vec<Combine>,
     orders: Vec<Order>,
@@ -34,7 +34,7 @@ pub struct Linker<'a> {
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(program: &'a Program, codecs: Codecs) -> Self {
+    pub fn new(program: &'a Program, codecs: Arc<Codecs>) -> Self {
         let closures =
             Closures { codecs, joins: Vec::new(), combines: Vec::new(), orders: Vec::new() };
         Self { program, closures }

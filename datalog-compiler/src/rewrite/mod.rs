@@ -19,6 +19,8 @@ mod survey;
 mod views;
 
 pub use inputs::Field;
+pub use print::rule as print_rule;
+pub use survey::reached;
 
 use datalog_schema::{Provable, Route};
 

@@ -22,7 +22,7 @@ pub(super) fn template(
 }
 
 /// A rule on one line.
-pub(super) fn rule(program: &Program, rule: &Rule) -> String {
+pub fn rule(program: &Program, rule: &Rule) -> String {
     let mut printer = Printer::new(program, rule, &[]);
     printer.put(if rule.retracts { "retract " } else { "" });
     printer.atom(&rule.head);

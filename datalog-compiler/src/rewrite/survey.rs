@@ -71,7 +71,7 @@ impl<'p> Survey<'p> {
 }
 
 /// For each relation, whether one of `roots` is derived from it or is it.
-pub(super) fn reached(
+pub fn reached(
     dependencies: &[Vec<(RelationId, Polarity)>],
     roots: impl IntoIterator<Item = RelationId>,
 ) -> Vec<bool> {

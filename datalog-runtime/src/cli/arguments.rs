@@ -44,15 +44,20 @@ impl Arguments {
             profile_json: path("profile-json"),
             inspection,
             profile: matches.get_flag("profile"),
-            options: Options {
-                threads: matches.remove_one("jobs").unwrap_or_default(),
-                timeout: matches.remove_one("timeout"),
-                max_facts: matches.remove_one("max-facts"),
-                max_memory: matches.remove_one("max-memory"),
-                resident_bytes: Some(super::allocator::resident_bytes),
-                ..Options::new()
-            },
+            options: options(&matches),
         }
+    }
+}
+
+/// The threads and limits that the flags ask for.
+pub(super) fn options(matches: &ArgMatches) -> Options {
+    Options {
+        threads: matches.get_one("jobs").copied().unwrap_or_default(),
+        timeout: matches.get_one("timeout").copied(),
+        max_facts: matches.get_one("max-facts").copied(),
+        max_memory: matches.get_one("max-memory").copied(),
+        resident_bytes: Some(super::allocator::resident_bytes),
+        ..Options::new()
     }
 }
 

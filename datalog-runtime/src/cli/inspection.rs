@@ -23,7 +23,7 @@ pub(super) struct Inspection {
 }
 
 /// A row to explain.
-pub struct Question {
+struct Question {
     relation: usize,
     values: Vec<String>,
 }
@@ -83,7 +83,7 @@ impl Inspection {
 
 impl Question {
     /// Reads a row such as `path(1, 3)`. An error says what is wrong with it.
-    pub fn parse(text: &str, inspector: &Inspector) -> Result<Self, String> {
+    fn parse(text: &str, inspector: &Inspector) -> Result<Self, String> {
         if !inspector.description.explains {
             return Err("the program was built without `#[datalog(explain)]`".into());
         }
@@ -107,7 +107,7 @@ impl Question {
     }
 
     /// Why the row holds, or why not.
-    pub fn explain(
+    fn explain(
         &self,
         inspector: &Inspector,
         parts: Parts,
@@ -118,7 +118,7 @@ impl Question {
     }
 
     /// The relation, and the words of the row.
-    pub fn row(&self, inspector: &Inspector) -> Result<(usize, Vec<u32>), String> {
+    fn row(&self, inspector: &Inspector) -> Result<(usize, Vec<u32>), String> {
         let name = &inspector.schema.relations[self.relation].name;
         let columns = (1..).zip(inspector.columns(self.relation).zip(&self.values));
         let words = columns.map(|(column, (reader, text))| {

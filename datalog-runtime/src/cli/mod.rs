@@ -28,7 +28,6 @@ use crate::{ErrorKind, Options, Report};
 use arguments::Arguments;
 pub use arguments::duration;
 use inspection::Inspection;
-pub use inspection::Question;
 use profile::Profile;
 use progress::Ticker;
 pub use request::{Outputs, Request};
@@ -79,6 +78,11 @@ impl Batch<'_> {
     /// The flags that [`main`](Self::main) reads.
     pub fn flags() -> impl Iterator<Item = Arg> {
         arguments::flags().into_iter().chain(inspection::flags())
+    }
+
+    /// The threads and limits that those flags ask for.
+    pub fn options(matches: &ArgMatches) -> Options {
+        arguments::options(matches)
     }
 
     fn command(&self) -> Command {
@@ -136,7 +140,7 @@ impl Batch<'_> {
         let is_profiled = arguments.profile || profile_json.is_some();
         let interrupts = is_profiled.then(|| Interrupts::catch(&mut options));
         let (report, mut answers) = self.compute(&mut parts, &arguments.inspection, &options);
-        if interrupts.is_some_and(|interrupts| interrupts.has_caught()) && answers.is_ok() {
+        if interrupts.is_some_and(|_| Interrupts::has_caught()) && answers.is_ok() {
             answers = Err(crate::Error::interrupted().into());
         }
 

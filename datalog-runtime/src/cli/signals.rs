@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::Options;
 
 static IS_INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static CATCHES_ALL: AtomicBool = AtomicBool::new(false);
 
 /// While this lives, the first Ctrl-C stops a run with an error, and only the second ends the process.
 /// On systems other than Unix the first does.
@@ -16,6 +17,16 @@ pub struct Interrupts {
 impl Interrupts {
     /// Starts to catch them, for runs with these options.
     pub fn catch(options: &mut Options) -> Self {
+        Self::start(options, false)
+    }
+
+    /// Like [`catch`](Self::catch), for a process that has too much to lose: no Ctrl-C ends it.
+    pub fn catch_all(options: &mut Options) -> Self {
+        Self::start(options, true)
+    }
+
+    fn start(options: &mut Options, catches_all: bool) -> Self {
+        CATCHES_ALL.store(catches_all, Relaxed);
         IS_INTERRUPTED.store(false, Relaxed);
         options.interrupt = Some(&IS_INTERRUPTED);
         Self {
@@ -24,8 +35,8 @@ impl Interrupts {
         }
     }
 
-    /// Whether there was one.
-    pub fn has_caught(&self) -> bool {
+    /// Whether there was one since they were last caught.
+    pub fn has_caught() -> bool {
         IS_INTERRUPTED.load(Relaxed)
     }
 }
@@ -48,7 +59,7 @@ mod unix {
     use std::ffi::{c_int, c_void};
     use std::io::{Error, ErrorKind};
 
-    use super::{IS_INTERRUPTED, Relaxed};
+    use super::{CATCHES_ALL, IS_INTERRUPTED, Relaxed};
 
     /// What a signal does: a handler's address, or one of the two below.
     pub(super) type Disposition = usize;
@@ -76,7 +87,9 @@ mod unix {
     pub(super) fn catch_interrupt() -> Disposition {
         extern "C" fn on_interrupt(_: c_int) {
             IS_INTERRUPTED.store(true, Relaxed);
-            set(SIGINT, DEFAULT);
+            if !CATCHES_ALL.load(Relaxed) {
+                set(SIGINT, DEFAULT);
+            }
         }
         let previous = set(SIGINT, on_interrupt as extern "C" fn(c_int) as Disposition);
         // A shell's background job ignores Ctrl-C, which is meant for another.
