@@ -47,7 +47,11 @@ pub fn classes(program: &mut Program) {
         if let Some((classes, _)) = table[rule.head.relation] {
             rule.head.relation = classes;
         }
+        let length = rule.body.len();
         read_classes(&mut rule.body, &mut rule.variables, &table, false);
+        if rule.body.len() != length {
+            rule.orders.clear();
+        }
     }
     for (mut rule, lists_pairs) in bridges {
         if lists_pairs {

@@ -7,9 +7,11 @@ mod run;
 mod components;
 mod files;
 mod functors;
+mod inlining;
 mod patterns;
 mod qualifiers;
 mod records;
+mod scoping;
 mod syntax;
 mod textbook;
 

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::subtypes::Sort;
-use super::types::{Declared, Family, PRIMITIVES, Position, Types};
-use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use super::sort::Sort;
+use super::types::{Declared, Family, PRIMITIVES, Position, Types, fits_record, unfit_field};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::program::{self, Constructor, Header, Type, components};
 use crate::syntax::ast::{Column, Definition, Items, Name, TypeDeclaration, TypeName};
 
@@ -174,15 +174,4 @@ pub fn distinct(columns: &[Column], what: &str, report: &mut Diagnostics) {
             report.error(Diagnostic::duplicate(what, text, *place, first));
         }
     }
-}
-
-/// Whether a record can hold a value of this type.
-pub fn fits_record(ty: Type) -> bool {
-    matches!(ty, Type::Number | Type::Unsigned | Type::F32 | Type::Symbol | Type::Record(_))
-}
-
-/// The error for a field of any other type.
-pub fn unfit_field(ty: &str, place: Place) -> Diagnostic {
-    Diagnostic::new(place, format!("a record cannot hold `{ty}`"))
-        .help("its fields have Soufflé's types; for others, make the column a Rust struct")
 }

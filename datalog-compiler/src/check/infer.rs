@@ -6,18 +6,9 @@ use std::rc::Rc;
 use super::needs::Need;
 use super::subtypes::Subtypes;
 use super::types::{Position, Types};
+use super::union_find::{Slot, UnionFind};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-use crate::program::Type;
-
-/// The type of one variable, term or column, while it is being inferred.
-pub type Slot = usize;
-
-/// Disjoint sets of slots. A slot that was never united is alone in its set.
-#[derive(Default)]
-pub struct UnionFind {
-    /// Each slot's parent, and for a root the size of its set.
-    nodes: Vec<(Slot, usize)>,
-}
+use crate::program::{Constant, Type};
 
 /// What is known of a set of slots.
 #[derive(Clone, Default)]
@@ -41,6 +32,13 @@ pub struct Inference {
     pub subtypes: Subtypes,
 }
 
+/// What a column takes.
+pub enum Expected {
+    Declared(Position),
+    /// Whatever type the rules give it.
+    Inferred(Slot),
+}
+
 /// A place where two types must agree.
 pub struct Meeting<'a> {
     pub place: Place,
@@ -50,33 +48,15 @@ pub struct Meeting<'a> {
     pub report: &'a mut Diagnostics,
 }
 
-impl UnionFind {
-    pub fn find(&self, mut slot: Slot) -> Slot {
-        while let Some(&(parent, _)) = self.nodes.get(slot)
-            && parent != slot
-        {
-            slot = parent;
-        }
-        slot
-    }
-
-    /// Returns the root of the joint set.
-    pub fn unite(&mut self, a: Slot, b: Slot) -> Slot {
-        let (a, b) = (self.find(a), self.find(b));
-        self.nodes.extend((self.nodes.len()..=a.max(b)).map(|slot| (slot, 1)));
-        let (root, child) = if self.nodes[a].1 < self.nodes[b].1 { (b, a) } else { (a, b) };
-        if root != child {
-            self.nodes[child].0 = root;
-            self.nodes[root].1 += self.nodes[child].1;
-        }
-        root
-    }
-}
-
 impl Inference {
     pub fn slot(&mut self, knowledge: Knowledge) -> Slot {
         self.knowledge.push(knowledge);
         self.knowledge.len() - 1
+    }
+
+    /// How many slots there are, and so which comes next.
+    pub fn slots(&self) -> Slot {
+        self.knowledge.len()
     }
 
     /// A slot for one use of a column, a field or a parameter.
@@ -123,6 +103,37 @@ impl Inference {
         };
         let root = self.sets.unite(a, b);
         self.knowledge[root] = joint;
+    }
+
+    /// The error, if the type of `slot` does not meet `need`.
+    pub(super) fn unmet(
+        &self,
+        slot: Slot,
+        need: &Need,
+        place: Place,
+        types: &Types,
+    ) -> Option<Diagnostic> {
+        match (self.knowledge(slot), need) {
+            (Knowledge::Type(ty, what, source), _) => {
+                let ty = types.aliases.resolve(*ty);
+                need.problem(ty, "", types)?;
+                let name = format!("`{}` ({what})", types.describe(ty));
+                let error = Diagnostic::new(place, need.problem(ty, &name, types)?);
+                Some(match source.order == place.order {
+                    true => error,
+                    false => error.note(format!("it is `{}`", types.describe(ty)), *source),
+                })
+            }
+            (Knowledge::Nothing | Knowledge::Rust, Need::Constant(Constant::Nil)) => {
+                let error = Diagnostic::new(place, "nothing says which type this record has");
+                Some(error.help("name its type with `as(…, Type)`"))
+            }
+            (Knowledge::Rust, Need::Column) => {
+                let error = Diagnostic::new(place, "only Rust code gives this column a type");
+                Some(error.help("write the type: `name: Type` in a `.query`, or a `.decl`"))
+            }
+            _ => None,
+        }
     }
 
     /// The final type of a slot.

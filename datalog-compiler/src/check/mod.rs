@@ -8,16 +8,20 @@ mod fields;
 mod infer;
 mod needs;
 mod notes;
+mod orders;
 mod qualifiers;
 mod records;
 mod relations;
 mod rule;
 mod safety;
 mod settle;
+mod solve;
+mod sort;
 mod strata;
 mod subtypes;
 mod term;
 mod types;
+mod union_find;
 
 use proc_macro2::TokenStream;
 
@@ -64,6 +68,7 @@ pub fn check(
         top_down: Vec::new(),
     };
     strata::check(&program, &notes, report.of(ErrorKind::Stratification));
+    orders::attach(&mut program, &notes, report);
     settle::settle(&mut program, &notes, &inference, &types, report.of(ErrorKind::Safety));
     let assertions = types.aliases.assertions(&program.header, &report.sources);
     program.rust_types = types.aliases.into_types(report.broken_type());

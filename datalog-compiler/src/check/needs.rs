@@ -1,11 +1,8 @@
 //! What constants and operators demand of a type, and the type they give when nothing else does.
 
-use std::rc::Rc;
-
-use super::definitions::fits_record;
-use super::infer::{Inference, Knowledge, Slot};
-use super::types::Types;
-use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use super::types::{Types, fits_record};
+use super::union_find::Slot;
+use crate::diagnostic::Place;
 use crate::program::{Constant, Type};
 
 /// A demand on a slot's type. An operator's holds its name.
@@ -52,7 +49,7 @@ fn range(ty: Type) -> (i128, i128) {
 
 impl Need {
     /// The type to take when nothing else decides, and how early it is tried.
-    fn fallback(&self) -> Option<(u8, Type)> {
+    pub fn fallback(&self) -> Option<(u8, Type)> {
         Some(match self {
             Self::Constant(Constant::Float(_)) | Self::Float(_) => (0, Type::F32),
             Self::Constant(Constant::Symbol(_)) => (0, Type::Symbol),
@@ -66,7 +63,7 @@ impl Need {
     }
 
     /// What is wrong with `ty`, which messages call `name`.
-    fn problem(&self, ty: Type, name: &str, types: &Types) -> Option<String> {
+    pub fn problem(&self, ty: Type, name: &str, types: &Types) -> Option<String> {
         let is_record = matches!(ty, Type::Record(it) if types.families[it].record.is_some());
         let is_number = is_integer(ty) || is_float(ty);
         let is_symbol = ty == Type::Symbol;
@@ -112,70 +109,4 @@ fn constant_problem(constant: &Constant, ty: Type, name: &str) -> Option<String>
 
 fn expected(fits: bool, name: &str, found: &str) -> Option<String> {
     (!fits).then(|| format!("type clash: expected {name}, found {found}"))
-}
-
-impl Inference {
-    /// Settles every slot, and reports each need that its type does not meet.
-    pub fn solve(&mut self, types: &mut Types, report: &mut Diagnostics) {
-        let needs = std::mem::take(&mut self.needs);
-        let anonymous = self.solve_records(&needs, types, report);
-        let what = Rc::<str>::from("by default");
-        for round in 0..3 {
-            for (slot, need, place) in &needs {
-                let is_open = match self.knowledge(*slot) {
-                    Knowledge::Nothing => true,
-                    // Nothing else would tell rustc the type of a count or a mean.
-                    Knowledge::Rust => {
-                        matches!(need, Need::Cast(_) | Need::Float(_) | Need::Integer("count"))
-                    }
-                    _ => false,
-                };
-                if let Some((_, ty)) = need.fallback().filter(|it| is_open && it.0 == round) {
-                    self.learn(*slot, Knowledge::Type(ty, what.clone(), *place));
-                }
-            }
-        }
-        self.declare_records(anonymous, types, report);
-        for (slot, need, place) in &needs {
-            if let Some(error) = self.unmet(*slot, need, *place, types) {
-                report.error(error);
-                // A wrong constant says nothing of a column that other rules use rightly.
-                if !matches!(self.knowledge(*slot), Knowledge::Type(..))
-                    || !matches!(need, Need::Constant(_))
-                {
-                    self.learn(*slot, Knowledge::Broken);
-                }
-            }
-        }
-    }
-
-    pub(super) fn unmet(
-        &self,
-        slot: Slot,
-        need: &Need,
-        place: Place,
-        types: &Types,
-    ) -> Option<Diagnostic> {
-        match (self.knowledge(slot), need) {
-            (Knowledge::Type(ty, what, source), _) => {
-                let ty = types.aliases.resolve(*ty);
-                need.problem(ty, "", types)?;
-                let name = format!("`{}` ({what})", types.describe(ty));
-                let error = Diagnostic::new(place, need.problem(ty, &name, types)?);
-                Some(match source.order == place.order {
-                    true => error,
-                    false => error.note(format!("it is `{}`", types.describe(ty)), *source),
-                })
-            }
-            (Knowledge::Nothing | Knowledge::Rust, Need::Constant(Constant::Nil)) => {
-                let error = Diagnostic::new(place, "nothing says which type this record has");
-                Some(error.help("name its type with `as(…, Type)`"))
-            }
-            (Knowledge::Rust, Need::Column) => {
-                let error = Diagnostic::new(place, "only Rust code gives this column a type");
-                Some(error.help("write the type: `name: Type` in a `.query`, or a `.decl`"))
-            }
-            _ => None,
-        }
-    }
 }

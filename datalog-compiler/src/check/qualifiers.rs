@@ -1,7 +1,7 @@
 //! What a relation's qualifiers and directives say of it.
 
 use super::directive::{Direction, problems};
-use super::relations::Expected;
+use super::infer::Expected;
 use crate::diagnostic::{Diagnostic, Diagnostics, plural};
 use crate::program::{Directive, Policy, Relation};
 use crate::syntax::ast::{self, Declaration, DirectiveKind, Name};

@@ -3,10 +3,10 @@
 
 use std::collections::BTreeMap;
 
-use super::definitions::{fits_record, unfit_field};
-use super::infer::{Inference, Knowledge, Meeting, Slot};
+use super::infer::{Inference, Knowledge, Meeting};
 use super::needs::Need;
-use super::types::{Family, Types};
+use super::types::{Family, Types, fits_record, unfit_field};
+use super::union_find::Slot;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
 use crate::program::{Column, Constructor, Type};
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::definitions::distinct;
 use super::fields;
-use super::infer::{Inference, Knowledge, Slot};
+use super::infer::{Expected, Inference, Knowledge};
 use super::needs::Need;
 use super::qualifiers::{apply, policy};
 use super::settle::{pending, slot_of};
@@ -15,13 +15,6 @@ use crate::program::{Column, Combine, Policy, Query, Relation, RelationId};
 use crate::syntax::ast::{self, Declaration, Items, Name};
 
 const MOST_COLUMNS: usize = 32;
-
-/// What a column takes.
-pub enum Expected {
-    Declared(Position),
-    /// Whatever type the rules give it.
-    Inferred(Slot),
-}
 
 /// What rules are checked against.
 #[derive(Default)]

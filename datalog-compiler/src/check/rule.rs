@@ -3,12 +3,13 @@
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use super::infer::{Inference, Knowledge, Meeting, Slot};
+use super::infer::{Expected, Inference, Knowledge, Meeting};
 use super::needs::Need;
 use super::notes::{Notes, Read};
-use super::relations::{Expected, Schema};
+use super::relations::Schema;
 use super::settle::{pending, slot_of};
 use super::types::{Position, Types};
+use super::union_find::Slot;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
 use crate::program::{
     self, Argument, Atom, Comparison, Constant, Literal, Pattern, Polarity, Policy, Rule, Term,
@@ -62,9 +63,14 @@ impl<'a> Builder<'a> {
     /// `None` if its head is wrong. A wrong literal is left out.
     pub fn rule(&mut self, rule: &ast::Rule) -> Option<(Rule, Notes)> {
         self.names.clear();
+        let first_slot = self.inference.slots();
         let mut body = self.body(&rule.body);
         let head = self.atom(&rule.head, Flow::Into);
         body.append(&mut self.equations);
+        if rule.has_inlined {
+            let slots = first_slot..self.inference.slots();
+            self.inference.subtypes.excuse(slots);
+        }
         let variables = std::mem::take(&mut self.variables);
         let place = rule.head.relation.place;
         let notes = Notes {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-use crate::lower::flow::{self, Names};
+use crate::lower::flow::{self, Mode, Names};
 use crate::syntax::Visit;
 use crate::syntax::ast::{Literal, Rule, Term, TermKind, written};
 
@@ -36,14 +36,14 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     fn scope(&mut self, body: &mut [Literal], result: &mut [Term], outer: Names, in_result: &str) {
-        let steps = flow::steps(body);
-        let mut bound = flow::closure(&steps, outer);
+        let modes: Vec<_> = flow::modes(body).into_iter().flatten().collect();
+        let mut bound = Mode::closure(&modes, outer);
         let mut unbound: Vec<_> =
             body.names(false).into_iter().chain(result.names(false)).collect();
         unbound.retain(|name| !bound.contains(name));
         if !unbound.is_empty() {
             let occurrences = occurrences(body, result);
-            let given: Names = steps.iter().flat_map(|it| it.gives.iter().cloned()).collect();
+            let given: Names = modes.iter().flat_map(|mode| mode.gives.iter().cloned()).collect();
             unbound.sort_by_key(|name| (written(name).is_empty(), given.contains(name)));
             for _ in 0..MOST_REPORTED {
                 let Some(name) = unbound.iter().find(|name| !bound.contains(*name)) else {
@@ -58,7 +58,7 @@ impl Checker<'_> {
                     &bound,
                 ));
                 bound.insert(name.clone());
-                bound = flow::closure(&steps, bound);
+                bound = Mode::closure(&modes, bound);
             }
         }
         for literal in body {

@@ -1,12 +1,15 @@
 //! Writes the inferred types into the program, and finishes what depends on them.
 
-use super::infer::{Inference, Slot};
+use std::collections::HashSet;
+
+use super::infer::Inference;
 use super::notes::Notes;
 use super::types::Types;
+use super::union_find::Slot;
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::program::{
-    Argument, Atom, Column, Constant, Literal, Operator, Program, Relation, Rule, Term, TermKind,
-    Type, Variable,
+    Argument, Atom, Column, Constant, Literal, Mode, Operator, Program, Relation, Term, TermKind,
+    Type, Variable, VariableId,
 };
 
 /// A type that is still being inferred. Every type in a program under construction is one.
@@ -51,7 +54,8 @@ pub fn settle(
         }
         settler.atom(&mut rule.head);
         settler.body(&mut rule.body, &rule.variables);
-        if settler.reinterprets && !can_run(rule, notes.given) {
+        let given = rule.head.variables().take(notes.given);
+        if settler.reinterprets && !can_run(&rule.body, given.collect()) {
             let error = Diagnostic::new(
                 notes.place,
                 "a cast between two built-in types cannot bind a variable",
@@ -61,22 +65,16 @@ pub fn settle(
     }
 }
 
-/// Whether some order of the body has each literal's inputs bound before it.
-fn can_run(rule: &Rule, given: usize) -> bool {
-    fn runs(body: &[Literal], mut bound: Vec<bool>) -> bool {
-        let mut left: Vec<_> = body.iter().collect();
-        while let Some(next) = left.iter().position(|it| it.is_ready(&|variable| bound[variable])) {
-            let literal = left.remove(next);
-            if matches!(literal, Literal::Aggregate(it) if !runs(&it.body, bound.clone())) {
-                return false;
+/// Whether some order of `body` has each literal's inputs bound before it.
+fn can_run(body: &[Literal], outer: HashSet<VariableId>) -> bool {
+    let modes: Vec<_> = body.iter().map(Literal::modes).collect();
+    Mode::order(&modes, outer).len() == body.len()
+        && body.iter().all(|literal| match literal {
+            Literal::Aggregate(inner) => {
+                can_run(&inner.body, inner.group.iter().copied().collect())
             }
-            literal.variables().into_iter().for_each(|it| bound[it] = true);
-        }
-        left.is_empty()
-    }
-    let mut bound = vec![false; rule.variables.len()];
-    rule.head.variables().take(given).for_each(|it| bound[it] = true);
-    runs(&rule.body, bound)
+            _ => true,
+        })
 }
 
 /// An integer constant may stand for a float.
@@ -144,6 +142,15 @@ impl Settler<'_> {
                     {
                         term.kind = arguments.remove(0).kind;
                     }
+                    Operator::Negate => match arguments[0].kind {
+                        TermKind::Constant(Constant::Float(value)) => {
+                            term.kind = TermKind::Constant(Constant::Float(-value));
+                        }
+                        TermKind::Constant(Constant::Integer(0)) => {
+                            term.kind = arguments.remove(0).kind
+                        }
+                        _ => {}
+                    },
                     Operator::Reinterpret => self.reinterprets = true,
                     _ => {}
                 }

@@ -3,17 +3,13 @@
 use std::collections::{HashMap, VecDeque};
 
 use super::notes::{Notes, Read};
-use crate::diagnostic::{Diagnostic, Diagnostics, plural};
+use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::program::{Polarity, Program, RelationId};
 
 /// Reports one cycle for each stratum that cannot be evaluated.
 pub fn check(program: &Program, notes: &[Notes], report: &mut Diagnostics) {
-    let strata = program.strata();
-    let mut stratum_of = vec![0; program.relations.len()];
-    for (stratum, members) in strata.iter().enumerate() {
-        members.iter().for_each(|&it| stratum_of[it] = stratum);
-    }
-    let mut reported = vec![false; strata.len()];
+    let stratum_of = program.stratum_of_each();
+    let mut reported = vec![false; stratum_of.len()];
     let mut dependencies = None;
     for (rule, notes) in program.rules.iter().zip(notes) {
         let (head, stratum) = (rule.head.relation, stratum_of[rule.head.relation]);
@@ -30,18 +26,6 @@ pub fn check(program: &Program, notes: &[Notes], report: &mut Diagnostics) {
             let error = Diagnostic::new(place, format!("`autoinc` cannot stand in {kind}"));
             report
                 .error(error.help("number the rows of a finished relation, in a rule of its own"));
-        }
-        for plan in notes.plans.iter().filter(|it| it.version >= versions && !rule.retracts) {
-            let message = match versions {
-                0 => "a `.plan` has no effect on a rule that is not recursive".to_owned(),
-                _ => format!(
-                    "there is no version {} of a rule with {}",
-                    plan.version,
-                    plural(versions, "recursive atom")
-                ),
-            };
-            let help = "a rule has one version for each recursive atom, counted from 0";
-            report.error(Diagnostic::new(plan.place, message).help(help));
         }
     }
 }

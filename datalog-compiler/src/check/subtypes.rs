@@ -5,19 +5,13 @@
 //! column must hold all of those. A constant or a computed value fits any subtype.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::rc::Rc;
 
-use super::infer::{Slot, UnionFind};
+use super::sort::Sort;
 use super::types::{Declared, Position, Types};
+use super::union_find::{Slot, UnionFind};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
-
-/// A union of subtypes of one built-in type. With none, it is that whole type.
-#[derive(Clone, Default, PartialEq)]
-pub struct Sort(Vec<usize>);
-
-/// Each subtype, with the one that it is declared within.
-#[derive(Default)]
-pub struct Hierarchy(Vec<(Rc<str>, Option<usize>)>);
 
 /// What the rules say of their values.
 #[derive(Default)]
@@ -25,6 +19,8 @@ pub struct Subtypes {
     same: Vec<(Slot, Slot)>,
     within: Vec<Use>,
     stored: Vec<Use>,
+    /// The slots of the rules that hold inlined bodies.
+    inlined: Vec<Range<Slot>>,
 }
 
 struct Use {
@@ -32,47 +28,6 @@ struct Use {
     declared: Declared,
     what: Rc<str>,
     place: Place,
-}
-
-impl Sort {
-    pub fn union<'a>(members: impl Iterator<Item = &'a Self> + Clone) -> Self {
-        if members.clone().any(|it| it.0.is_empty()) {
-            return Self::default();
-        }
-        Self::of(members.flat_map(|it| it.0.iter().copied()).collect())
-    }
-
-    fn of(mut subtypes: Vec<usize>) -> Self {
-        subtypes.sort_unstable();
-        subtypes.dedup();
-        Self(subtypes)
-    }
-}
-
-impl Hierarchy {
-    /// Declares a subtype of `base`, unless that is a union.
-    pub fn add(&mut self, name: Rc<str>, base: &Sort) -> Option<Sort> {
-        (base.0.len() < 2).then(|| {
-            self.0.push((name, base.0.first().copied()));
-            Sort(vec![self.0.len() - 1])
-        })
-    }
-
-    fn holds(&self, sort: &Sort, subtype: usize) -> bool {
-        let mut ancestors = std::iter::successors(Some(subtype), |&it| self.0[it].1);
-        sort.0.is_empty() || ancestors.any(|it| sort.0.binary_search(&it).is_ok())
-    }
-
-    fn includes(&self, outer: &Sort, inner: &Sort) -> bool {
-        outer.0.is_empty() || !inner.0.is_empty() && inner.0.iter().all(|&it| self.holds(outer, it))
-    }
-
-    fn meet(&self, a: &Sort, b: &Sort) -> Option<Sort> {
-        let from_a = a.0.iter().filter(|&&it| self.holds(b, it));
-        let from_b = b.0.iter().filter(|&&it| self.holds(a, it));
-        let common = Sort::of(from_a.chain(from_b).copied().collect());
-        (!common.0.is_empty() || a.0.is_empty() && b.0.is_empty()).then_some(common)
-    }
 }
 
 impl Subtypes {
@@ -92,18 +47,23 @@ impl Subtypes {
         }));
     }
 
+    /// These slots are those of a rule with an inlined body, which may know more of a value than
+    /// its relation's columns say. It is no mistake if no value is left.
+    pub fn excuse(&mut self, slots: Range<Slot>) {
+        self.inlined.push(slots);
+    }
+
     pub fn check(&self, types: &Types, report: &mut Diagnostics) {
         let hierarchy = &types.hierarchy;
-        if hierarchy.0.is_empty() {
+        if hierarchy.is_empty() {
             return;
         }
         let mut classes = UnionFind::default();
         for &(a, b) in &self.same {
             classes.unite(a, b);
         }
-        let name = |sort: &Sort, used: &Use| match &sort.0[..] {
-            [] => types.describe(used.declared.ty).to_owned(),
-            all => (all.iter().map(|&it| &*hierarchy.0[it].0).collect::<Vec<_>>()).join(" | "),
+        let name = |sort: &Sort, used: &Use| {
+            hierarchy.describe(sort).unwrap_or_else(|| types.describe(used.declared.ty).to_owned())
         };
         // What each class of values lies within, and the use that last narrowed it. Inference
         // reports any clash of built-in types, and `None` follows a clash reported here.
@@ -121,6 +81,9 @@ impl Subtypes {
                 continue;
             } else if let Some(common) = hierarchy.meet(sort, wanted).filter(|_| !is_stored) {
                 (*sort, *source) = (common, used);
+                continue;
+            } else if !is_stored && self.inlined.iter().any(|slots| slots.contains(&used.slot)) {
+                narrowest.insert(class, None);
                 continue;
             }
             let (found, expected) = (name(sort, source), name(wanted, used));

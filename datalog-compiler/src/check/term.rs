@@ -1,10 +1,11 @@
 //! The types of terms.
 
-use super::infer::{Knowledge, Slot};
+use super::infer::Knowledge;
 use super::needs::Need;
 use super::rule::{Builder, Flow};
 use super::settle::{pending, slot_of};
 use super::types::Position;
+use super::union_find::Slot;
 use crate::diagnostic::{Diagnostic, Place, plural};
 use crate::program::{Constant, Fold, Operator, Term, TermKind, Type};
 use crate::syntax::ast;
@@ -96,6 +97,14 @@ impl Builder<'_> {
         use Type::{Bool, Number, Symbol, Unsigned};
         let need = match operator {
             Add | Subtract | Multiply | Divide | Power => Some(Need::Numeric(sign)),
+            Negate
+                if matches!(
+                    arguments[0].kind,
+                    ast::TermKind::Constant(Constant::Integer(0), _)
+                ) =>
+            {
+                Some(Need::Numeric(sign))
+            }
             Negate => Some(Need::Signed),
             Min | Max => Some(Need::Ordered(sign)),
             Remainder | BitAnd | BitOr | BitXor | BitNot | ShiftLeft | ShiftRight

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::aliases::Aliases;
 use super::fields::identifier;
-use super::subtypes::{Hierarchy, Sort};
+use super::sort::{Hierarchy, Sort};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, nearest};
 use crate::program::{Constructor, ConstructorId, Type};
 use crate::syntax::RustScope;
@@ -154,4 +154,15 @@ impl Types {
             _ => Type::BUILT_IN.iter().find(|it| it.1 == ty).map_or("_", |it| it.0),
         }
     }
+}
+
+/// Whether a record can hold a value of this type.
+pub fn fits_record(ty: Type) -> bool {
+    matches!(ty, Type::Number | Type::Unsigned | Type::F32 | Type::Symbol | Type::Record(_))
+}
+
+/// The error for a field of any other type.
+pub fn unfit_field(ty: &str, place: Place) -> Diagnostic {
+    Diagnostic::new(place, format!("a record cannot hold `{ty}`"))
+        .help("its fields have Soufflé's types; for others, make the column a Rust struct")
 }

@@ -27,6 +27,7 @@ pub enum Lint {
     EmptyRelation,
     OldSyntax,
     IgnoredPragma,
+    IgnoredPlan,
     Difference,
 }
 
@@ -55,6 +56,7 @@ impl Lint {
             Self::OldSyntax => "old_syntax",
             Self::Difference => "differs_from_souffle",
             Self::IgnoredPragma => "ignored_pragma",
+            Self::IgnoredPlan => "ignored_plan",
         }
     }
 
@@ -64,7 +66,7 @@ impl Lint {
             Self::SingleUse => "unused_variables",
             Self::UnusedRelation | Self::EmptyRelation => "dead_code",
             Self::OldSyntax | Self::Difference => "deprecated",
-            Self::IgnoredPragma => "unused_attributes",
+            Self::IgnoredPragma | Self::IgnoredPlan => "unused_attributes",
         }
     }
 

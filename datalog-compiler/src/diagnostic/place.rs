@@ -63,6 +63,15 @@ impl Place {
         Self { span, site: None, order: 0 }
     }
 
+    /// Makes it reach to the end of `last`, if that comes later in the same line of a file.
+    pub fn extend_to(&mut self, last: Self) {
+        if let (Some(site), Some(last)) = (&mut self.site, last.site)
+            && (site.file, site.line) == (last.file, last.line)
+        {
+            site.end = site.end.max(last.end);
+        }
+    }
+
     /// Its line and column; unknown for inline tokens outside rustc.
     pub fn position(&self) -> (usize, usize) {
         match self.site {

@@ -7,11 +7,14 @@
 //! }
 //! ```
 
+use std::collections::BTreeSet;
+
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use syn::ext::IdentExt;
 
 use super::description;
+use super::hygiene::bindable;
 use super::types::Types;
 use crate::plan::Plan;
 use crate::program::{Column, Query, Type};
@@ -25,16 +28,23 @@ pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
     let queries = queries.filter_map(|(number, it)| query(plan, types, number, it));
     let fields = plan.fields.iter().filter(|_| header.explain);
     let explanations = fields.map(|field| explanation(plan, types, field));
+    let bound = plan.program.queries.iter().flat_map(|query| {
+        plan.declared_columns(query.relation)[..query.bound].iter().enumerate().map(parameter)
+    });
+    let bindable = bindable(&bound.chain([format_ident!("row")]).collect::<BTreeSet<_>>());
     let readers = types.slots().iter().map(|&ty| reader(types, ty));
     let description = datalog_schema::encode(&description(plan, types));
     quote! {
         static __DESCRIPTION: __rt::Embedded<__rt::Description> = __rt::Embedded::new(#description);
 
         #[allow(unreachable_pub, non_snake_case)]
-        impl #parameters #name #arguments #clause {
-            #(#queries)*
-            #(#explanations)*
-        }
+        const _: () = {
+            #bindable
+            impl #parameters #name #arguments #clause {
+                #(#queries)*
+                #(#explanations)*
+            }
+        };
 
         #[automatically_derived]
         impl #parameters __rt::Inspect for #name #arguments #clause {

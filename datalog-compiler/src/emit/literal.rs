@@ -37,12 +37,12 @@ impl Terms<'_> {
             Literal::Let(pattern, term) => {
                 let (bindings, value) = self.user_code(term);
                 let matched = self.matching(value, pattern, is_bound, rest);
-                quote!(#bindings #matched)
+                quote!({ #bindings #matched })
             }
             Literal::For(pattern, term) => {
                 let (bindings, items) = self.user_code(term);
                 let matched = self.matching(quote!(__item), pattern, is_bound, rest);
-                quote_spanned!(located(term.span)=> #bindings for __item in #items { __out.tick(8)?; #matched })
+                quote_spanned!(located(term.span)=> { #bindings for __item in #items { __out.tick(8)?; #matched } })
             }
             Literal::Range(variable, bounds) => {
                 let values: Vec<_> = bounds.iter().map(|bound| self.value(bound)).collect();

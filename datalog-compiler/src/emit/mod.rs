@@ -8,6 +8,7 @@ mod ask;
 mod description;
 mod fold;
 mod functions;
+mod hygiene;
 mod io;
 mod join;
 mod literal;

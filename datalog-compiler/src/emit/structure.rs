@@ -1,9 +1,10 @@
 //! The generated struct, and what ties it to the engine.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{format_ident, quote};
 
 use super::functions::Functions;
+use super::hygiene::bindable;
 use super::types::Types;
 use crate::plan::{Field, Plan};
 
@@ -51,6 +52,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
     }
     let (new_codecs, definitions, code) =
         (types.new_codecs(), functions.definitions(), functions.code());
+    let bindable = bindable([&format_ident!("options")]);
     let outcome = quote!(::core::result::Result<#facade::Report, #facade::Error>);
     quote! {
         #[automatically_derived]
@@ -65,23 +67,28 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
         }
 
         #[allow(unreachable_pub)]
+        const _: () = {
+            #bindable
+            impl #parameters #name #arguments #clause {
+                /// Brings the outputs up to date with the inputs, on all cores.
+                ///
+                /// # Errors
+                /// If a rule overflows, divides by zero or fails to convert a value.
+                pub fn run(&mut self) -> #outcome {
+                    self.run_with(&#facade::Options::new())
+                }
+
+                /// Like [`run`](Self::run), with a choice of threads and limits.
+                ///
+                /// # Errors
+                /// As for `run`, and if the run passes a limit.
+                pub fn run_with(&mut self, options: &#facade::Options) -> #outcome {
+                    __rt::Program::with_parts(self, |__parts| __parts.run(options))
+                }
+            }
+        };
+
         impl #parameters #name #arguments #clause {
-            /// Brings the outputs up to date with the inputs, on all cores.
-            ///
-            /// # Errors
-            /// If a rule overflows, divides by zero or fails to convert a value.
-            pub fn run(&mut self) -> #outcome {
-                self.run_with(&#facade::Options::new())
-            }
-
-            /// Like [`run`](Self::run), with a choice of threads and limits.
-            ///
-            /// # Errors
-            /// As for `run`, and if the run passes a limit.
-            pub fn run_with(&mut self, options: &#facade::Options) -> #outcome {
-                __rt::Program::with_parts(self, |__parts| __parts.run(options))
-            }
-
             #definitions
         }
 

@@ -7,6 +7,7 @@
 use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
+use super::hygiene::bindable;
 use super::types::{Types, is_inline, located};
 use crate::program::{Combine, Comparison, Term, TermKind, Type, Variable, VariableId};
 
@@ -89,6 +90,7 @@ impl Terms<'_> {
                 quote_spanned!(span=> #path(#(#arguments),*))
             }
             TermKind::Rust(block, named) => {
+                bindings = bindable(named.iter().map(|(name, _)| name));
                 for (name, variable) in named {
                     let value = self.types.decode(self.variables[*variable].ty, local(*variable));
                     bindings.extend(quote!(#[allow(unused, non_snake_case)] let #name = #value;));

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::Lowering;
-use crate::diagnostic::{Diagnostic, Place, plural};
+use crate::diagnostic::{Diagnostic, Place};
 use crate::program::{Comparison, Constant, Operator};
 use crate::syntax::ast::{Atom, Items, Literal, Rule, Term, TermKind};
 use crate::syntax::{Node, Visit};
@@ -39,7 +39,6 @@ pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) ->
             .unwrap_or_default();
         rule.split = bodies.len() > 1;
         for (rule, body) in std::iter::repeat_n(rule, bodies.len()).zip(bodies) {
-            splitter.check_plans(&rule, &body);
             split.push(Rule { body, ..rule });
         }
     }
@@ -180,21 +179,6 @@ impl Splitter<'_, '_> {
         }
         let test = Term::new(TermKind::Apply(operator, word), atom.arguments, place);
         Some(Literal::Test(test))
-    }
-
-    /// A `.plan` orders the atoms of each alternative, which only exist as such at this point.
-    fn check_plans(&mut self, rule: &Rule, body: &[Literal]) {
-        for plan in &rule.plans {
-            let count = body.iter().filter(|it| matches!(it, Literal::Atom(_))).count();
-            let mut order = plan.order.clone();
-            order.sort_unstable();
-            if !order.into_iter().eq(1..=count) {
-                let atoms = plural(count, "atom");
-                let message = format!("this plan is not an order of the rule's {atoms}");
-                let help = format!("list each number from 1 to {count} once");
-                (self.lowering.report).error(Diagnostic::new(plan.place, message).help(help));
-            }
-        }
     }
 }
 

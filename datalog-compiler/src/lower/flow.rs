@@ -1,69 +1,55 @@
-//! Which variables a hoisted body binds, in any order of its literals.
+//! Which variables a hoisted body binds, by the [`Mode`]s of its literals.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::rc::Rc;
 
-use crate::program::Comparison;
+use crate::program::{self, Comparison, Side};
 use crate::syntax::Visit;
 use crate::syntax::ast::{Literal, Rule, Term, TermKind};
 
 /// A set of variables.
 pub type Names = HashSet<Rc<str>>;
 
-/// One way for a literal to bind variables.
-pub struct Step {
-    pub needs: Vec<Rc<str>>,
-    pub gives: Vec<Rc<str>>,
-    /// For an aggregate, its position in the body.
-    pub aggregate: Option<usize>,
-}
+/// One way to evaluate a literal whose variables have names.
+pub type Mode = program::Mode<Rc<str>>;
 
 /// The variables that a query's caller binds.
 pub fn given(rule: &mut Rule) -> Names {
     rule.head.arguments[..rule.given].names(false).into_iter().collect()
 }
 
-/// Every way in which `body` binds variables.
-pub fn steps(body: &mut [Literal]) -> Vec<Step> {
-    let mut steps = Vec::new();
-    for (position, literal) in body.iter_mut().enumerate() {
-        let mut add = |needs, gives, aggregate| steps.push(Step { needs, gives, aggregate });
-        match literal {
-            Literal::Atom(atom) => add(Vec::new(), atom.names(false), None),
-            Literal::Compare(left, Comparison::Equal, right) => {
-                let (on_left, on_right) = (left.names(false), right.names(false));
-                for (side, gives, needs) in
-                    [(left, &on_left, &on_right), (right, &on_right, &on_left)]
-                {
-                    if is_target(side) && gives != needs {
-                        add(needs.clone(), gives.clone(), None);
-                    }
-                }
-            }
-            Literal::Let(pattern, term) | Literal::For(pattern, term) => {
-                let binds = pattern.names.iter().map(|it| it.1.text.clone());
-                add(term.names(false), binds.collect(), None);
-            }
-            Literal::Define(variable, term) => {
-                let (value, parts) = (variable.names(false), term.names(false));
-                match &term.kind {
-                    TermKind::Aggregate(it) => add(it.group.clone(), value, Some(position)),
-                    TermKind::Record(_) => {
-                        if !term.arguments.iter().any(Term::is_wildcard) {
-                            add(parts.clone(), value.clone(), None);
-                        }
-                        add(value, parts, None);
-                    }
-                    _ => add(parts, value, None),
-                }
-            }
-            _ => {}
-        }
-    }
-    steps
+/// The modes of each literal.
+pub fn modes(body: &mut [Literal]) -> Vec<Vec<Mode>> {
+    body.iter_mut().map(modes_of).collect()
 }
 
-/// Whether an equation can bind this side.
+fn modes_of(literal: &mut Literal) -> Vec<Mode> {
+    match literal {
+        Literal::Atom(atom) => Mode::of_function(Vec::new(), atom.names(false)),
+        Literal::Compare(left, Comparison::Equal, right) => {
+            let side =
+                |term: &mut Term| Side { variables: term.names(false), is_target: is_target(term) };
+            Mode::of_equation(side(left), side(right))
+        }
+        Literal::Let(pattern, term) | Literal::For(pattern, term) => {
+            let binds = pattern.names.iter().map(|(_, name)| name.text.clone());
+            Mode::of_function(term.names(false), binds.collect())
+        }
+        Literal::Define(variable, term) => {
+            let (value, parts) = (variable.names(false), term.names(false));
+            match &term.kind {
+                TermKind::Aggregate(aggregate) => Mode::of_function(aggregate.group.clone(), value),
+                TermKind::Record(_) => {
+                    Mode::of_record(value, parts, term.arguments.iter().any(Term::is_wildcard))
+                }
+                _ => Mode::of_function(parts, value),
+            }
+        }
+        test => Mode::of_function(test.names(false), Vec::new()),
+    }
+}
+
+/// Whether an equation can bind this side. Until types are known, a cast is taken to change no bit.
 fn is_target(term: &Term) -> bool {
     match term.kind {
         TermKind::Cast(_) => is_target(&term.arguments[0]),
@@ -71,31 +57,21 @@ fn is_target(term: &Term) -> bool {
     }
 }
 
-/// `bound`, and all that the steps bind from it.
-pub fn closure<'a>(steps: impl IntoIterator<Item = &'a Step>, mut bound: Names) -> Names {
-    let mut waiting: HashMap<&str, Vec<(&Step, usize)>> = HashMap::new();
-    // Each step, with how many of its needs are known to be met.
-    let mut ready: Vec<_> = steps.into_iter().map(|step| (step, 0)).collect();
-    ready.reverse();
-    while let Some((step, met)) = ready.pop() {
-        match step.needs.get(met) {
-            Some(need) if bound.contains(need) => ready.push((step, met + 1)),
-            Some(need) => waiting.entry(need).or_default().push((step, met + 1)),
-            None => {
-                for name in &step.gives {
-                    if bound.insert(name.clone()) && !waiting.is_empty() {
-                        ready.extend(waiting.remove(&**name).into_iter().flatten());
-                    }
-                }
-            }
-        }
-    }
-    bound
+/// `outer`, and all that `body` binds from it.
+pub fn bound_by(body: &mut [Literal], outer: Names) -> Names {
+    Mode::closure(modes(body).iter().flatten(), outer)
+}
+
+/// The literals of `body` that can run with nothing bound before it, in an order in which they can.
+pub fn runnable(mut body: Vec<Literal>) -> Vec<Literal> {
+    let order = Mode::order(&modes(&mut body), Names::new());
+    let mut body: Vec<_> = body.into_iter().map(Some).collect();
+    order.into_iter().filter_map(|position| body[position].take()).collect()
 }
 
 /// Whether `body` binds all of its own variables and those of `result`, given `outer`.
-pub fn is_safe(body: &mut [Literal], result: &mut [Term], outer: Names) -> bool {
-    let bound = closure(&steps(body), outer);
+fn is_safe(body: &mut [Literal], result: &mut [Term], outer: Names) -> bool {
+    let bound = bound_by(body, outer);
     let mut names = body.names(false).into_iter().chain(result.names(false));
     names.all(|name| bound.contains(&name))
         && body.iter_mut().all(|literal| match literal {
@@ -105,4 +81,9 @@ pub fn is_safe(body: &mut [Literal], result: &mut [Term], outer: Names) -> bool 
             }
             _ => true,
         })
+}
+
+/// Whether the rule is safe with no variable given.
+pub fn stands_alone(rule: &mut Rule) -> bool {
+    is_safe(&mut rule.body, &mut rule.head.arguments, Names::new())
 }

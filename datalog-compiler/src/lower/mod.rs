@@ -6,9 +6,9 @@
 //! |---|---|
 //! | `subsumption` | a subsumptive rule is a plain rule that retracts its head |
 //! | `disjunction` | a body is a conjunction, and only atoms are negated |
-//! | `inline` | no rule reads an `inline` relation that cannot stand alone |
 //! | `hoist` | an argument is a variable, a constant or `_` |
 //! | `scopes` | one name is one variable, and each aggregate knows its group |
+//! | `inline` | no rule reads an `inline` relation that cannot stand alone |
 
 mod disjunction;
 pub mod flow;
@@ -18,6 +18,7 @@ mod portability;
 mod scopes;
 mod subsumption;
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
@@ -43,18 +44,21 @@ pub fn lower(items: &mut Items, report: &mut Diagnostics) -> Rules {
     let mut lowering = Lowering { report, names: 0, copies: 0 };
     let mut rules = std::mem::take(&mut items.rules);
     rules.retain_mut(|rule| subsumption::lower(rule, &mut lowering));
-    let rules = disjunction::lower(rules, items, &mut lowering);
-    let mut rules = inline::lower(rules, items, &mut lowering);
-    for rules in [&mut rules.kept, &mut rules.templates] {
-        rules.retain_mut(|rule| lowering.normalize(rule));
-    }
-    rules
+    let mut rules = disjunction::lower(rules, items, &mut lowering);
+    let marked = inline::marked(items, &mut rules, lowering.report);
+    let inline_names: HashSet<_> = marked.iter().map(|name| &name.text).collect();
+    rules.retain_mut(|rule| {
+        hoist::lower(rule, &mut lowering);
+        let is_inline = inline_names.contains(&rule.head.relation.text);
+        lowering.is_short(rule) && scopes::lower(rule, is_inline, &mut lowering).is_some()
+    });
+    inline::lower(rules, &marked, items, &mut lowering)
 }
 
 /// The size of a hoisted body, with the bodies of its aggregates.
 fn literals(body: &[Literal]) -> usize {
-    let inner = body.iter().filter_map(scopes::as_aggregate);
-    body.len() + inner.map(|it| literals(&it.body)).sum::<usize>()
+    let inner = body.iter().filter_map(Literal::as_aggregate);
+    body.len() + inner.map(|aggregate| literals(&aggregate.body)).sum::<usize>()
 }
 
 /// What the passes share.
@@ -65,16 +69,15 @@ struct Lowering<'a> {
 }
 
 impl Lowering<'_> {
-    /// False if the rule had to be given up, for an error.
-    fn normalize(&mut self, rule: &mut Rule) -> bool {
-        hoist::lower(rule, self);
-        if literals(&rule.body) > MOST_LITERALS {
+    /// Whether a hoisted rule is within the limit. It is an error if not.
+    fn is_short(&mut self, rule: &Rule) -> bool {
+        let is_short = literals(&rule.body) <= MOST_LITERALS;
+        if !is_short {
             let message = format!("a rule is limited to {MOST_LITERALS} literals");
             let help = "split it; each record and each computed argument counts as one";
             (self.report).error(Diagnostic::new(rule.head.relation.place, message).help(help));
-            return false;
         }
-        scopes::lower(rule, self).is_some()
+        is_short
     }
 
     /// A suffix that makes any variable's name unique.

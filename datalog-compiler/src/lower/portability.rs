@@ -27,7 +27,8 @@ pub(super) fn difference(
     let mut arguments = atoms.clone().flatten();
     let names: Vec<_> = arguments.clone().filter_map(Term::name).collect();
     let repeats = names.iter().collect::<HashSet<_>>().len() < names.len();
-    let is_join = atoms.count() > 1 || repeats || body.iter().any(super::scopes::is_aggregate);
+    let is_join =
+        atoms.count() > 1 || repeats || body.iter().any(|literal| literal.as_aggregate().is_some());
     let differs =
         matches!(fold, Fold::Sum | Fold::Mean) && is_join && arguments.any(Term::is_wildcard);
     let message = "Soufflé folds matches that differ only in `_` once, but here each counts";

@@ -10,17 +10,36 @@
 use std::rc::Rc;
 
 use super::Lowering;
-use super::flow::{self, Names, Step};
+use super::flow::{self, Mode, Names};
 use super::portability::difference;
 use crate::diagnostic::Lint;
 use crate::program::{Comparison, Fold};
-use crate::syntax::ast::{Aggregate, Code, Literal, Rule, Term, TermKind};
+use crate::syntax::ast::{Code, Literal, Rule, Term, TermKind};
 use crate::syntax::{Node, Role, Visit};
 
 /// `None` if the rule grows past the limit.
-pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> Option<()> {
-    let given = flow::given(rule);
-    resolve(&mut rule.body, &mut rule.head.arguments, &given, lowering)
+pub(super) fn lower(rule: &mut Rule, is_inline: bool, lowering: &mut Lowering) -> Option<()> {
+    let mut given = flow::given(rule);
+    if is_inline {
+        // What the rule cannot bind of its head, each use of it must.
+        let mut alone = rule.clone();
+        resolve(&mut alone.body, &mut alone.head.arguments, &given, lowering)?;
+        let bound = flow::bound_by(&mut alone.body, Names::new());
+        given.extend(alone.head.names(false).into_iter().filter(|name| !bound.contains(name)));
+        let modes = flow::modes(&mut alone.body);
+        let computed: Names = modes.into_iter().flatten().flat_map(|mode| mode.gives).collect();
+        let inputs: Names = given.difference(&computed).cloned().collect();
+        if !inputs.is_empty() {
+            given = inputs;
+        }
+    }
+    let length = rule.body.len();
+    resolve(&mut rule.body, &mut rule.head.arguments, &given, lowering)?;
+    // A `.plan` does not know of the atoms that bind witnesses.
+    if rule.body.len() != length {
+        rule.plans.clear();
+    }
+    Some(())
 }
 
 /// Resolves one scope: a body, and the head or folded term that it yields.
@@ -33,10 +52,10 @@ fn resolve(
     let mut resolved = vec![false; body.len()];
     while needs_work(body, result, &resolved) {
         let visible = visible([body, &mut result], outer);
-        let steps = flow::steps(body);
+        let modes = flow::modes(body);
         let scope = Scope {
-            everything: flow::closure(&steps, outer.clone()),
-            steps: &steps,
+            everything: Mode::closure(modes.iter().flatten(), outer.clone()),
+            modes: &modes,
             visible: &visible,
             outer,
         };
@@ -65,7 +84,7 @@ fn release_own_names(body: &mut [Literal], outer: &Names) {
         let mut has_binders = false;
         blocks(&mut body[position], &mut |code| has_binders |= code.has_binders);
         if has_binders {
-            let bound = flow::closure(&flow::steps(body), outer.clone());
+            let bound = flow::bound_by(body, outer.clone());
             blocks(&mut body[position], &mut |code| {
                 code.names.retain(|it| bound.contains(&it.1.text))
             });
@@ -111,23 +130,17 @@ fn visible(mut parts: [&mut dyn Visit; 2], outer: &Names) -> Names {
     visible
 }
 
-pub(super) fn as_aggregate(literal: &Literal) -> Option<&Aggregate> {
-    match literal {
-        Literal::Define(_, Term { kind: TermKind::Aggregate(it), .. }) => Some(it),
-        _ => None,
-    }
-}
-
-pub(super) fn is_aggregate(literal: &Literal) -> bool {
-    as_aggregate(literal).is_some()
+fn is_aggregate(literal: &Literal) -> bool {
+    literal.as_aggregate().is_some()
 }
 
 fn has_witnesses(literal: &Literal) -> bool {
-    as_aggregate(literal).is_some_and(|it| matches!(it.fold, Fold::Min | Fold::Max))
+    literal.as_aggregate().is_some_and(|aggregate| matches!(aggregate.fold, Fold::Min | Fold::Max))
 }
 
 struct Scope<'a> {
-    steps: &'a [Step],
+    /// Those of each literal.
+    modes: &'a [Vec<Mode>],
     outer: &'a Names,
     visible: &'a Names,
     /// What the scope binds with the results of all its aggregates.
@@ -154,8 +167,8 @@ impl Scope<'_> {
             return None;
         };
         let (body, folded) = (&mut aggregate.body, &mut term.arguments);
-        let others = self.steps.iter().filter(|it| it.aggregate != Some(position));
-        let outside = flow::closure(others, self.outer.clone());
+        let others = self.modes[..position].iter().chain(&self.modes[position + 1..]);
+        let outside = Mode::closure(others.flatten(), self.outer.clone());
         let inside = bound_inside(body, &shared, &outside, folded);
         let (mut group, mut witnesses) = (Names::new(), Names::new());
         for name in &shared {
@@ -198,13 +211,13 @@ fn bound_inside(
     outside: &Names,
     folded: &[Term],
 ) -> Names {
-    let mut steps = flow::steps(body);
-    let gives: Names = steps.iter().flat_map(|it| it.gives.iter().cloned()).collect();
+    let mut modes: Vec<_> = flow::modes(body).into_iter().flatten().collect();
+    let gives: Names = modes.iter().flat_map(|mode| mode.gives.iter().cloned()).collect();
     // Rust blocks have not yet forgotten the identifiers that are no variables.
-    for step in &mut steps {
-        step.needs.retain(|name| gives.contains(name) || shared.contains(name));
+    for mode in &mut modes {
+        mode.needs.retain(|name| gives.contains(name) || shared.contains(name));
     }
     let folded = folded.first().and_then(Term::name);
     let helps = |name: &&Rc<str>| outside.contains(*name) && folded != Some(name);
-    flow::closure(&steps, shared.iter().filter(helps).cloned().collect())
+    Mode::closure(&modes, shared.iter().filter(helps).cloned().collect())
 }

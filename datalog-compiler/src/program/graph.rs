@@ -30,6 +30,15 @@ impl Program {
         components(&edges)
     }
 
+    /// For each relation, the position of its stratum among the [`strata`](Self::strata).
+    pub fn stratum_of_each(&self) -> Vec<usize> {
+        let mut stratum_of = vec![0; self.relations.len()];
+        for (stratum, members) in self.strata().iter().enumerate() {
+            members.iter().for_each(|&member| stratum_of[member] = stratum);
+        }
+        stratum_of
+    }
+
     /// For each relation, whether it is just the least set closed under its rules, in whatever
     /// order they run.
     pub fn plain_relations(&self) -> Vec<bool> {

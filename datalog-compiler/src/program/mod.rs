@@ -3,6 +3,7 @@
 //! It is well typed, safe and stratified, and knows nothing of storage. Disjunction, several heads,
 //! components, witnesses and computed arguments are gone: a rule has one head and a flat body.
 
+mod binding;
 mod graph;
 mod header;
 mod relation;
@@ -10,6 +11,7 @@ mod rule;
 mod term;
 mod uses;
 
+pub use binding::*;
 pub use graph::*;
 pub use header::*;
 pub use relation::*;

@@ -1,8 +1,8 @@
 //! What the parts of a rule read, bind and risk.
 
 use super::{
-    Argument, Atom, Column, Comparison, Fold, Literal, Operator, Rule, Term, TermKind, Type,
-    VariableId,
+    Argument, Atom, Column, Comparison, Fold, Literal, Mode, Operator, Rule, Side, Term, TermKind,
+    Type, VariableId,
 };
 
 /// How a body depends on a relation.
@@ -145,27 +145,38 @@ impl Literal {
         found
     }
 
-    /// Whether it can be evaluated now. Afterwards all its [`variables`](Self::variables) are bound.
-    pub fn is_ready(&self, is_bound: &dyn Fn(VariableId) -> bool) -> bool {
-        let known = |term: &Term| term.variables().into_iter().all(is_bound);
+    /// The ways in which it can be evaluated.
+    pub fn modes(&self) -> Vec<Mode<VariableId>> {
+        let inputs = || self.terms().into_iter().flat_map(Term::variables).collect();
         match self {
-            Self::Atom(_) => true,
-            Self::Negated(atom) => atom.variables().all(is_bound),
+            Self::Atom(atom) => Mode::of_function(Vec::new(), atom.variables().collect()),
             Self::Compare(left, Comparison::Equal, right) => {
-                known(left) && (right.variable().is_some() || known(right))
-                    || known(right) && left.variable().is_some()
+                let side = |term: &Term| Side {
+                    variables: term.variables(),
+                    is_target: term.variable().is_some(),
+                };
+                Mode::of_equation(side(left), side(right))
             }
             Self::Record { value, fields, .. } => {
-                is_bound(*value)
-                    || fields.iter().all(|field| match *field {
-                        Argument::Variable(variable) => is_bound(variable),
-                        Argument::Constant(_) => true,
-                        Argument::Wildcard => false,
-                    })
+                let variables = fields.iter().filter_map(Argument::variable).collect();
+                Mode::of_record(vec![*value], variables, fields.contains(&Argument::Wildcard))
             }
-            Self::Aggregate(aggregate) => aggregate.group.iter().copied().all(is_bound),
-            _ => self.terms().into_iter().all(known),
+            Self::Let(pattern, _) | Self::For(pattern, _) => {
+                Mode::of_function(inputs(), pattern.binds.iter().map(|bind| bind.1).collect())
+            }
+            Self::Range(variable, _) => Mode::of_function(inputs(), vec![*variable]),
+            Self::Aggregate(aggregate) => {
+                Mode::of_function(aggregate.group.clone(), vec![aggregate.result])
+            }
+            Self::Negated(_) | Self::Compare(..) | Self::Test(_) => {
+                Mode::of_function(self.variables(), Vec::new())
+            }
         }
+    }
+
+    /// Whether it can be evaluated now. Afterwards all its [`variables`](Self::variables) are bound.
+    pub fn is_ready(&self, is_bound: &dyn Fn(VariableId) -> bool) -> bool {
+        self.modes().iter().any(|mode| mode.needs.iter().copied().all(is_bound))
     }
 
     /// Whether evaluating it can fail or be observed; see [`Term::can_fail`].
@@ -218,13 +229,9 @@ impl Rule {
 
 /// The positions of a safe body's literals in the order that says what a fallible one must wait
 /// for: as written, but each literal after those that bind its inputs.
-pub fn evaluation_order(body: &[Literal], mut is_bound: Vec<bool>) -> Vec<usize> {
-    let mut waiting: Vec<_> = (0..body.len()).collect();
-    let next = |_| {
-        let ready = waiting.iter().position(|&at| body[at].is_ready(&|it| is_bound[it]));
-        let next = waiting.remove(ready.expect("the rule is safe"));
-        body[next].variables().into_iter().for_each(|it| is_bound[it] = true);
-        next
-    };
-    (0..body.len()).map(next).collect()
+pub fn evaluation_order(body: &[Literal], is_bound: Vec<bool>) -> Vec<usize> {
+    let bound = (0..is_bound.len()).filter(|&variable| is_bound[variable]).collect();
+    let order = Mode::order(&body.iter().map(Literal::modes).collect::<Vec<_>>(), bound);
+    assert_eq!(order.len(), body.len(), "the rule is safe");
+    order
 }

@@ -143,6 +143,8 @@ pub struct Rule {
     pub is_fact: bool,
     /// Whether it is one of several alternatives of the rule as written.
     pub split: bool,
+    /// Whether its body holds that of an `inline` relation.
+    pub has_inlined: bool,
     pub body: Vec<Literal>,
     /// How many leading arguments of the head a query's caller supplies.
     pub given: usize,

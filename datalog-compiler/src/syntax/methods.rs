@@ -2,6 +2,9 @@
 
 use std::rc::Rc;
 
+use proc_macro2::TokenStream;
+use quote::ToTokens;
+
 use super::ast::{Aggregate, Column, Declaration, Items, Literal, Name, Term, TermKind, TypeName};
 use crate::diagnostic::Place;
 use crate::program::{Comparison, Constant, Fold};
@@ -14,6 +17,11 @@ impl Name {
 }
 
 impl TypeName {
+    pub fn rust(ty: syn::Type, place: Place) -> Self {
+        let name = Name::new(tidy(&ty.to_token_stream()), place);
+        Self::Rust(Rc::new(ty), name)
+    }
+
     /// The type as written.
     pub fn name(&self) -> &Name {
         let (Self::Named(name) | Self::Rust(_, name)) = self;
@@ -53,7 +61,15 @@ impl Literal {
     /// `body` has no match. Its variables are local to it, unless they occur outside it too.
     pub fn none(body: Vec<Self>, place: Place) -> Self {
         let zero = Term::constant(Constant::Integer(0), place);
-        Self::Compare(zero, Comparison::Equal, Term::count(body, true, place))
+        Self::Compare(zero, Comparison::Equal, Term::count(body, Vec::new(), true, place))
+    }
+
+    /// The aggregate, if the literal is a hoisted one.
+    pub fn as_aggregate(&self) -> Option<&Aggregate> {
+        match self {
+            Self::Define(_, Term { kind: TermKind::Aggregate(aggregate), .. }) => Some(aggregate),
+            _ => None,
+        }
     }
 }
 
@@ -71,9 +87,8 @@ impl Term {
     }
 
     /// `count : { body }`, as a pass introduces it.
-    pub fn count(body: Vec<Literal>, negation: bool, place: Place) -> Self {
-        let (fold, group) = (Fold::Count, Vec::new());
-        let aggregate = Box::new(Aggregate { fold, body, group, negation });
+    pub fn count(body: Vec<Literal>, group: Vec<Rc<str>>, negation: bool, place: Place) -> Self {
+        let aggregate = Box::new(Aggregate { fold: Fold::Count, body, group, negation });
         Self::new(TermKind::Aggregate(aggregate), Vec::new(), place)
     }
 
@@ -88,4 +103,10 @@ impl Term {
     pub fn is_wildcard(&self) -> bool {
         matches!(self.kind, TermKind::Wildcard)
     }
+}
+
+/// A type or a path as people write it.
+pub(super) fn tidy(tokens: &TokenStream) -> String {
+    let spaced = [" ::", ":: ", " <", "< ", " >", " ,", " ;", "& "];
+    (spaced.iter()).fold(tokens.to_string(), |text, sign| text.replace(sign, sign.trim()))
 }

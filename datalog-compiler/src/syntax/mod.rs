@@ -34,3 +34,18 @@ pub fn parse(
 fn from_syn(error: &syn::Error) -> Diagnostic {
     Diagnostic::new(Place::inline(error.span()), error.to_string())
 }
+
+/// The text of each token that the parser would see.
+#[cfg(test)]
+pub fn preprocess(
+    sources: &[Source],
+    settings: &Settings,
+    files: &dyn Files,
+    report: &mut Diagnostics,
+) -> Vec<String> {
+    lex::tokens(sources, settings, files, report)
+        .0
+        .iter()
+        .map(|token| token.text.to_string())
+        .collect()
+}

@@ -1,5 +1,5 @@
-//! Which Rust types a file of rules may name. The macro cannot ask rustc, whose message about an
-//! unknown one could not point into the file, so it looks at the words of the Rust file around it.
+//! Which names are Rust's where a program stands. The macro cannot ask rustc, whose message about
+//! an unknown one could not point into a file of rules, so it looks at the Rust file's words.
 
 use std::collections::HashSet;
 
@@ -11,31 +11,48 @@ pub enum RustScope {
     Absent,
     /// The Rust file cannot be read.
     Unknown,
-    /// The words of the Rust file, and whether it may import all of some module.
-    Words { words: HashSet<String>, has_glob: bool },
+    File(String),
 }
 
+/// The keywords that stand before the name of an item.
+const ITEMS: [&str; 7] = ["struct", "enum", "union", "trait", "mod", "const", "static"];
+
 impl RustScope {
-    pub(super) fn of(rust_file: Option<String>) -> Self {
-        // A doctest's tokens can claim a file that does not hold them.
-        let Some(text) = rust_file.filter(|text| text.contains(".include")) else {
-            return Self::Unknown;
+    /// Whether a file that the Rust file includes may use `name`; `None` if there is no telling.
+    pub fn has(&self, name: &str) -> Option<bool> {
+        let text = match self {
+            Self::Absent => return Some(false),
+            // A doctest's tokens can claim a file that does not hold them.
+            Self::File(text) if text.contains(".include") => text,
+            Self::File(_) | Self::Unknown => return None,
         };
-        let words = text.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
-        let globs = ["::*", "*,", "*}", "* }", "include!"];
-        Self::Words {
-            words: words.map(str::to_owned).collect(),
-            has_glob: globs.iter().any(|glob| text.contains(glob)),
-        }
+        let is_named = words(text).any(|word| word == name);
+        let has_glob =
+            ["::*", "*,", "*}", "* }", "include!"].iter().any(|glob| text.contains(glob));
+        (is_named || !has_glob).then_some(is_named)
     }
 
-    /// Whether `name` may be in scope; `None` if there is no telling.
-    pub fn has(&self, name: &str) -> Option<bool> {
-        match self {
-            Self::Absent => Some(false),
-            Self::Words { words, .. } if words.contains(name) => Some(true),
-            Self::Words { has_glob: false, .. } => Some(false),
-            Self::Words { .. } | Self::Unknown => None,
+    /// The names that the Rust file itself defines or imports.
+    pub fn own_names(&self) -> HashSet<String> {
+        let mut names = HashSet::new();
+        let Self::File(text) = self else {
+            return names;
+        };
+        let code: Vec<_> = text.lines().filter_map(|line| line.split("//").next()).collect();
+        for statement in code.join("\n").replace(".type", "").split(';') {
+            let (mut is_import, mut previous) = (false, "");
+            for word in words(statement) {
+                if is_import || previous == "type" || ITEMS.contains(&previous) {
+                    names.insert(word.to_owned());
+                }
+                (is_import, previous) = (is_import || word == "use", word);
+            }
         }
+        names
     }
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|letter: char| !letter.is_alphanumeric() && letter != '_')
+        .filter(|word| !word.is_empty())
 }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::ast::{Atom, Code, Literal, Rule, Term, TermKind};
 use crate::diagnostic::Place;
+use crate::program::Operator;
 
 /// What a traversal meets.
 pub enum Node<'a> {
@@ -44,6 +45,15 @@ pub trait Visit {
             }
             true
         });
+    }
+
+    /// Whether it applies `operator` anywhere.
+    fn applies(&mut self, operator: Operator) -> bool {
+        let mut found = false;
+        self.terms(&mut |term| {
+            found |= matches!(term.kind, TermKind::Apply(applied, _) if applied == operator)
+        });
+        found
     }
 
     /// Visits each occurrence of a variable; those inside aggregates only if `deep`.

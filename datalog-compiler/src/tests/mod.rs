@@ -2,8 +2,11 @@
 
 mod files;
 mod fuzz;
+mod library;
 mod limits;
 mod mutations;
+#[cfg(unix)]
+mod preprocessor;
 mod rejections;
 
 use proc_macro2::{TokenStream, TokenTree};

@@ -166,8 +166,6 @@ fn recursion() {
         e(x, m) :- n(x), m = min y : e(x, y).          => `merge min(column)`
         n(c) :- c = count : n(_).                      => n -> {n}
         n(autoinc()) :- n(_).                          => a recursive rule
-        n(x) :- e(x, _). .plan 0:(1)                   => not recursive
-        n(y) :- n(x), e(x, y). .plan 0:(1,1)           => not an order
         n(x) <= e(x, _) :- true.                       => cannot subsume
         .decl a(x: number) inline a(x) :- a(x).        => cannot inline a recursion
         "#,

@@ -9,20 +9,17 @@ use std::rc::Rc;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, plural};
 use crate::syntax::ast::{Component, ComponentType, Instance, Items, Name, TypeName};
-use scope::{Scope, find};
+use scope::{Bindings, DEEPEST, Scope, find};
 
-const DEEPEST: usize = 64;
 /// How many declarations and rules all instances together may have.
 const MOST_ITEMS: usize = 100_000;
 
-/// What each parameter of a component stands for.
-type Bindings = HashMap<Rc<str>, TypeName>;
-
 struct Instantiator<'a, 'b> {
     program: &'a [Component],
+    rust_names: &'b HashSet<String>,
     report: &'b mut Diagnostics,
-    /// The components being expanded, outermost first, each with what its parameters stand for.
-    open: Vec<(&'a Component, Bindings)>,
+    /// The components being expanded, outermost first.
+    open: Vec<Rc<Scope<'a>>>,
     /// The components on a cycle that has been reported.
     cyclic: Vec<&'a Component>,
     used: HashSet<Rc<str>>,
@@ -30,11 +27,12 @@ struct Instantiator<'a, 'b> {
 }
 
 /// Leaves `items` without components or instances.
-pub fn components(items: &mut Items, report: &mut Diagnostics) {
+pub fn components(items: &mut Items, rust_names: &HashSet<String>, report: &mut Diagnostics) {
     check_names(items, report);
     let program = std::mem::take(&mut items.components);
     let mut instantiator = Instantiator {
         program: &program,
+        rust_names,
         report,
         open: Vec::new(),
         cyclic: Vec::new(),
@@ -89,7 +87,7 @@ impl<'a> Instantiator<'a, '_> {
             self.report.doubt(&instance.name.text);
             return;
         }
-        rename::qualify(&mut contents, &instance.name.text);
+        rename::qualify(&mut contents, &instance.name.text, self.rust_names);
         append(into, contents);
     }
 
@@ -102,17 +100,18 @@ impl<'a> Instantiator<'a, '_> {
         overridden: &HashSet<Rc<str>>,
         into: &mut Items,
     ) -> Option<()> {
-        let (scope, bindings) = self.resolve(used, scope, bindings)?;
+        let scope = self.resolve(used, scope, bindings)?;
+        let bindings = &scope.bindings;
         let Component { items, bases, .. } = scope.component;
-        self.refuse_cycle(scope.component, &bindings, &used.name)?;
+        self.refuse_cycle(scope.component, bindings, &used.name)?;
         self.spend(scope.component, &used.name)?;
-        self.open.push((scope.component, bindings.clone()));
+        self.open.push(scope.clone());
         self.used.insert(scope.component.signature.name.text.clone());
         let mut replaced = overridden.clone();
         replaced.extend(items.overrides.iter().map(|it| it.text.clone()));
         let mut inherited = Items::default();
         let complete = (bases.iter()).all(|base| {
-            self.expand(base, scope.outer.as_ref(), &bindings, &replaced, &mut inherited).is_some()
+            self.expand(base, scope.outer.as_ref(), bindings, &replaced, &mut inherited).is_some()
         });
         if complete {
             // As in Soufflé, any relation of a base that is a parameter can be overridden.
@@ -121,7 +120,7 @@ impl<'a> Instantiator<'a, '_> {
             }
             append(into, inherited);
             for instance in &items.instances {
-                self.instantiate(instance, Some(&scope), &bindings, into);
+                self.instantiate(instance, Some(&scope), bindings, into);
             }
         }
         self.open.pop();
@@ -133,7 +132,7 @@ impl<'a> Instantiator<'a, '_> {
             ..Items::default()
         };
         own.rules.retain(|rule| !overridden.contains(&rule.head.relation.text));
-        rename::bind(&mut own, &bindings);
+        rename::bind(&mut own, bindings);
         append(into, own);
         complete.then_some(())
     }
@@ -148,16 +147,17 @@ impl<'a> Instantiator<'a, '_> {
         if self.cyclic.iter().any(|it| ptr::eq(*it, component)) {
             return None;
         }
-        let is_repeat = |(open, earlier): &(&Component, Bindings)| {
-            ptr::eq(*open, component)
+        let is_repeat = |open: &Rc<Scope>| {
+            ptr::eq(open.component, component)
                 && bindings.iter().all(|(parameter, now)| {
-                    (earlier.get(parameter)).is_some_and(|it| it.name().text == now.name().text)
+                    (open.bindings.get(parameter))
+                        .is_some_and(|it| it.name().text == now.name().text)
                 })
         };
         let Some(start) = self.open.iter().position(is_repeat) else {
             return Some(());
         };
-        let cycle = self.open[start..].iter().map(|it| it.0).chain([component]);
+        let cycle = self.open[start..].iter().map(|open| open.component).chain([component]);
         let names: Vec<_> = cycle.clone().map(|it| &*it.signature.name.text).collect();
         let message = format!("a component contains itself: {}", names.join(" -> "));
         self.cyclic.extend(cycle);
@@ -185,13 +185,13 @@ impl<'a> Instantiator<'a, '_> {
         None
     }
 
-    /// The component that `used` means, and the bindings inside it.
+    /// The component that `used` means, with its arguments.
     fn resolve(
         &mut self,
         used: &ComponentType,
         scope: Option<&Rc<Scope<'a>>>,
         bindings: &Bindings,
-    ) -> Option<(Rc<Scope<'a>>, Bindings)> {
+    ) -> Option<Rc<Scope<'a>>> {
         let name = bindings.get(&used.name.text).map_or(&used.name, TypeName::name);
         let Some(found) = find(self.program, &name.text, scope, &mut Vec::new()) else {
             let known = self.program.iter().map(|it| &*it.signature.name.text);
@@ -203,7 +203,6 @@ impl<'a> Instantiator<'a, '_> {
             return None;
         };
         let signature = &found.component.signature;
-        // A component that is passed as an argument sees the parameters of the one it is used in.
         let is_passed = used.arguments.is_empty() && bindings.contains_key(&used.name.text);
         if signature.arguments.len() != used.arguments.len() && !is_passed {
             let (expected, given) =
@@ -213,12 +212,7 @@ impl<'a> Instantiator<'a, '_> {
             self.report.error(error.note("it is declared", signature.name.place));
             return None;
         }
-        let mut inner = bindings.clone();
-        for (parameter, argument) in signature.arguments.iter().zip(&used.arguments) {
-            let argument = bindings.get(&argument.name().text).unwrap_or(argument);
-            inner.insert(parameter.name().text.clone(), argument.clone());
-        }
-        Some((found, inner))
+        Some(found.apply(used, bindings))
     }
 
     fn check_override(&mut self, name: &Name, inherited: &Items) {

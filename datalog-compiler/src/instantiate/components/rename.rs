@@ -3,27 +3,23 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
-use super::Bindings;
+use super::scope::{Bindings, parameters};
+use crate::instantiate::type_uses::{Language, substitute_all};
 use crate::syntax::Visit;
-use crate::syntax::ast::{Column, Definition, Items, Name, TermKind, TypeName};
+use crate::syntax::ast::{Definition, Items, Name, TermKind, TypeName};
 
 /// Replaces the component's parameters with their arguments.
 pub(super) fn bind(items: &mut Items, bindings: &Bindings) {
-    let argument = |name: &Name| bindings.get(&name.text);
-    type_uses(items, &mut |ty| {
-        if let Some(bound) = argument(ty.name()) {
-            *ty = bound.clone();
-        }
-    });
+    substitute_all(items, &parameters(bindings));
     type_names(items, &mut |name| {
-        if let Some(bound) = argument(name) {
+        if let Some(bound) = bindings.get(&name.text) {
             name.text = bound.name().text.clone();
         }
     });
 }
 
 /// Puts `instance.` before every name that `items` declares, wherever it occurs.
-pub(super) fn qualify(items: &mut Items, instance: &str) {
+pub(super) fn qualify(items: &mut Items, instance: &str, rust_names: &HashSet<String>) {
     let qualify = |name: &mut Name, declared: &HashSet<Rc<str>>| {
         if declared.contains(&name.text) {
             name.text = format!("{instance}.{}", name.text).into();
@@ -34,10 +30,11 @@ pub(super) fn qualify(items: &mut Items, instance: &str) {
         types.insert(name.text.clone());
         qualify(name, &types);
     });
-    type_uses(items, &mut |ty| {
-        if let TypeName::Named(name) = ty {
-            qualify(name, &types);
-        }
+    substitute_all(items, &|name: &Name, language| {
+        let is_rust = language == Language::Rust && rust_names.contains(&*name.text);
+        let mut name = (types.contains(&name.text) && !is_rust).then(|| name.clone())?;
+        qualify(&mut name, &types);
+        Some(TypeName::Named(name))
     });
     items.rules.terms(&mut |term| {
         if let TermKind::Record(Some(branch)) = &mut term.kind {
@@ -59,25 +56,4 @@ fn type_names(items: &mut Items, visit: &mut dyn FnMut(&mut Name)) {
             branches.iter_mut().for_each(|branch| visit(&mut branch.0));
         }
     }
-}
-
-fn type_uses(items: &mut Items, visit: &mut dyn FnMut(&mut TypeName)) {
-    let mut columns: Vec<&mut Column> = Vec::new();
-    for declaration in &mut items.types {
-        match &mut declaration.definition {
-            Definition::Subtype(base) => visit(base),
-            Definition::Union(members) => members.iter_mut().for_each(&mut *visit),
-            Definition::Record(fields) => columns.extend(fields),
-            Definition::Branches(branches) => {
-                columns.extend(branches.iter_mut().flat_map(|it| &mut it.1))
-            }
-        }
-    }
-    columns.extend(items.relations.iter_mut().flat_map(|it| &mut it.columns));
-    columns.into_iter().flat_map(|it| &mut it.ty).for_each(&mut *visit);
-    items.rules.terms(&mut |term| {
-        if let TermKind::Cast(ty) = &mut term.kind {
-            visit(ty);
-        }
-    });
 }

@@ -1,143 +1,197 @@
-//! The integer expressions of `#if` and `#elif`.
+//! The integer expressions of `#if` and `#elif`, which C evaluates in 64 bits.
 
 use super::macros::Macros;
 use super::{Kind, Token};
 use crate::diagnostic::{Diagnostic, Place, Sources};
 use crate::syntax::DEEPEST;
 
-type Operation = fn(i64, i64) -> Option<i64>;
-
 /// C's binary operators with their precedence; each stands before any that it begins with.
-/// An operation gives `None` where C leaves the value undefined.
-const OPERATORS: [(&str, u8, Operation); 18] = [
-    ("||", 1, |a, b| Some((a != 0 || b != 0).into())),
-    ("&&", 2, |a, b| Some((a != 0 && b != 0).into())),
-    ("==", 6, |a, b| Some((a == b).into())),
-    ("!=", 6, |a, b| Some((a != b).into())),
-    ("<=", 7, |a, b| Some((a <= b).into())),
-    (">=", 7, |a, b| Some((a >= b).into())),
-    ("<<", 8, |a, b| a.checked_shl(b.try_into().ok()?)),
-    (">>", 8, |a, b| a.checked_shr(b.try_into().ok()?)),
-    ("|", 3, |a, b| Some(a | b)),
-    ("^", 4, |a, b| Some(a ^ b)),
-    ("&", 5, |a, b| Some(a & b)),
-    ("<", 7, |a, b| Some((a < b).into())),
-    (">", 7, |a, b| Some((a > b).into())),
-    ("+", 9, i64::checked_add),
-    ("-", 9, i64::checked_sub),
-    ("*", 10, i64::checked_mul),
-    ("/", 10, i64::checked_div),
-    ("%", 10, i64::checked_rem),
+const OPERATORS: [(&str, u8); 18] = [
+    ("||", 1),
+    ("&&", 2),
+    ("==", 6),
+    ("!=", 6),
+    ("<=", 7),
+    (">=", 7),
+    ("<<", 8),
+    (">>", 8),
+    ("|", 3),
+    ("^", 4),
+    ("&", 5),
+    ("<", 7),
+    (">", 7),
+    ("+", 9),
+    ("-", 9),
+    ("*", 10),
+    ("/", 10),
+    ("%", 10),
 ];
 
 /// Whether the condition of the directive at `place` holds.
 pub fn holds(
-    mut tokens: &[Token],
+    tokens: &[Token],
     place: Place,
     macros: &mut Macros,
     sources: &Sources,
 ) -> Result<bool, Diagnostic> {
-    let mut resolved = Vec::new();
-    while let [first, rest @ ..] = tokens {
-        let (name, rest) = match rest {
-            _ if !first.is("defined") => (None, rest),
-            [open, name, close, rest @ ..] if open.is("(") && close.is(")") => (Some(name), rest),
-            [name, rest @ ..] => (Some(name), rest),
-            [] => (None, rest),
-        };
-        resolved.push(match name {
-            Some(name) if macros.is_defined(&name.text) => Token::new(Kind::Number, "1", place),
-            Some(_) => Token::new(Kind::Number, "0", place),
-            None => first.clone(),
-        });
-        tokens = rest;
+    // C pairs other signs than Datalog does: it has `<<`, and in `a ?-1 :-2` it has none.
+    let mut split = Vec::new();
+    for token in macros.expand_condition(tokens.to_vec(), sources)? {
+        match token
+            .text
+            .split_at_checked(1)
+            .filter(|_| token.kind == Kind::Sign && token.text.len() == 2)
+        {
+            Some((first, second)) => {
+                split.extend([first, second].map(|sign| Token::new(Kind::Sign, sign, place)));
+            }
+            None => split.push(token),
+        }
     }
-    let expanded = macros.expand(resolved, sources)?;
-    let mut reader = Reader { rest: &expanded };
-    match reader.conditional(0) {
-        Ok(Some(value)) if reader.rest.is_empty() => Ok(value != 0),
-        Ok(None) => Err(Diagnostic::new(place, "this condition overflows or divides by zero")),
-        _ => Err(Diagnostic::new(place, "this condition is not an integer expression")),
+    let mut reader = Reader { rest: &split };
+    match reader.conditional(0).filter(|_| reader.rest.is_empty()).map(Value::truth) {
+        Some(Some(truth)) => Ok(truth),
+        Some(None) => Err(Diagnostic::new(place, "this condition divides by zero")),
+        None => Err(Diagnostic::new(place, "this condition is not an integer expression")),
     }
 }
 
+#[derive(Clone, Copy)]
+struct Value {
+    /// `None` after a division by zero, which is no error in an operand that C does not evaluate.
+    bits: Option<u64>,
+    is_unsigned: bool,
+}
+
+impl Value {
+    fn of_truth(truth: Option<bool>) -> Self {
+        Self { bits: truth.map(u64::from), is_unsigned: false }
+    }
+
+    fn truth(self) -> Option<bool> {
+        self.bits.map(|bits| bits != 0)
+    }
+
+    fn number(self, is_unsigned: bool) -> Option<i128> {
+        self.bits.map(|bits| if is_unsigned { bits.into() } else { bits.cast_signed().into() })
+    }
+
+    fn apply(self, sign: &str, right: Self) -> Self {
+        let is_shift = matches!(sign, "<<" | ">>");
+        let is_unsigned = self.is_unsigned || right.is_unsigned && !is_shift;
+        let right_number = right.number(if is_shift { right.is_unsigned } else { is_unsigned });
+        let operands = self.number(is_unsigned).zip(right_number);
+        let compare =
+            |holds: fn(&i128, &i128) -> bool| Self::of_truth(operands.map(|(a, b)| holds(&a, &b)));
+        let compute = |operation: fn(i128, i128) -> Option<i128>| Self {
+            bits: operands.and_then(|(a, b)| operation(a, b)).map(|wide| wide as u64),
+            is_unsigned,
+        };
+        match sign {
+            "||" => Self::of_truth(
+                self.truth().and_then(|left| if left { Some(true) } else { right.truth() }),
+            ),
+            "&&" => Self::of_truth(
+                self.truth().and_then(|left| if left { right.truth() } else { Some(false) }),
+            ),
+            "==" => compare(i128::eq),
+            "!=" => compare(i128::ne),
+            "<=" => compare(i128::le),
+            ">=" => compare(i128::ge),
+            "<" => compare(i128::lt),
+            ">" => compare(i128::gt),
+            "<<" => compute(|a, b| Some(shift_left(a, b))),
+            ">>" => compute(|a, b| Some(shift_left(a, -b))),
+            "|" => compute(|a, b| Some(a | b)),
+            "^" => compute(|a, b| Some(a ^ b)),
+            "&" => compute(|a, b| Some(a & b)),
+            "+" => compute(|a, b| Some(a + b)),
+            "-" => compute(|a, b| Some(a - b)),
+            "*" => compute(|a, b| Some(a.wrapping_mul(b))),
+            "/" => compute(i128::checked_div),
+            _ => compute(i128::checked_rem),
+        }
+    }
+}
+
+/// As in GCC, a negative count shifts the other way.
+fn shift_left(value: i128, count: i128) -> i128 {
+    if count < 0 { value >> (-count).min(64) } else { value << count.min(64) }
+}
+
+/// Each of its methods gives `None` if the expression is malformed.
 struct Reader<'a> {
     rest: &'a [Token],
 }
 
-struct Malformed;
-
-/// An undefined value is no error in an operand that C does not evaluate.
-type Value = Result<Option<i64>, Malformed>;
-
 impl Reader<'_> {
-    /// How many tokens spell `sign`, if it comes next.
-    fn width(&self, sign: &str) -> Option<usize> {
-        match self.rest {
-            [one, ..] if one.is(sign) => Some(1),
-            [one, two, ..] if sign.strip_prefix(&*one.text) == Some(&two.text) => Some(2),
-            _ => None,
-        }
+    fn at(&self, sign: &str) -> bool {
+        let spelled = self.rest.iter().take(sign.len()).map(|token| &*token.text);
+        spelled.collect::<String>() == sign
     }
 
-    fn eat(&mut self, sign: &str) -> bool {
-        let width = self.width(sign);
-        self.rest = &self.rest[width.unwrap_or(0)..];
-        width.is_some()
+    fn eat(&mut self, sign: &str) -> Option<()> {
+        self.at(sign).then(|| self.rest = &self.rest[sign.len()..])
     }
 
-    fn conditional(&mut self, depth: usize) -> Value {
+    fn conditional(&mut self, depth: usize) -> Option<Value> {
         let test = self.binary(0, depth)?;
-        if !self.eat("?") {
-            return Ok(test);
+        if self.eat("?").is_none() {
+            return Some(test);
         }
         let then = self.conditional(depth + 1)?;
-        self.eat(":").then_some(()).ok_or(Malformed)?;
+        self.eat(":")?;
         let otherwise = self.conditional(depth + 1)?;
-        Ok(test.and_then(|test| if test != 0 { then } else { otherwise }))
+        Some(Value {
+            bits: test.truth().and_then(|test| if test { then.bits } else { otherwise.bits }),
+            is_unsigned: then.is_unsigned || otherwise.is_unsigned,
+        })
     }
 
-    fn binary(&mut self, above: u8, depth: usize) -> Value {
+    fn binary(&mut self, above: u8, depth: usize) -> Option<Value> {
         let mut left = self.unary(depth + 1)?;
-        while let Some(&(sign, level, apply)) =
-            OPERATORS.iter().find(|it| self.width(it.0).is_some())
+        while let Some(&(sign, level)) = OPERATORS.iter().find(|(sign, _)| self.at(sign))
             && level > above
         {
-            self.eat(sign);
-            let right = self.binary(level, depth + 1)?;
-            left = match (sign, left) {
-                ("&&", Some(0)) => Some(0),
-                ("||", Some(value)) if value != 0 => Some(1),
-                _ => left.zip(right).and_then(|(a, b)| apply(a, b)),
-            };
+            self.eat(sign)?;
+            left = left.apply(sign, self.binary(level, depth + 1)?);
         }
-        Ok(left)
+        Some(left)
     }
 
-    fn unary(&mut self, depth: usize) -> Value {
-        let next = self.rest.split_first().filter(|_| depth < DEEPEST);
-        let (token, rest) = next.ok_or(Malformed)?;
+    fn unary(&mut self, depth: usize) -> Option<Value> {
+        let (token, rest) = self.rest.split_first().filter(|_| depth < DEEPEST)?;
         self.rest = rest;
-        Ok(match &*token.text {
-            "!" => self.unary(depth + 1)?.map(|it| (it == 0).into()),
-            "~" => self.unary(depth + 1)?.map(|it| !it),
-            "-" => self.unary(depth + 1)?.and_then(i64::checked_neg),
+        let signed = |bits| Value { bits: Some(bits), is_unsigned: false };
+        Some(match &*token.text {
+            "!" => self.unary(depth + 1)?.apply("==", signed(0)),
+            "~" => self.unary(depth + 1)?.apply("^", signed(u64::MAX)),
+            "-" => signed(0).apply("-", self.unary(depth + 1)?),
             "+" => self.unary(depth + 1)?,
             "(" => {
                 let value = self.conditional(depth)?;
-                self.eat(")").then_some(value).ok_or(Malformed)?
+                self.eat(")").map(|()| value)?
             }
-            _ if token.kind == Kind::Word => Some(0),
-            number => {
-                let digits = number.trim_end_matches(['u', 'U', 'l', 'L']);
-                let (digits, radix) = match digits.as_bytes() {
-                    [b'0', b'x' | b'X', ..] => (&digits[2..], 16),
-                    [b'0', b'b' | b'B', ..] => (&digits[2..], 2),
-                    [b'0', ..] => (digits, 8),
-                    _ => (digits, 10),
-                };
-                Some(i64::from_str_radix(digits, radix).map_err(|_| Malformed)?)
+            _ if token.kind == Kind::Word => signed(0),
+            text if token.kind == Kind::Char => {
+                signed(syn::parse_str::<syn::LitChar>(text).ok()?.value().into())
             }
+            text => number(text)?,
         })
     }
+}
+
+fn number(text: &str) -> Option<Value> {
+    let digits = text.trim_end_matches(['u', 'U', 'l', 'L']);
+    let (digits, radix) = match digits.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (&digits[2..], 16),
+        [b'0', b'b' | b'B', ..] => (&digits[2..], 2),
+        [b'0', ..] => (digits, 8),
+        _ => (digits, 10),
+    };
+    let bits = u64::from_str_radix(digits, radix).ok()?;
+    Some(Value {
+        bits: Some(bits),
+        is_unsigned: text.contains(['u', 'U']) || bits.cast_signed() < 0,
+    })
 }

@@ -4,9 +4,11 @@ use std::collections::HashSet;
 
 use proc_macro2::Span;
 
+use super::branches::Branches;
 use super::load::Loader;
-use super::macros::{Macros, spell};
-use super::{Kind, Token, condition, inline, text};
+use super::macros::Macros;
+use super::text::{self, Lexer};
+use super::{Kind, Token, inline, spell};
 use crate::diagnostic::{Diagnostic, Diagnostics, File, Place};
 use crate::settings::Settings;
 use crate::source::{Files, Source};
@@ -25,14 +27,6 @@ struct Splicer<'a> {
     open: Vec<usize>,
     once: HashSet<usize>,
     includes: usize,
-}
-
-/// An `#if` whose `#endif` is still to come.
-struct Branch {
-    place: Place,
-    active: bool,
-    /// Whether no later alternative may be taken.
-    settled: bool,
 }
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
@@ -67,9 +61,9 @@ pub fn splice(
             Source::Text { name, text } => Ok(files.add(File::new(name, text.as_bytes()))),
             Source::Tokens(trees) => {
                 let tokens = inline::flatten(trees.clone());
-                let include = tokens.iter().find(|token| token.is("include"));
-                let rust_file = include.and_then(|token| splicer.loader.rust_file(token.place));
-                rust_scope = RustScope::of(rust_file);
+                let rust_file =
+                    tokens.first().and_then(|first| splicer.loader.rust_file(first.place));
+                rust_scope = rust_file.map_or(RustScope::Unknown, RustScope::File);
                 splicer.copy(tokens);
                 continue;
             }
@@ -90,7 +84,7 @@ impl Splicer<'_> {
                 self.output.pop();
                 let name = match path.trees.first() {
                     Some(tree) => {
-                        syn::parse2(tree.clone().into()).map(|it: syn::LitStr| it.value())
+                        syn::parse2(tree.clone().into()).map(|path: syn::LitStr| path.value())
                     }
                     None => Ok(path.text.trim_matches('"').to_owned()),
                 };
@@ -137,9 +131,9 @@ impl Splicer<'_> {
             return Err(self.too_many(file, place));
         }
         let text = &self.report.sources.files[file].text;
-        let lines = text::lines(text, file, place.span, self.textbook)?;
+        let lexer = Lexer::new(text, file, place.span, self.textbook);
         self.open.push(file);
-        let result = self.read(lines, file);
+        let result = self.read(lexer, file);
         self.open.pop();
         result
     }
@@ -155,37 +149,36 @@ impl Splicer<'_> {
             .help("begin the file with `.once`, or remove one `.include`")
     }
 
-    fn read(&mut self, lines: Vec<Vec<Token>>, file: usize) -> Result {
-        let mut branches: Vec<Branch> = Vec::new();
-        // The arguments of a macro may span lines, so lines are expanded together.
+    fn read(&mut self, mut lexer: Lexer, file: usize) -> Result {
+        let mut branches = Branches::default();
+        // The arguments of a macro may span lines and conditionals, so lines are expanded together.
         let mut pending = Vec::new();
-        for mut line in lines {
-            let active = branches.last().is_none_or(|branch| branch.active);
-            if line[0].is("#") && line.get(1).is_none_or(|it| it.kind != Kind::Sign) {
-                self.flush(&mut pending)?;
+        while let Some(mut line) = lexer.line(branches.is_live())? {
+            if text::is_directive(&line) {
                 if let [_, keyword, rest @ ..] = &line[..]
-                    && !self.branch(keyword, rest, &mut branches)?
-                    && active
+                    && !branches.follow(keyword, rest, &mut self.macros, &self.report.sources)?
+                    && branches.is_live()
                 {
+                    self.flush(&mut pending)?;
                     self.directive(keyword, rest, file)?;
                 }
-            } else if active {
-                if line[0].is(".") && line.get(1).is_some_and(|it| it.is("once") && !it.spaced) {
+            } else if branches.is_live() {
+                if line[0].is(".")
+                    && line.get(1).is_some_and(|word| word.is("once") && !word.spaced)
+                {
                     self.once.insert(file);
                     line.drain(..2);
                 }
                 let includes = line.iter().any(|token| token.is("include"));
-                let ends = includes && line.last().is_some_and(|it| it.kind == Kind::String);
+                let ends = includes && line.last().is_some_and(|last| last.kind == Kind::String);
                 pending.append(&mut line);
                 if ends {
                     self.flush(&mut pending)?;
                 }
             }
         }
-        match branches.pop() {
-            Some(open) => Err(Diagnostic::new(open.place, "this `#if` has no `#endif`")),
-            None => self.flush(&mut pending),
-        }
+        branches.finish()?;
+        self.flush(&mut pending)
     }
 
     fn flush(&mut self, pending: &mut Vec<Token>) -> Result {
@@ -198,35 +191,8 @@ impl Splicer<'_> {
             let error = Diagnostic::new(token.place, "this text is not UTF-8");
             return Err(error.help("save the file as UTF-8; only comments may hold other bytes"));
         }
-        self.copy(expanded);
+        self.copy(text::join_question_marks(expanded));
         Ok(())
-    }
-
-    /// Follows a conditional directive; false if `keyword` begins none.
-    fn branch(&mut self, keyword: &Token, rest: &[Token], open: &mut Vec<Branch>) -> Result<bool> {
-        let place = keyword.place;
-        let word = &*keyword.text;
-        if matches!(word, "if" | "ifdef" | "ifndef") {
-            let settled = open.last().is_some_and(|outer| !outer.active);
-            open.push(Branch { place, active: false, settled });
-        } else if !matches!(word, "elif" | "else" | "endif") {
-            return Ok(false);
-        }
-        let unopened = || Diagnostic::new(place, format!("this `#{word}` has no `#if`"));
-        let mut branch = open.pop().ok_or_else(unopened)?;
-        branch.active = match (word, rest) {
-            ("endif", _) => return Ok(true),
-            _ if branch.settled => false,
-            ("else", _) => true,
-            ("if" | "elif", _) => {
-                condition::holds(rest, place, &mut self.macros, &self.report.sources)?
-            }
-            (_, [name]) => self.macros.is_defined(&name.text) == (word == "ifdef"),
-            _ => return Err(Diagnostic::new(place, format!("`#{word}` takes one name"))),
-        };
-        branch.settled |= branch.active;
-        open.push(branch);
-        Ok(true)
     }
 
     fn directive(&mut self, keyword: &Token, rest: &[Token], file: usize) -> Result {
@@ -235,7 +201,7 @@ impl Splicer<'_> {
             ("define", [name, rest @ ..]) if name.kind == Kind::Word => {
                 self.macros.define(name, rest)?;
             }
-            ("undef", [name]) => self.macros.undefine(&name.text),
+            ("undef", [name, ..]) => self.macros.undefine(&name.text),
             ("include", [_, ..]) => {
                 let path = self.macros.expand(rest.to_vec(), &self.report.sources)?;
                 let path = spell(&path);

@@ -1,10 +1,11 @@
-//! `#define`, with the C preprocessor's rules for arguments, `#` and `##`.
+//! The macros that are defined, and their expansion by the C preprocessor's rules.
 
 use std::collections::HashMap;
 use std::rc::Rc;
 
 use proc_macro2::Span;
 
+use super::definition::{Call, Definition, quote};
 use super::{Kind, Token, text};
 use crate::diagnostic::{Diagnostic, Place, Sources, plural};
 use crate::program::WordSize;
@@ -13,21 +14,18 @@ use crate::syntax::DEEPEST;
 
 /// How many tokens all expansions together may handle.
 const MOST_TOKENS: usize = 1_000_000;
-const REST: &str = "__VA_ARGS__";
 
 /// The macros defined so far.
 #[derive(Default)]
 pub struct Macros {
-    defined: HashMap<Rc<str>, Rc<Macro>>,
+    defined: HashMap<Rc<str>, Rc<Definition>>,
     /// The macros being expanded, which are not expanded again inside themselves.
     active: Vec<Rc<str>>,
     depth: usize,
     spent: usize,
-}
-
-struct Macro {
-    parameters: Option<Vec<Rc<str>>>,
-    body: Vec<Token>,
+    in_condition: bool,
+    /// The next value of `__COUNTER__`.
+    counter: usize,
 }
 
 /// What is still to be scanned, last first.
@@ -45,7 +43,10 @@ impl Macros {
         for (name, value) in [("RAM_DOMAIN_SIZE", word as usize), ("__SOUFFLE__", 1)] {
             let place = Place::inline(Span::call_site());
             let body = vec![Token::new(Kind::Number, &value.to_string(), place)];
-            macros.defined.insert(name.into(), Rc::new(Macro { parameters: None, body }));
+            macros.defined.insert(
+                name.into(),
+                Rc::new(Definition { parameters: None, is_variadic: false, body }),
+            );
         }
         macros
     }
@@ -57,10 +58,7 @@ impl Macros {
             Diagnostic::new(place, format!("cannot define the macro `{text}`"))
                 .help("write `NAME` or `NAME=VALUE`")
         };
-        let tokens = |text| -> Result<Vec<Token>> {
-            let lines = text::lines(text, 0, *span, false).map_err(|_| malformed())?;
-            Ok(lines.into_iter().flatten().map(|token| Token { place, ..token }).collect())
-        };
+        let tokens = |text| text::fragment(text, place).map_err(|_| malformed());
         let (signature, value) = text.split_once('=').unwrap_or((text, "1"));
         match &tokens(signature)?[..] {
             [name, parameters @ ..]
@@ -74,31 +72,29 @@ impl Macros {
     }
 
     pub fn is_defined(&self, name: &str) -> bool {
-        self.defined.contains_key(name)
+        self.defined.contains_key(name) || matches!(name, "__COUNTER__" | "__LINE__" | "__FILE__")
     }
 
     pub fn undefine(&mut self, name: &str) {
         self.defined.remove(name);
     }
 
-    pub fn define(&mut self, name: &Token, mut body: &[Token]) -> Result<()> {
-        let mut parameters = None;
-        if body.first().is_some_and(|it| it.is("(") && !it.spaced) {
-            let unclosed = || Diagnostic::new(name.place, "these parameters have no closing `)`");
-            let end = body.iter().position(|it| it.is(")")).ok_or_else(unclosed)?;
-            let listed = body[1..end].split(|it| it.is(",")).filter(|_| end > 1);
-            let names = listed.map(|parameter| match parameter {
-                [word] if word.kind == Kind::Word => Ok(word.text.clone()),
-                dots if spell(dots) == "..." => Ok(REST.into()),
-                _ => Err(Diagnostic::new(name.place, "a macro's parameters are names")),
-            });
-            parameters = Some(names.collect::<Result<_>>()?);
-            body = &body[end + 1..];
-        }
-        let body = body.to_vec();
-        let definition = Rc::new(Macro { parameters, body });
-        self.defined.insert(name.text.clone(), definition);
+    /// Defines `name` by the tokens that follow it.
+    pub fn define(&mut self, name: &Token, tokens: &[Token]) -> Result<()> {
+        self.defined.insert(name.text.clone(), Rc::new(Definition::parse(name, tokens)?));
         Ok(())
+    }
+
+    /// Like [`expand`](Self::expand), where `defined` is an operator.
+    pub fn expand_condition(
+        &mut self,
+        tokens: Vec<Token>,
+        sources: &Sources,
+    ) -> Result<Vec<Token>> {
+        self.in_condition = true;
+        let expanded = self.expand(tokens, sources);
+        self.in_condition = false;
+        expanded
     }
 
     /// Replaces every use of a macro. A body's tokens take the place of the use, and an
@@ -114,21 +110,26 @@ impl Macros {
 
     fn scan(&mut self, tokens: Vec<Token>, sources: &Sources) -> Result<Vec<Token>> {
         let mut pending: Vec<_> = tokens.into_iter().rev().map(Pending::Token).collect();
-        let mut output = Vec::new();
-        while let Some(token) = self.next(&mut pending) {
-            let definition = self.defined.get(&token.text).cloned();
-            let Some(definition) = definition.filter(|it| {
-                !self.active.contains(&token.text) && (it.parameters.is_none() || is_call(&pending))
-            }) else {
-                output.push(predefined(token, sources));
+        // A macro hands the space before it on to what it expands to, or else to what follows.
+        let (mut output, mut spaced) = (Vec::new(), false);
+        while let Some(mut token) = self.next(&mut pending) {
+            token.spaced |= std::mem::take(&mut spaced);
+            if self.in_condition && token.is("defined") {
+                output.push(self.test_defined(token.place, &mut pending)?);
+                continue;
+            }
+            let definition = self.defined.get(&token.text).filter(|definition| {
+                !token.is_final && (definition.parameters.is_none() || is_call(&pending))
+            });
+            let Some(definition) = definition.cloned() else {
+                output.push(self.built_in(token, sources));
                 continue;
             };
-            let arguments = match &definition.parameters {
-                Some(parameters) => self.arguments(&token, parameters, &mut pending)?,
-                None => Vec::new(),
-            };
-            self.spend(1 + arguments.iter().map(Vec::len).sum::<usize>(), token.place)?;
-            let body = self.substitute(&definition, &arguments, &token, sources)?;
+            let mut body = self.replacement(&definition, &token, &mut pending, sources)?;
+            if let Some(first) = body.first_mut() {
+                first.spaced = false;
+            }
+            spaced = token.spaced;
             self.active.push(token.text);
             pending.push(Pending::EndOfMacro);
             pending.extend(body.into_iter().rev().map(Pending::Token));
@@ -149,7 +150,10 @@ impl Macros {
     fn next(&mut self, pending: &mut Vec<Pending>) -> Option<Token> {
         loop {
             match pending.pop()? {
-                Pending::Token(token) => return Some(token),
+                Pending::Token(mut token) => {
+                    token.is_final |= self.active.contains(&token.text);
+                    return Some(token);
+                }
                 Pending::EndOfMacro => drop(self.active.pop()),
             }
         }
@@ -158,16 +162,16 @@ impl Macros {
     fn arguments(
         &mut self,
         name: &Token,
-        parameters: &[Rc<str>],
+        expected: usize,
+        variadic: bool,
         pending: &mut Vec<Pending>,
     ) -> Result<Vec<Vec<Token>>> {
         let error = |what: &str| Diagnostic::new(name.place, format!("`{}` {what}", name.text));
-        let variadic = parameters.last().is_some_and(|last| &**last == REST);
         let (mut arguments, mut current, mut depth) = (Vec::new(), Vec::new(), 0);
         self.next(pending);
         loop {
             let token = (self.next(pending)).ok_or_else(|| error("has no closing `)`"))?;
-            let in_rest = variadic && arguments.len() + 1 == parameters.len();
+            let in_rest = variadic && arguments.len() + 1 == expected;
             match &*token.text {
                 ")" if depth == 0 => break,
                 "," if depth == 0 && !in_rest => {
@@ -180,109 +184,89 @@ impl Macros {
             }
             current.push(token);
         }
-        if !(parameters.is_empty() && current.is_empty()) {
+        if !(expected == 0 && current.is_empty()) {
             arguments.push(current);
         }
-        if variadic && arguments.len() + 1 == parameters.len() {
+        if variadic && arguments.len() + 1 == expected {
             arguments.push(Vec::new());
         }
-        if arguments.len() != parameters.len() {
-            let expected = plural(parameters.len(), "argument");
+        if arguments.len() != expected {
+            let expected = plural(expected, "argument");
             return Err(error(&format!("takes {expected}, not {}", arguments.len())));
         }
         Ok(arguments)
     }
 
-    fn substitute(
+    /// The body of a macro for the use that `name` begins.
+    fn replacement(
         &mut self,
-        definition: &Macro,
-        arguments: &[Vec<Token>],
+        definition: &Definition,
         name: &Token,
+        pending: &mut Vec<Pending>,
         sources: &Sources,
     ) -> Result<Vec<Token>> {
-        let place = name.place;
-        let argument = |token: &Token| {
-            let mut parameters = definition.parameters.iter().flatten();
-            (parameters.position(|it| *it == token.text)).map(|position| &arguments[position])
+        let arguments = match &definition.parameters {
+            Some(parameters) => {
+                self.arguments(name, parameters.len(), definition.is_variadic, pending)?
+            }
+            None => Vec::new(),
         };
-        let mut output: Vec<Token> = Vec::new();
-        let mut body = definition.body.iter().peekable();
-        // Whether `##` came last, and whether there was anything on its left.
-        let (mut pasting, mut has_left) = (false, false);
-        while let Some(token) = body.next() {
-            if token.is("##") {
-                pasting = true;
-                continue;
-            }
-            let quoted = body.next_if(|next| token.is("#") && argument(next).is_some());
-            let verbatim = pasting || body.peek().is_some_and(|next| next.is("##"));
-            let mut part = match (quoted.and_then(argument), argument(token)) {
-                (Some(tokens), _) => vec![quote(&spell(tokens), place)],
-                (None, Some(tokens)) if verbatim => tokens.clone(),
-                (None, Some(tokens)) => self.expand(tokens.clone(), sources)?,
-                (None, None) => vec![Token { place, ..token.clone() }],
+        let place = name.place;
+        self.spend(1 + arguments.iter().map(Vec::len).sum::<usize>(), place)?;
+        let mut cache = vec![None; arguments.len()];
+        let mut expanded = |position: usize| {
+            let tokens = match cache[position].take() {
+                Some(tokens) => tokens,
+                None => self.expand(arguments[position].clone(), sources)?,
             };
-            self.spend(part.iter().map(|it| it.text.len() / 8 + 1).sum(), place)?;
-            if let Some(first) = part.first_mut() {
-                first.spaced = if output.is_empty() { name.spaced } else { token.spaced };
-            }
-            let joins = pasting && has_left && !part.is_empty() && !token.is(REST);
-            has_left = !part.is_empty() || pasting && has_left;
-            if let Some(left) = output.pop_if(|_| joins) {
-                output.extend(paste(&left, &part.remove(0))?);
-            }
-            output.append(&mut part);
-            pasting = false;
+            self.spend(tokens.len(), place)?;
+            Ok(cache[position].insert(tokens).clone())
+        };
+        let body = definition.substitute(&mut Call {
+            place,
+            arguments: &arguments,
+            expanded: &mut expanded,
+        })?;
+        // A long token costs more, since `##` can double its length at each level.
+        self.spend(body.iter().map(|token| token.text.len() / 8 + 1).sum(), place)?;
+        Ok(body)
+    }
+
+    /// The 1 or 0 for the `defined` that was just read.
+    fn test_defined(&mut self, place: Place, pending: &mut Vec<Pending>) -> Result<Token> {
+        let mut name = self.next(pending);
+        if name.as_ref().is_some_and(|open| open.is("(")) {
+            name = self
+                .next(pending)
+                .filter(|_| self.next(pending).is_some_and(|close| close.is(")")));
         }
-        Ok(output)
+        let name = name.filter(|name| name.kind == Kind::Word);
+        let name = name.ok_or_else(|| Diagnostic::new(place, "`defined` takes one name"))?;
+        Ok(Token::new(Kind::Number, if self.is_defined(&name.text) { "1" } else { "0" }, place))
+    }
+
+    fn built_in(&mut self, token: Token, sources: &Sources) -> Token {
+        let number = |value: usize| Token::new(Kind::Number, &value.to_string(), token.place);
+        let value = match (&*token.text, token.place.site) {
+            ("__COUNTER__", _) => {
+                self.counter += 1;
+                number(self.counter - 1)
+            }
+            ("__LINE__", Some(site)) => number(site.line),
+            ("__FILE__", Some(site)) => {
+                let name = sources.files[site.file].name.file_name();
+                quote(&name.unwrap_or_default().to_string_lossy(), token.place)
+            }
+            _ => return token,
+        };
+        Token { spaced: token.spaced, ..value }
     }
 }
 
 fn is_call(pending: &[Pending]) -> bool {
-    let next = pending.iter().rev().find_map(|it| match it {
+    let next = pending.iter().rev().find_map(|item| match item {
         Pending::Token(token) => Some(token),
         Pending::EndOfMacro => None,
     });
     next.is_some_and(|token| token.is("("))
-}
-
-fn predefined(token: Token, sources: &Sources) -> Token {
-    let number = |value: usize| Token::new(Kind::Number, &value.to_string(), token.place);
-    match (&*token.text, token.place.site) {
-        ("__LINE__", Some(site)) => number(site.line),
-        ("__FILE__", Some(site)) => {
-            let name = sources.files[site.file].name.file_name();
-            quote(&name.unwrap_or_default().to_string_lossy(), token.place)
-        }
-        _ => token,
-    }
-}
-
-fn quote(text: &str, place: Place) -> Token {
-    let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
-    Token::new(Kind::String, &format!("\"{escaped}\""), place)
-}
-
-fn paste(left: &Token, right: &Token) -> Result<Vec<Token>> {
-    let (place, joined) = (left.place, format!("{}{}", left.text, right.text));
-    let invalid = |_| Diagnostic::new(place, format!("`##` makes `{joined}`, which is no token"));
-    let lines = text::lines(&joined, 0, place.span, false).map_err(invalid)?;
-    let mut tokens: Vec<_> = lines.into_iter().flatten().collect();
-    tokens.iter_mut().for_each(|token| token.place = place);
-    if let Some(first) = tokens.first_mut() {
-        first.spaced = left.spaced;
-    }
-    Ok(tokens)
-}
-
-/// The tokens as they were written, with single spaces.
-pub fn spell(tokens: &[Token]) -> String {
-    let mut text = String::new();
-    for token in tokens {
-        if token.spaced && !text.is_empty() {
-            text.push(' ');
-        }
-        text.push_str(&token.text);
-    }
-    text
 }

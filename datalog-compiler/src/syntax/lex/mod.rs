@@ -1,6 +1,8 @@
 //! Inline tokens and included files, as one flat list of tokens.
 
+mod branches;
 mod condition;
+mod definition;
 mod include;
 mod inline;
 mod load;
@@ -15,7 +17,6 @@ use super::rust_scope::RustScope;
 use crate::diagnostic::{Diagnostics, Place};
 use crate::settings::Settings;
 use crate::source::{Files, Source};
-pub use macros::spell;
 
 /// The operators of two characters. Any other sign is a token of its own.
 const PAIRS: [&str; 10] = [":-", "::", "<=", ">=", "!=", "==", "<:", "->", "?-", "##"];
@@ -29,6 +30,8 @@ pub struct Token {
     pub place: Place,
     /// Whether anything separates it from the token before.
     pub spaced: bool,
+    /// Whether it names a macro that was being expanded where it stood, and so never is.
+    is_final: bool,
     /// What rustc gave for an inline token; the whole group for an opening bracket.
     pub trees: Vec<TokenTree>,
     /// For an opening bracket, the position of the one that closes it.
@@ -50,7 +53,15 @@ pub enum Kind {
 
 impl Token {
     fn new(kind: Kind, text: &str, place: Place) -> Self {
-        Self { kind, text: text.into(), place, spaced: true, trees: Vec::new(), partner: None }
+        Self {
+            kind,
+            text: text.into(),
+            place,
+            spaced: true,
+            is_final: false,
+            trees: Vec::new(),
+            partner: None,
+        }
     }
 
     pub fn is(&self, text: &str) -> bool {
@@ -88,4 +99,16 @@ pub fn tokens(
         }
     }
     (tokens, rust_scope)
+}
+
+/// The tokens as they were written, with single spaces.
+pub fn spell(tokens: &[Token]) -> String {
+    let mut text = String::new();
+    for token in tokens {
+        if token.spaced && !text.is_empty() {
+            text.push(' ');
+        }
+        text.push_str(&token.text);
+    }
+    text
 }

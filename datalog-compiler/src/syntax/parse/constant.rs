@@ -2,7 +2,7 @@
 
 use super::{Parser, Result};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Constant, Type};
+use crate::program::{Constant, Operator, Type};
 use crate::syntax::ast::{Term, TermKind};
 use crate::syntax::lex::Kind;
 
@@ -17,7 +17,13 @@ impl Parser<'_> {
         }
         let invalid = || Diagnostic::new(place, format!("`{text}` is not a valid number"));
         let (value, ty) = number(&text.replace('_', "")).ok_or_else(invalid)?;
-        Ok(Term::new(TermKind::Constant(value, ty), Vec::new(), place))
+        // Only once its type is known can `-0` be told from `0`.
+        let is_negated = sign == "-" && value == Constant::Integer(0);
+        let term = Term::new(TermKind::Constant(value, ty), Vec::new(), place);
+        Ok(match is_negated {
+            true => Term::new(TermKind::Apply(Operator::Negate, "-"), vec![term], place),
+            false => term,
+        })
     }
 
     pub(super) fn character(&mut self) -> Result<Term> {

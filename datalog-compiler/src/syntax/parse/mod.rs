@@ -118,11 +118,7 @@ impl<'a> Parser<'a> {
             let parts = self.tokens[start..end].iter().map(|token| &*token.text);
             name.text = parts.collect::<String>().into();
             self.position = end;
-            if let (Some(site), Some(last)) = (&mut name.place.site, self.token(end - 1).place.site)
-                && (site.file, site.line) == (last.file, last.line)
-            {
-                site.end = site.end.max(last.end);
-            }
+            name.place.extend_to(self.token(end - 1).place);
         }
         Ok(name)
     }

@@ -55,6 +55,7 @@ impl Parser<'_> {
             retracts: false,
             is_fact: body.is_empty(),
             split: false,
+            has_inlined: false,
             body,
             given: 0,
             plans: Vec::new(),

@@ -1,7 +1,5 @@
 //! The Rust inside a program: types, paths, blocks and patterns.
 
-use std::rc::Rc;
-
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, Parser as _};
@@ -12,6 +10,7 @@ use crate::diagnostic::{Diagnostic, Place};
 use crate::syntax::DEEPEST;
 use crate::syntax::ast::{Code, Literal, Name, Term, TermKind, TypeName};
 use crate::syntax::lex::{Kind, Token, spell};
+use crate::syntax::methods::tidy;
 
 /// `syn` recurses on a type or a pattern, perhaps once for each token.
 const LONGEST: usize = DEEPEST;
@@ -99,8 +98,7 @@ impl Parser<'_> {
         if self.position == start {
             return Err(self.expected("a type"));
         }
-        let (ty, tokens) = self.parsed(start, "type", syn::Type::parse)?;
-        Ok(TypeName::Rust(Rc::new(ty), Name::new(tidy(&tokens), place)))
+        Ok(TypeName::rust(self.parsed(start, "type", syn::Type::parse)?.0, place))
     }
 
     /// Whether the current token is a `macro_rules!` fragment that holds a path.
@@ -211,12 +209,6 @@ fn code(tokens: TokenStream, identifiers: Vec<Ident>, place: Place) -> Code {
         }
     }
     Code { tokens, names, has_binders: false }
-}
-
-/// A type or a path as people write it.
-fn tidy(tokens: &TokenStream) -> String {
-    let spaced = [" ::", ":: ", " <", "< ", " >", " ,", " ;", "& "];
-    (spaced.iter()).fold(tokens.to_string(), |text, it| text.replace(it, it.trim()))
 }
 
 fn respan(tokens: TokenStream, span: Span) -> TokenStream {
