@@ -9,7 +9,7 @@ use datalog_compiler::{Checked, Disk, Message, Settings, Severity, Source};
 use quote::ToTokens;
 
 /// The code of a message about Rust in a program.
-pub const NEEDS_RUST: &str = "needs_rust";
+const NEEDS_RUST: &str = "needs_rust";
 
 /// A program that has been checked.
 pub struct Loaded {
@@ -22,7 +22,7 @@ pub struct Loaded {
 /// Checks a program that is to be interpreted, so that Rust in it is an error.
 pub fn load(sources: &[Source], settings: &Settings) -> Loaded {
     let checked = datalog_compiler::check(sources, settings, &Disk);
-    let (rust, _) = rust_in(&checked);
+    let rust = rust_in(&checked, Severity::Error);
     match rust.is_empty() {
         true => Loaded { messages: checked.messages(), program: checked.into_program() },
         false => Loaded { messages: rust, program: None },
@@ -30,21 +30,21 @@ pub fn load(sources: &[Source], settings: &Settings) -> Loaded {
 }
 
 /// The errors and warnings of a program that may be meant for the macro, so that Rust in it is only
-/// a warning. But where undeclared type names are all its Rust, they are more likely mistakes.
+/// a warning.
 pub fn check(sources: &[Source], settings: &Settings) -> Vec<Message> {
     let checked = datalog_compiler::check(sources, settings, &Disk);
-    let (mut rust, has_only_names) = rust_in(&checked);
-    if !has_only_names {
-        rust.iter_mut().for_each(|message| message.severity = Severity::Warning);
-    }
-    rust.extend(checked.messages());
-    rust
+    [rust_in(&checked, Severity::Warning), checked.messages()].concat()
 }
 
-/// An error for the first use of each Rust type, function and piece of code; and whether they are
-/// all about types that are plain names.
-fn rust_in(checked: &Checked) -> (Vec<Message>, bool) {
-    let Some(program) = checked.program() else { return (Vec::new(), true) };
+/// Whether an error is about Rust, or about a type name that could be Rust's in a crate.
+pub fn may_need_rust(error: &Message) -> bool {
+    error.code == NEEDS_RUST
+        || error.help.as_ref().is_some_and(|help| help.contains("name a Rust type"))
+}
+
+/// A message for the first use of each Rust type, function and piece of code.
+fn rust_in(checked: &Checked, severity: Severity) -> Vec<Message> {
+    let Some(program) = checked.program() else { return Vec::new() };
     let mut uses: Vec<(Need, Option<&Origin>)> = Vec::new();
     for relation in &program.relations {
         uses.extend(needs_of_relation(relation).map(|need| (need, Some(&relation.origin))));
@@ -58,16 +58,14 @@ fn rust_in(checked: &Checked) -> (Vec<Message>, bool) {
     let mut reported = BTreeSet::new();
     uses.retain(|(need, _)| reported.insert(need.describe(program)));
     let message = |(need, origin): (Need, Option<&Origin>)| Message {
-        severity: Severity::Error,
+        severity,
         code: NEEDS_RUST,
         message: need.describe(program),
-        help: matches!(need, Need::Type(_))
-            .then(|| "if it is no Rust type, declare it with `.type`".to_owned()),
+        help: None,
         location: origin.and_then(|origin| checked.location(origin)),
         note: None,
     };
-    let has_only_names = uses.iter().all(|(need, _)| need.is_plain_name(program));
-    (uses.into_iter().map(message).collect(), has_only_names)
+    uses.into_iter().map(message).collect()
 }
 
 /// Something that takes rustc.
@@ -81,17 +79,11 @@ enum Need {
 }
 
 impl Need {
-    fn is_plain_name(&self, program: &Program) -> bool {
-        let Self::Type(position) = self else { return false };
-        let name = compact(&program.rust_types[*position]);
-        name != "String" && name.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
-    }
-
     fn describe(&self, program: &Program) -> String {
         match self {
             Self::Type(position) => {
                 let name = compact(&program.rust_types[*position]);
-                format!("the type `{name}` is neither built in nor declared, so it needs Rust")
+                format!("the type `{name}` needs Rust")
             }
             Self::Function(path) => format!("`@{path}` needs a Rust function"),
             Self::Code(code) => format!("`{code}` is Rust code"),

@@ -10,7 +10,7 @@ use datalog_runtime::private::Batch;
 use super::{check, souffle};
 use crate::arguments::{self, ProgramArguments};
 use crate::interpret::Interpreter;
-use crate::load::{NEEDS_RUST, load};
+use crate::load::{load, may_need_rust};
 use crate::report;
 
 pub fn command() -> Command {
@@ -41,7 +41,7 @@ fn interpreter(arguments: &ProgramArguments) -> Option<Interpreter> {
     let mut loaded = load(&arguments.sources(), &arguments.settings);
     arguments.silence(&mut loaded.messages);
     report::print(&loaded.messages);
-    if loaded.messages.iter().any(|message| message.code == NEEDS_RUST) {
+    if loaded.messages.iter().any(may_need_rust) {
         report::headline(Level::HELP, "the command runs no Rust, but this crate does");
         report::say(&report::crate_template(&arguments.files, &arguments.settings));
     }

@@ -8,11 +8,14 @@ use super::machine::{Bindings, Register};
 /// A value, unless computing it failed.
 pub type Checked<T> = Result<T, Fault>;
 
+/// Computes a value from the bindings.
+pub type Computation<T> = Box<dyn Fn(&Bindings) -> Checked<T> + Send + Sync>;
+
 /// A term of type `T`. The leaves are no closures, which saves a call for each.
 pub enum Expression<T> {
     Variable(Register),
     Constant(T),
-    Computed(Box<dyn Fn(&Bindings) -> Checked<T> + Send + Sync>),
+    Computed(Computation<T>),
 }
 
 impl<T: Scalar> Expression<T> {

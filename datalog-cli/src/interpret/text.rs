@@ -8,7 +8,7 @@ use datalog_runtime::private::float_text;
 use smallvec::SmallVec;
 
 use super::codecs::{for_integer, for_number};
-use super::expression::{Checked, Expression};
+use super::expression::{Checked, Computation, Expression};
 use super::machine::{Bindings, Register};
 use super::term::{Operators, Terms};
 
@@ -22,7 +22,7 @@ pub enum Text {
     /// The text, the start and the length.
     Substring(Box<Text>, Expression<i32>, Expression<i32>),
     Concatenation(Vec<Text>),
-    Computed(Box<dyn Fn(&Bindings) -> Checked<String> + Send + Sync>),
+    Computed(Computation<String>),
 }
 
 impl Text {

@@ -37,18 +37,18 @@ fn skip_blanks(mut text: &str) -> &str {
     loop {
         text = text.trim_start();
         match comment_length(text, true) {
-            Some(length) if length <= text.len() => text = &text[length..],
+            Some(Some(length)) => text = &text[length..],
             _ => return text,
         }
     }
 }
 
-/// The length of the comment at the start of `text`; more than there is if it is not closed.
-fn comment_length(text: &str, allows_percent: bool) -> Option<usize> {
+/// The length of the comment at the start of `text`, if there is one: itself `None` while it is open.
+fn comment_length(text: &str, allows_percent: bool) -> Option<Option<usize>> {
     if let Some(inside) = text.strip_prefix("/*") {
-        Some(inside.find("*/").map_or(usize::MAX, |end| end + "/**/".len()))
+        Some(inside.find("*/").map(|end| end + "/**/".len()))
     } else if text.starts_with("//") || allows_percent && text.starts_with('%') {
-        Some(text.find('\n').unwrap_or(text.len()))
+        Some(text.find('\n'))
     } else {
         None
     }
@@ -76,7 +76,7 @@ fn end_of_statement(text: &str) -> Option<usize> {
     let (mut at, mut depth, mut last, mut is_broken) = (0, 0, ' ', false);
     while let Some(character) = text[at..].chars().next() {
         if let Some(length) = comment_length(&text[at..], last == ',') {
-            at = at.checked_add(length)?;
+            at += length?;
             continue;
         }
         let quotation = quotation_length(&text[at..]);
