@@ -57,6 +57,9 @@ pub mod inspect {
     };
 }
 
+#[cfg(feature = "dataflow")]
+#[doc(hidden)]
+pub use datalog_dataflow as __dataflow;
 #[doc(hidden)]
 pub use datalog_runtime::private as __private;
 

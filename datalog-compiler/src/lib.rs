@@ -18,6 +18,8 @@ extern crate proc_macro;
 mod check;
 mod checked;
 mod classes;
+#[cfg(feature = "dataflow")]
+mod dataflow;
 mod diagnostic;
 #[allow(missing_docs, reason = "internal, and most fields say what they are")]
 pub mod emit;
@@ -43,7 +45,7 @@ pub use classes::listing_rule;
 use diagnostic::{Diagnostics, ErrorKind};
 pub use diagnostic::{Location, Message, Severity};
 use plan::Plan;
-use program::Program;
+use program::{Engine, Program};
 pub use settings::{Define, Settings};
 pub use source::{Disk, Files, Source};
 
@@ -76,7 +78,11 @@ pub fn plan(program: Program) -> Plan {
 /// The whole macro: from a struct and its rules to the Rust that evaluates them.
 pub fn expand(input: TokenStream) -> TokenStream {
     let (program, mut tokens) = check_macro_input(input);
-    tokens.extend(program.map(|program| emit::emit(&plan(program))));
+    tokens.extend(program.map(|program| match program.header.engine {
+        Engine::Native => emit::emit(&plan(program)),
+        #[cfg(feature = "dataflow")]
+        Engine::Dataflow => dataflow::expand(program),
+    }));
     tokens
 }
 

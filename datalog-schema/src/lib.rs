@@ -8,6 +8,8 @@
 
 #[macro_use]
 mod encoding;
+#[cfg(feature = "dataflow")]
+pub mod dataflow;
 mod description;
 mod schema;
 

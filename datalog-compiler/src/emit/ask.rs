@@ -20,8 +20,8 @@ use crate::plan::Plan;
 use crate::program::{Column, Query, Type};
 use crate::rewrite::Field;
 
-/// The methods, and the implementation of `Inspect`.
-pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
+/// The methods, and the implementation of `Inspect`. Another engine's `plans` are shown for ours.
+pub fn implementations(plan: &Plan, types: &Types, plans: Option<String>) -> TokenStream {
     let header = &plan.program.header;
     let (name, (parameters, arguments, clause)) = (&header.name, header.generics.split_for_impl());
     let queries = plan.program.queries.iter().enumerate();
@@ -33,7 +33,9 @@ pub fn implementations(plan: &Plan, types: &Types) -> TokenStream {
     });
     let bindable = bindable(&bound.chain([format_ident!("row")]).collect::<BTreeSet<_>>());
     let readers = types.slots().iter().map(|&ty| reader(types, ty));
-    let description = datalog_schema::encode(&description(plan, types));
+    let mut description = description(plan, types);
+    description.views.last_mut().into_iter().zip(plans).for_each(|(view, plans)| *view = plans);
+    let description = datalog_schema::encode(&description);
     quote! {
         static __DESCRIPTION: __rt::Embedded<__rt::Description> = __rt::Embedded::new(#description);
 

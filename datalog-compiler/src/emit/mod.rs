@@ -27,16 +27,37 @@ pub use description::description;
 use functions::Functions;
 pub use schema::{Callees, schema};
 pub use types::Types;
+#[cfg(feature = "dataflow")]
+pub(crate) use {term::Terms, term::local, types::is_inline};
 
 /// The expansion of a planned program.
 pub fn emit(plan: &Plan) -> TokenStream {
-    let (header, types) = (&plan.program.header, Types::new(&plan.program));
-    let mut functions = Functions::new(plan, &types);
-    let schema = datalog_schema::encode(&schema(plan, &types, &mut functions));
-    let declaration = structure::declaration(plan, &types);
-    let implementations = structure::implementations(plan, &types, &functions);
-    let files = io::files(plan, &types, &quote!(self.__datalog.codecs));
-    let questions = ask::implementations(plan, &types);
+    emit_around(plan, &Types::new(&plan.program), None)
+}
+
+/// What makes a struct leave its runs to another engine.
+pub(crate) struct Delegation {
+    /// An expression of `__codecs` that makes the runtime's `Delegate`.
+    pub(crate) delegate: TokenStream,
+    /// The associated functions that it names.
+    pub(crate) definitions: TokenStream,
+    /// Its plans, as text.
+    pub(crate) plans: String,
+}
+
+/// Like [`emit`], where `types` may know of more rules than the plan has, which the delegate runs.
+pub(crate) fn emit_around(
+    plan: &Plan,
+    types: &Types,
+    delegation: Option<Delegation>,
+) -> TokenStream {
+    let header = &plan.program.header;
+    let mut functions = Functions::new(plan, types);
+    let schema = datalog_schema::encode(&schema(plan, types, &mut functions));
+    let declaration = structure::declaration(plan, types);
+    let implementations = structure::implementations(plan, types, &functions, delegation.as_ref());
+    let files = io::files(plan, types, &quote!(self.__datalog.codecs));
+    let questions = ask::implementations(plan, types, delegation.map(|other| other.plans));
     let facade = &header.facade;
     quote! {
         #declaration

@@ -3,6 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
+use super::Delegation;
 use super::functions::Functions;
 use super::hygiene::bindable;
 use super::types::Types;
@@ -36,7 +37,12 @@ pub fn declaration(plan: &Plan, types: &Types) -> TokenStream {
 }
 
 /// `Default`, `run` and the engine's view of the struct.
-pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> TokenStream {
+pub fn implementations(
+    plan: &Plan,
+    types: &Types,
+    functions: &Functions,
+    delegation: Option<&Delegation>,
+) -> TokenStream {
     let header = &plan.program.header;
     let (name, facade) = (&header.name, &header.facade);
     let (parameters, arguments, clause) = header.generics.split_for_impl();
@@ -53,6 +59,8 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
     let (new_codecs, definitions, code) =
         (types.new_codecs(), functions.definitions(), functions.code());
     let bindable = bindable([&format_ident!("options")]);
+    let delegating = delegation.map(|Delegation { delegate, .. }| quote!(.delegating(#delegate)));
+    let delegated = delegation.map(|other| &other.definitions);
     let outcome = quote!(::core::result::Result<#facade::Report, #facade::Error>);
     quote! {
         #[automatically_derived]
@@ -61,7 +69,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
                 let __codecs = #new_codecs;
                 Self {
                     #(#empty,)*
-                    __datalog: __rt::State { engine: __rt::Engine::new(__SCHEMA.get()), codecs: __codecs },
+                    __datalog: __rt::State { engine: __rt::Engine::new(__SCHEMA.get()) #delegating, codecs: __codecs },
                 }
             }
         }
@@ -90,6 +98,7 @@ pub fn implementations(plan: &Plan, types: &Types, functions: &Functions) -> Tok
 
         impl #parameters #name #arguments #clause {
             #definitions
+            #delegated
         }
 
         #[automatically_derived]

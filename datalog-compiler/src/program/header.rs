@@ -17,6 +17,7 @@ pub struct Header {
     pub naive: bool,
     pub demand: Demand,
     pub word: WordSize,
+    pub engine: Engine,
 }
 
 /// `struct Program;`
@@ -32,6 +33,7 @@ impl Default for Header {
             naive: false,
             demand: Demand::default(),
             word: WordSize::default(),
+            engine: Engine::default(),
         }
     }
 }
@@ -42,6 +44,15 @@ pub enum WordSize {
     #[default]
     Bits32 = 32,
     Bits64 = 64,
+}
+
+/// What evaluates the rules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Engine {
+    #[default]
+    Native,
+    #[cfg(feature = "dataflow")]
+    Dataflow,
 }
 
 /// How queries are answered.

@@ -8,10 +8,11 @@ use syn::{Attribute, Token};
 
 use super::from_syn;
 use crate::diagnostic::{Diagnostics, nearest};
-use crate::program::{Demand, Header};
+use crate::program::{Demand, Engine, Header};
 use crate::settings::{Define, Settings};
 
-const OPTIONS: [&str; 7] = ["explain", "naive", "demand", "textbook", "define", "include", "crate"];
+const OPTIONS: [&str; 8] =
+    ["explain", "naive", "demand", "textbook", "define", "include", "engine", "crate"];
 
 /// Splits the input into the struct and the rest.
 pub fn header(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, TokenStream)> {
@@ -79,6 +80,22 @@ impl Settings {
                 self.header.facade = match value.parse::<Option<syn::LitStr>>()? {
                     Some(quoted) => quoted.parse_with(syn::Path::parse_mod_style)?,
                     None => value.call(syn::Path::parse_mod_style)?,
+                };
+            }
+            "engine" => {
+                let value: syn::LitStr = option.value()?.parse()?;
+                let refuse = |why| Err(syn::Error::new(value.span(), why));
+                self.header.engine = match value.value().as_str() {
+                    "native" => Engine::Native,
+                    #[cfg(feature = "dataflow")]
+                    "dataflow" => Engine::Dataflow,
+                    #[cfg(not(feature = "dataflow"))]
+                    "dataflow" => {
+                        return refuse(
+                            "this engine needs the Cargo feature `dataflow` of `datalog-rules`",
+                        );
+                    }
+                    _ => return refuse(r#"`engine` is "native" or "dataflow""#),
                 };
             }
             "demand" => {

@@ -181,6 +181,24 @@ impl<T> Codec<T> {
         self.dictionary().get(word)
     }
 
+    /// The least word that comes from a dictionary. Not for records.
+    pub fn first_numbered(&self) -> u32 {
+        match &self.scheme {
+            Scheme::Numbered(numbered) => numbered.first,
+            _ => u32::MAX,
+        }
+    }
+
+    /// The hash of the value of such a word, which is the same in every process.
+    pub fn hash_of_numbered(&self, word: u32) -> u64 {
+        match &self.scheme {
+            Scheme::Numbered(numbered) => {
+                (numbered.hash)(numbered.dictionary.get(word - numbered.first))
+            }
+            _ => word.into(),
+        }
+    }
+
     fn dictionary(&self) -> &Dictionary<T> {
         match &self.scheme {
             Scheme::Numbered(numbered) => &numbered.dictionary,

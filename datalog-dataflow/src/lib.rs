@@ -1,0 +1,28 @@
+//! The engine behind `#[datalog(engine = "dataflow")]`. Depend on `datalog-rules`, with its feature
+//! `dataflow`, instead of this crate.
+//!
+//! The compiler hands over a [`Graph`] of operators, which is data, and a few generated functions for
+//! terms and Rust code. From the bottom up:
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `rows` | Sorting, merging, searching and reshaping rows of any width. |
+//! | `code`, `watch` | Calling the generated functions, and stopping a run. |
+//! | `operators` | The graph as a Differential dataflow. |
+//! | `workers` | The threads that hold the dataflow from run to run. |
+//! | `fields` | Moving changes between the struct's relations and the workers. |
+//! | `cluster` | One run across several processes. |
+//! | `engine` | What the struct calls. |
+
+mod cluster;
+mod code;
+mod engine;
+mod fields;
+mod operators;
+mod rows;
+mod watch;
+mod workers;
+
+pub use code::{Compiled, Probe, Results, Unspelt, Values};
+pub use datalog_schema::dataflow::Graph;
+pub use engine::engine;

@@ -1,0 +1,6 @@
+//! Jobs of real processes, which talk over loopback.
+
+mod failures;
+mod job;
+mod results;
+mod tour;

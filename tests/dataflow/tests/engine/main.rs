@@ -1,0 +1,5 @@
+//! The dataflow engine within one process.
+
+mod failures;
+mod language;
+mod updates;
