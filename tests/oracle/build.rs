@@ -10,6 +10,8 @@ mod program;
 
 use program::{FORMS, Program, Type, generate};
 
+/// Some programs with short rules, and some wide ones.
+const DEFAULT_SEEDS: &str = "0..100,200..300";
 /// The programs go into this many test binaries, which rustc can then compile side by side.
 const HALVES: [&str; 2] = ["even", "odd"];
 
@@ -17,12 +19,13 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-env-changed=ORACLE_SEEDS");
     println!("cargo::rerun-if-env-changed=ORACLE_FORMS");
     let folder = PathBuf::from(env::var_os("OUT_DIR").expect("Cargo sets it"));
-    let seeds = env::var("ORACLE_SEEDS").map_or(Some(0..200), |text| range(&text));
-    let seeds = seeds.expect("ORACLE_SEEDS is a range such as 200..400");
+    let seeds = env::var("ORACLE_SEEDS").unwrap_or(DEFAULT_SEEDS.into());
+    let seeds: Option<Vec<_>> = seeds.split(',').map(range).collect();
+    let seeds = seeds.expect("ORACLE_SEEDS is a list of ranges, such as 0..8,200..208");
     let mut arms = String::new();
     for (parity, half) in (0..).zip(HALVES) {
         let path = folder.join(format!("{half}.rs"));
-        let modules = seeds.clone().filter(|seed| seed % 2 == parity).map(module);
+        let modules = seeds.iter().cloned().flatten().filter(|seed| seed % 2 == parity).map(module);
         fs::write(&path, modules.collect::<String>())?;
         arms += &format!("({half}) => {{ include!({path:?}); }};");
     }
@@ -52,12 +55,15 @@ fn module(seed: u64) -> String {
                 form.text(seed)
             );
             items += &format!("subject!({name}, {});\n", interface(&program, form.explains()));
-            entries += &format!("({index}, || Box::new({name}::default())),");
+            entries += &format!(
+                "oracle::Entry {{ form: {index}, new: || Box::new({name}::default()), \
+                 main: engine::main::<{name}> }},"
+            );
         }
     }
     format!(
         "mod seed_{seed} {{\nuse super::*;\n{items}\
-         #[test] fn agrees() {{ oracle::check({seed}, &[{entries}]); }}\n}}\n"
+         #[test] fn agrees() {{ oracle::check({seed}, &[{entries}], &random::interpret); }}\n}}\n"
     )
 }
 

@@ -23,8 +23,8 @@ pub fn serve(seed: u64, entries: &[Entry]) -> bool {
     let Ok(wanted) = env::var(VARIABLE) else {
         return false;
     };
-    for (_, new) in entries.iter().filter(|it| name(seed, it.0) == wanted) {
-        assert_eq!(new().main(), ExitCode::SUCCESS);
+    for entry in entries.iter().filter(|entry| name(seed, entry.form) == wanted) {
+        assert_eq!((entry.main)(), ExitCode::SUCCESS);
     }
     true
 }
@@ -56,18 +56,13 @@ fn run(program: &Program, name: &str, step: &Step) -> Result<(), Box<dyn Error>>
 }
 
 fn line(columns: &[Type], row: &[Value]) -> String {
-    let cell = |(ty, &value): (&Type, &Value)| match ty {
-        Type::Symbol => symbol(value),
-        Type::Float => (value as f32 / 4.0).to_string(),
-        _ => value.to_string(),
-    };
-    let cells: Vec<_> = columns.iter().zip(row).map(cell).collect();
+    let cells: Vec<_> = columns.iter().zip(row).map(|(ty, &value)| ty.text(value)).collect();
     cells.join("\t") + "\n"
 }
 
 fn row(columns: &[Type], line: &str) -> Option<Row> {
     let value = |(ty, cell): (&Type, &str)| match ty {
-        Type::Float => Some((cell.parse::<f32>().ok()? * 4.0) as Value),
+        Type::Float | Type::F64 => Some((cell.parse::<f32>().ok()? * 4.0) as Value),
         _ => cell.parse().ok(),
     };
     columns.iter().zip(line.split('\t')).map(value).collect()

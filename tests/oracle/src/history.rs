@@ -21,6 +21,14 @@ pub enum Edit {
     Clear(RelationId),
 }
 
+impl Edit {
+    /// The relation that it changes.
+    pub fn relation(&self) -> RelationId {
+        let (Self::Insert(id, _) | Self::Remove(id, _) | Self::Clear(id)) = self;
+        *id
+    }
+}
+
 impl fmt::Display for Edit {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
@@ -32,10 +40,13 @@ impl fmt::Display for Edit {
 }
 
 /// Some edits, and the state after them and a run.
+#[derive(Clone)]
 pub struct Step {
     pub edits: Vec<Edit>,
     pub inputs: Database,
     pub model: Database,
+    /// How many steps the reference may take for it.
+    pub budget: u64,
 }
 
 /// A first step that fills the inputs, and further ones that edit them.
@@ -99,7 +110,8 @@ fn edit(program: &Program, shape: &Shape, last: &Step, kind: u8, rng: &mut Rng) 
     }
 }
 
-fn step(
+/// The state after these edits.
+pub fn step(
     program: &Program,
     before: &Database,
     edits: Vec<Edit>,
@@ -114,5 +126,5 @@ fn step(
         }
     }
     let model = evaluate(program, &inputs, budget)?;
-    Ok(Step { edits, inputs, model })
+    Ok(Step { edits, inputs, model, budget })
 }

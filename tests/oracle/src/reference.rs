@@ -4,6 +4,7 @@
 use std::cell::Cell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use crate::policy::keep;
 use crate::program::*;
 use crate::table::Table;
 
@@ -16,10 +17,28 @@ pub type Binding = Vec<Option<Value>>;
 #[derive(Debug, PartialEq, Eq)]
 pub struct TooMuchWork;
 
-/// What the program means on these inputs.
+/// What the program means on these inputs, if no `choice-domain` drops any row.
 pub fn evaluate(program: &Program, inputs: &Database, steps: u64) -> Result<Database, TooMuchWork> {
+    evaluate_choosing(program, inputs, None, steps)
+}
+
+/// The same, where a relation with a `choice-domain` takes only the rows that are `chosen`.
+pub fn evaluate_choosing(
+    program: &Program,
+    inputs: &Database,
+    chosen: Option<&Database>,
+    steps: u64,
+) -> Result<Database, TooMuchWork> {
     let steps = &Cell::new(steps);
-    let table = |id: usize, rows| keep(program.relations[id].policy, rows, steps).map(Table::new);
+    let table = |id: usize, mut rows: BTreeSet<Row>| {
+        let policy = program.relations[id].policy;
+        if let (Policy::Choice(_), Some(chosen)) = (policy, chosen) {
+            rows.retain(|row| chosen[id].contains(row));
+        }
+        // A subsumptive rule is a join of each group with itself, and must fit the budget like any.
+        let (rows, pairs) = keep(policy, rows);
+        spend(steps, pairs).map(|()| Table::new(rows))
+    };
     let tables = (0..inputs.len()).map(|id| table(id, inputs[id].clone()));
     let mut tables = tables.collect::<Result<Vec<_>, _>>()?;
     for stratum in &program.strata {
@@ -47,36 +66,6 @@ pub fn evaluate(program: &Program, inputs: &Database, steps: u64) -> Result<Data
 fn spend(steps: &Cell<u64>, count: usize) -> Result<(), TooMuchWork> {
     steps.set(steps.get().checked_sub(count as u64).ok_or(TooMuchWork)?);
     Ok(())
-}
-
-/// Keeps one row for each key, if the policy has a merged column.
-fn keep(
-    policy: Policy,
-    rows: BTreeSet<Row>,
-    steps: &Cell<u64>,
-) -> Result<BTreeSet<Row>, TooMuchWork> {
-    let Some(column) = policy.merged_column() else {
-        return Ok(rows);
-    };
-    let mut groups = BTreeMap::<Row, Vec<Value>>::new();
-    for mut key in rows {
-        let value = key.remove(column);
-        groups.entry(key).or_default().push(value);
-    }
-    if let Policy::Subsume(..) = policy {
-        // A subsumptive rule is a join of each group with itself, and must fit the budget like any.
-        spend(steps, groups.values().map(|it| it.len().pow(2)).sum())?;
-    }
-    let kept_row = |(mut key, values): (Row, Vec<Value>)| {
-        let values = values.into_iter();
-        let kept = match policy {
-            Policy::Merge(_, extreme) | Policy::Subsume(_, extreme) => best(extreme, values),
-            _ => values.reduce(|left, right| left | right),
-        };
-        key.insert(column, kept?);
-        Some(key)
-    };
-    Ok(groups.into_iter().filter_map(kept_row).collect())
 }
 
 /// Finds the bindings under which a body holds.
@@ -147,7 +136,11 @@ impl<'a> Solver<'a> {
             Literal::If(left, comparison, right) => {
                 only_if(compare(get(left), *comparison, get(right)))
             }
-            Literal::Equate(variable, term) => Vec::from_iter(set(variable, value(term, &binding))),
+            Literal::Equate(variable, term) => Vec::from_iter(match binding[*variable] {
+                Some(known) => unify_term(binding.clone(), term, known),
+                None => set(variable, value(term, &binding)),
+            }),
+            Literal::InOrder(literals) => self.solutions(literals, &binding)?,
             Literal::For(variable, sources) => {
                 sources.iter().filter_map(|it| set(variable, get(it))).collect()
             }
@@ -173,7 +166,7 @@ impl<'a> Solver<'a> {
 
 fn pattern(arguments: &[Term], binding: &Binding) -> Vec<Option<Value>> {
     let given = |argument: &Term| match argument {
-        Term::Wildcard => None,
+        Term::Wildcard | Term::Record(..) => None,
         Term::Variable(variable) => binding[*variable],
         _ => Some(value(argument, binding)),
     };
@@ -182,20 +175,30 @@ fn pattern(arguments: &[Term], binding: &Binding) -> Vec<Option<Value>> {
 
 /// Whether a row matches an atom whose variables are all bound.
 fn exists(tables: &[Table], Atom(relation, arguments): &Atom, binding: &Binding) -> bool {
-    !tables[*relation].matching(&pattern(arguments, binding)).is_empty()
+    let rows = tables[*relation].matching(&pattern(arguments, binding));
+    rows.iter().any(|row| unify_all(binding.clone(), arguments, row).is_some())
 }
 
 /// One binding for each row that matches, even if two rows differ only under a wildcard.
 fn matches(tables: &[Table], Atom(relation, arguments): &Atom, binding: &Binding) -> Vec<Binding> {
-    let bind_row = |row: &Row| {
-        let mut pairs = arguments.iter().zip(row);
-        pairs.try_fold(binding.clone(), |binding, (argument, &value)| match argument {
-            Term::Variable(variable) => unify(binding, *variable, value),
-            _ => Some(binding),
-        })
-    };
     let rows = tables[*relation].matching(&pattern(arguments, binding));
-    rows.iter().filter_map(bind_row).collect()
+    rows.iter().filter_map(|row| unify_all(binding.clone(), arguments, row)).collect()
+}
+
+fn unify_all(binding: Binding, terms: &[Term], values: &[Value]) -> Option<Binding> {
+    let mut pairs = terms.iter().zip(values);
+    pairs.try_fold(binding, |binding, (term, &value)| unify_term(binding, term, value))
+}
+
+fn unify_term(binding: Binding, term: &Term, known: Value) -> Option<Binding> {
+    match term {
+        Term::Wildcard => Some(binding),
+        Term::Variable(variable) => unify(binding, *variable, known),
+        Term::Record(_, constructor, fields) => {
+            unify_all(binding, fields, &unpack(known, *constructor)?)
+        }
+        _ => (value(term, &binding) == known).then_some(binding),
+    }
 }
 
 fn unify(mut binding: Binding, variable: Variable, value: Value) -> Option<Binding> {
@@ -252,6 +255,9 @@ fn value(term: &Term, binding: &Binding) -> Value {
         Term::Variable(variable) => binding[*variable].expect("an earlier literal binds it"),
         Term::Constant(_, value) => *value,
         Term::Flag(variable) => 1 << (value(&Term::Variable(*variable), binding) & 7),
+        Term::Record(_, constructor, fields) => {
+            pack(*constructor, fields.iter().map(|field| value(field, binding)).collect())
+        }
         Term::Wildcard => unreachable!("a wildcard has no value"),
         Term::Apply(ty, left, operator, right) => {
             let [left, right] = [left, right].map(|it| i128::from(value(it, binding)));

@@ -1,18 +1,16 @@
-//! What the oracle needs of a compiled program.
+//! What the oracle needs of a program, compiled or interpreted.
 
 use std::process::ExitCode;
 
-use crate::program::{RelationId, Row, Value};
+use crate::program::{Program, RelationId, Row, Value};
 use crate::proof::Node;
 
-/// A compiled program.
+/// An instance of a program.
 pub trait Subject {
     /// The field of an input or an output.
     fn relation(&mut self, id: RelationId) -> Box<dyn Rows + '_>;
     /// Runs it on this many threads, and tells whether it ended within `max_facts`.
     fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String>;
-    /// Calls the batch entry of its type.
-    fn main(&self) -> ExitCode;
     /// Clones it.
     fn duplicate(&self) -> Box<dyn Subject>;
     /// Calls its query.
@@ -21,7 +19,7 @@ pub trait Subject {
     fn explain(&mut self, id: RelationId, row: &[Value]) -> Result<Option<Vec<Node>>, String>;
 }
 
-/// A relation of a compiled program.
+/// A relation of an instance.
 #[allow(missing_docs)]
 pub trait Rows {
     fn insert(&mut self, row: &[Value]);
@@ -37,5 +35,17 @@ pub trait Rows {
     fn all(&self) -> Vec<Row>;
 }
 
-/// One form of a program, by its position in the list of forms, and how to make an instance.
-pub type Entry = (usize, fn() -> Box<dyn Subject>);
+/// One form of a program, as the macro compiled it.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    /// Its position in the list of forms.
+    pub form: usize,
+    /// Makes an instance.
+    pub new: fn() -> Box<dyn Subject>,
+    /// Its batch entry.
+    pub main: fn() -> ExitCode,
+}
+
+/// Makes an instance of a program from the options of `#[datalog(…)]` and the text after the struct, or says why
+/// the program is refused.
+pub type Interpret<'a> = &'a dyn Fn(&Program, &str, &str) -> Result<Box<dyn Subject>, String>;

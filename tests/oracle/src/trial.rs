@@ -1,4 +1,4 @@
-//! One instance of a compiled program, taken through a history.
+//! One instance of a program, taken through a history.
 
 use std::collections::BTreeSet;
 
@@ -56,7 +56,9 @@ impl Trial<'_> {
     fn disturb(&mut self, step: &Step) -> Result<(), String> {
         let relations = &self.program.relations;
         let public = (0..relations.len()).filter(|&id| relations[id].input || relations[id].output);
-        let id = self.rng.choice(public.collect::<Vec<_>>()).expect("there are inputs");
+        let Some(id) = self.rng.choice(public.collect::<Vec<_>>()) else {
+            return Ok(());
+        };
         let (relation, kind) = (&relations[id], self.rng.u8(..8));
         match kind {
             0 => {
@@ -92,8 +94,7 @@ impl Trial<'_> {
     }
 
     fn is_derived(&self, id: RelationId) -> bool {
-        let rules = self.program.strata.iter().flatten();
-        rules.flat_map(|rule| &rule.heads).any(|head| head.0 == id)
+        self.program.rules_of(id).next().is_some()
     }
 
     fn apply(&mut self, edit: &Edit) {
@@ -157,6 +158,10 @@ impl Trial<'_> {
         let id = self.program.relations.len() - 1;
         let bound = self.program.relations[id].query.expect("the last relation is a query");
         let answers = &step.model[id];
+        // A shrunk program may have lost its query.
+        if !self.is_derived(id) {
+            return Ok(());
+        }
         for given in self.some_rows(answers, bound) {
             self.log.push(format!("ask q{id}{given:?}"));
             let free = answers.iter().filter_map(|row| row.strip_prefix(&given[..]));

@@ -2,11 +2,18 @@
 //!
 //! The build script compiles this folder too, so it depends on nothing else in the crate.
 
+mod components;
+mod form;
 mod generate;
 mod print;
+mod record;
 mod scramble;
 mod syntax;
+mod walk;
+mod without_rust;
 
-pub use generate::generate;
-pub use print::{FORMS, clause};
+pub use form::{FORMS, Form};
+pub use generate::{FIRST_WIDE_SEED, generate};
+pub use print::clause;
+pub use record::{Constructor, Family, pack, unpack};
 pub use syntax::*;

@@ -1,84 +1,45 @@
 //! Programs as the text that `datalog!` reads.
 
+use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
-use super::scramble::scramble;
 use super::*;
 
-/// One way to write and evaluate a program. All of them must give the same rows.
-#[derive(Clone, Copy, Debug)]
-pub struct Form {
-    /// The name of the struct.
-    pub name: &'static str,
-    /// What stands in `#[datalog(…)]`, for even and for odd seeds.
-    options: [&'static str; 2],
-    /// Whether rules and bodies are shuffled, and redundant atoms added.
-    scrambled: bool,
+/// The `.type` lines for every type of field that the program's records have.
+pub(super) fn type_declarations(program: &Program) -> Vec<String> {
+    let columns = program.relations.iter().flat_map(|relation| &relation.columns);
+    let fields = columns.filter_map(|ty| match ty {
+        Type::Record(_, field) => Some(field.to_string()),
+        _ => None,
+    });
+    let declare = |f| {
+        format!(
+            ".type Pair_{f} = [a: {f}, b: {f}]\n.type List_{f} = [a: {f}, b: List_{f}]\n\
+             .type Tree_{f} = Leaf_{f} {{}} | Twig_{f} {{a: {f}}} | Fork_{f} {{a: {f}, b: Pair_{f}}}"
+        )
+    };
+    BTreeSet::from_iter(fields).into_iter().map(declare).collect()
 }
 
-/// Every form. Those without an option run semi-naively, and answer queries by magic sets.
-pub const FORMS: [Form; 5] = [
-    Form::new("Plain", ["", ""], false),
-    Form::new("Scrambled", ["", ""], true),
-    Form::new("TopDown", ["demand = \"qsq\""; 2], true),
-    Form::new("Naive", ["naive", "naive, demand = \"qsq\""], true),
-    Form::new("Explained", ["explain", "explain, demand = \"qsq\""], false),
-];
-
-impl Form {
-    const fn new(name: &'static str, options: [&'static str; 2], scrambled: bool) -> Self {
-        Self { name, options, scrambled }
-    }
-
-    /// Whether it can give proofs.
-    pub fn explains(self) -> bool {
-        self.options[0].contains("explain")
-    }
-
-    /// The macro's input for the program of this seed.
-    pub fn text(self, seed: u64) -> String {
-        let program = generate(seed);
-        let mut rules = program.strata.concat();
-        // A proof does not look into an `eqrel`, so there its rules are written out.
-        let implies = !self.explains();
-        rules.retain(|rule| !(implies && rule.is_implied));
-        if self.scrambled {
-            scramble(&program, &mut rules, seed);
-        }
-        let mut lines = Vec::new();
-        let options = self.options[seed as usize % 2];
-        if !options.is_empty() {
-            lines.push(format!("#[datalog({options})]"));
-        }
-        lines.push(format!("#[derive(Clone)] pub struct {};", self.name));
-        let relations = program.relations.iter().enumerate();
-        let declared = relations.filter(|(_, relation)| relation.query.is_none());
-        lines.extend(declared.map(|(id, relation)| declaration(id, relation, implies)));
-        lines.extend(rules.iter().map(|rule| clause(&program, rule)));
-        lines.join("\n")
-    }
-}
-
-fn declaration(id: RelationId, relation: &Relation, implies: bool) -> String {
-    let columns = relation.columns.iter().enumerate();
-    let columns = list(columns.map(|(n, ty)| format!("c{n}: {ty}")));
+/// A `.decl` with these names for its types. With `implies`, an equivalence is an `eqrel`.
+pub(super) fn declaration(
+    id: RelationId,
+    relation: &Relation,
+    types: &[String],
+    implies: bool,
+) -> String {
+    let columns = list(types.iter().enumerate().map(|(n, ty)| format!("c{n}: {ty}")));
     let mut text = format!(".decl r{id}({columns})");
     text += &match relation.policy {
         Policy::Equivalence if implies => " eqrel".into(),
-        Policy::Set | Policy::Equivalence => String::new(),
         Policy::Merge(column, extreme) => format!(" merge {extreme}(c{column})"),
         Policy::Join(column) => format!(" merge join(c{column})"),
-        Policy::Subsume(column, extreme) => {
-            let row = |name: &str| {
-                let argument = |n| {
-                    if n == column { name.into() } else { format!("k{n}") }
-                };
-                list((0..relation.columns.len()).map(argument))
-            };
-            let (worse, better) = (row("worse"), row("better"));
-            let beats = if extreme == Extreme::Min { "<=" } else { ">=" };
-            format!("\nr{id}({worse}) <= r{id}({better}) :- better {beats} worse.")
+        Policy::Choice(_) => {
+            let key =
+                |columns: Vec<_>| format!("({})", list(columns.iter().map(|n| format!("c{n}"))));
+            format!(" choice-domain {}", list(relation.policy.domains().into_iter().map(key)))
         }
+        _ => String::new(),
     };
     for (directive, present) in [("input", relation.input), ("output", relation.output)] {
         if present {
@@ -86,6 +47,37 @@ fn declaration(id: RelationId, relation: &Relation, implies: bool) -> String {
         }
     }
     text
+}
+
+/// The relation's subsumptive rule, if it has one.
+pub(super) fn subsumption(id: RelationId, relation: &Relation) -> Option<String> {
+    let beats = |extreme| if extreme == Extreme::Min { "<" } else { ">" };
+    let (body, second_names) = match relation.policy {
+        Policy::Subsume(_, extreme) => (format!("better {}= worse", beats(extreme)), ["_"; 2]),
+        Policy::Ties { extreme, tie, .. } => {
+            let (sign, named) = (beats(extreme), ["worse2", "better2"]);
+            match tie {
+                Tie::AllStay => (format!("better {sign} worse"), ["_"; 2]),
+                Tie::OlderStays => (format!("better {sign}= worse"), ["_"; 2]),
+                Tie::LeastStays => {
+                    (format!("better {sign} worse ; better = worse, better2 < worse2"), named)
+                }
+                Tie::Frontier(second) => {
+                    (format!("better {sign}= worse, better2 {}= worse2", beats(second)), named)
+                }
+            }
+        }
+        _ => return None,
+    };
+    let row = |names: [&str; 2]| {
+        let mut row: Vec<_> = (0..relation.columns.len()).map(|n| format!("k{n}")).collect();
+        for (column, name) in relation.policy.replaced_columns().into_iter().zip(names) {
+            row[column] = name.into();
+        }
+        list(row)
+    };
+    let (worse, better) = (row(["worse", second_names[0]]), row(["better", second_names[1]]));
+    Some(format!("r{id}({worse}) <= r{id}({better}) :- {body}."))
 }
 
 /// A rule or a query.
@@ -105,7 +97,7 @@ pub fn clause(program: &Program, rule: &Rule) -> String {
     }
 }
 
-fn list(items: impl IntoIterator<Item = impl Display>) -> String {
+pub(super) fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     let items: Vec<_> = items.into_iter().map(|item| item.to_string()).collect();
     items.join(", ")
 }
@@ -128,6 +120,7 @@ impl Display for Literal {
             }
             Self::Equate(v, term) => write!(f, "v{v} = {term}"),
             Self::For(v, [a, b]) => write!(f, "for v{v} in {{ [v{a}.clone(), v{b}] }}"),
+            Self::InOrder(literals) => f.write_str(&list(literals)),
             Self::Any(branches) => {
                 let branches: Vec<_> = branches.iter().map(list).collect();
                 write!(f, "({})", branches.join(" ; "))
@@ -156,7 +149,15 @@ impl Display for Term {
             Self::Wildcard => write!(f, "_"),
             Self::Flag(v) => write!(f, "@flag(v{v})"),
             Self::Constant(Type::Symbol, value) => write!(f, "{:?}", symbol(*value)),
-            Self::Constant(Type::Float, value) => write!(f, "{:?}", *value as f32 / 4.0),
+            Self::Constant(Type::Float | Type::F64, value) => {
+                write!(f, "{:?}", *value as f32 / 4.0)
+            }
+            Self::Record(_, Constructor::Nil, _) => write!(f, "nil"),
+            Self::Record(_, Constructor::Brackets, fields) => write!(f, "[{}]", list(fields)),
+            Self::Record(Type::Record(_, field), branch, fields) => {
+                write!(f, "${branch:?}_{field}({})", list(fields))
+            }
+            Self::Record(ty, ..) => unreachable!("{ty} is no record"),
             Self::Constant(Type::Label, value) => write!(f, "{{ Label({value}) }}"),
             Self::Constant(_, value) => write!(f, "{value}"),
             Self::Apply(_, left, operator, right) => {
@@ -201,6 +202,7 @@ impl Display for Type {
     fn fmt(&self, f: &mut Formatter) -> fmt::Result {
         match self {
             Self::Label => f.write_str("Label"),
+            Self::Record(family, field) => write!(f, "{family:?}_{field}"),
             _ => f.write_str(&format!("{self:?}").to_lowercase()),
         }
     }

@@ -4,9 +4,9 @@ use std::fmt;
 use std::num::ParseIntError;
 use std::str::FromStr;
 
-use engine::inspect::{self, Explanation};
-use engine::{ErrorKind, IntoRow, Lattice, Options, Relation, Symbol};
+use engine::{IntoRow, Lattice, Relation, Symbol};
 pub use oracle::{Node, Row, Rows, Subject, Value};
+pub use random::{has_ended, nodes, options};
 
 /// A column type of the user's own.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -67,6 +67,7 @@ macro_rules! columns {
 
 columns!(u8, i32, u32, i64, u64: |it| it as _, |it| it as _);
 columns!(f32: |it| it as f32 / 4.0, |it| (it * 4.0) as _);
+columns!(f64: |it| it as f64 / 4.0, |it| (it * 4.0) as _);
 columns!(Symbol: |it| oracle::symbol(it).into(), |it| it.parse().unwrap());
 columns!(Label: Label, |it| it.0);
 
@@ -92,6 +93,7 @@ macro_rules! tuples {
 }
 
 tuples!(() (0 A) (0 A 1 B) (0 A 1 B 2 C) (0 A 1 B 2 C 3 D) (0 A 1 B 2 C 3 D 4 E));
+tuples!((0 A 1 B 2 C 3 D 4 E 5 F) (0 A 1 B 2 C 3 D 4 E 5 F 6 G) (0 A 1 B 2 C 3 D 4 E 5 F 6 G 7 H));
 
 pub fn rows<T: Tuple>(relation: &Relation<T>) -> Vec<Row> {
     relation.iter().map(T::row).collect()
@@ -148,63 +150,6 @@ pub fn row_of<T: Tuple>(_: &Relation<T>, row: &[Value]) -> T {
     T::from_row(row)
 }
 
-pub fn options(threads: usize, max_facts: Option<u64>) -> Options {
-    let options = Options::new().threads(threads);
-    max_facts.into_iter().fold(options, Options::max_facts)
-}
-
-/// Whether a run ended within its limit.
-pub fn has_ended(outcome: Result<engine::Report, engine::Error>) -> Result<bool, String> {
-    match outcome {
-        Err(error) if error.kind() != ErrorKind::TooManyFacts => Err(error.to_string()),
-        outcome => Ok(outcome.is_ok()),
-    }
-}
-
-/// The facts of a proof, if there is one. The oracle solves the other literals for itself.
-pub fn nodes(explanation: Result<Explanation, engine::Error>) -> Result<Option<Vec<Node>>, String> {
-    let explanation = explanation.map_err(|error| error.to_string())?;
-    Ok(explanation.proof().map(|proof| {
-        let facts: Vec<_> = proof.nodes().filter(|it| it.fact().is_some()).collect();
-        facts.iter().map(|&it| node(it, &facts)).collect()
-    }))
-}
-
-fn node(node: inspect::Node, facts: &[inspect::Node]) -> Node {
-    let number = |name: &str, prefix| name.strip_prefix(prefix)?.parse().ok();
-    let position = |node: inspect::Node| facts.binary_search_by_key(&node.id(), |it| it.id()).ok();
-    let substitution = node.substitution().iter();
-    let reason = match node.reason() {
-        inspect::Reason::Given => oracle::Reason::Given,
-        inspect::Reason::Accumulated => oracle::Reason::Accumulated,
-        _ => oracle::Reason::Rule {
-            text: node.rule().unwrap().into(),
-            substitution: substitution
-                .filter_map(|(name, it)| Some((number(name, 'v')?, value(it))))
-                .collect(),
-            premises: node.premises().filter_map(position).collect(),
-        },
-    };
-    let fact = node.fact().unwrap();
-    let relation = number(fact.relation(), 'r').unwrap_or_else(|| panic!("{fact} is undeclared"));
-    Node {
-        fact: (relation, fact.values().iter().map(value).collect()),
-        reason,
-        height: node.height(),
-    }
-}
-
-fn value(value: &inspect::Value) -> Value {
-    match value {
-        inspect::Value::Integer(it) => *it as Value,
-        inspect::Value::Float(it) => (*it as f32).value(),
-        inspect::Value::Symbol(it) => it.clone().value(),
-        label => {
-            label.to_string().trim_start_matches("Label(").trim_end_matches(')').parse().unwrap()
-        }
-    }
-}
-
 /// Implements [`Subject`] for a program, given its fields, their explaining methods and its query.
 macro_rules! subject {
     (
@@ -223,10 +168,6 @@ macro_rules! subject {
 
             fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String> {
                 has_ended(self.run_with(&options(threads, max_facts)))
-            }
-
-            fn main(&self) -> std::process::ExitCode {
-                engine::main::<Self>()
             }
 
             fn duplicate(&self) -> Box<dyn Subject> {

@@ -53,6 +53,7 @@ impl Body<'_> {
                 locals.extend(inner.bound.last());
             }
             match inner.dice.try_pick(&locals) {
+                Some(value) if inner.variables[value].is_record() => (Fold::Count, count_type),
                 Some(value) if inner.dice.chance(75) => inner.fold_of(value, witness),
                 _ => (Fold::Count, count_type),
             }

@@ -8,7 +8,9 @@ pub(super) struct Body<'a> {
     pub dice: &'a mut Dice,
     pub relations: &'a [Relation],
     /// The relations before this one are in earlier strata.
-    earlier: RelationId,
+    pub earlier: RelationId,
+    /// An earlier relation that most atoms are to be of.
+    pub favourite: Option<RelationId>,
     pub variables: Vec<Type>,
     /// The variables that the next literal may use.
     pub bound: Vec<Variable>,
@@ -25,6 +27,7 @@ impl<'a> Body<'a> {
             dice,
             relations,
             earlier,
+            favourite: None,
             variables: Vec::new(),
             bound: Vec::new(),
             exported: Vec::new(),
@@ -52,7 +55,7 @@ impl<'a> Body<'a> {
         self.variable_besides(ty, &[])
     }
 
-    fn variable_besides(&mut self, ty: Type, taken: &[Variable]) -> Option<Variable> {
+    pub fn variable_besides(&mut self, ty: Type, taken: &[Variable]) -> Option<Variable> {
         let mut candidates = self.bound.clone();
         candidates.retain(|it| self.variables[*it] == ty && !taken.contains(it));
         self.dice.try_pick(&candidates)
@@ -68,6 +71,9 @@ impl<'a> Body<'a> {
 
     /// Prefers the latest, so that strata build on each other.
     pub fn earlier_relation(&mut self) -> RelationId {
+        if let Some(favourite) = self.favourite.filter(|_| self.dice.chance(75)) {
+            return favourite;
+        }
         if self.dice.chance(30) { self.earlier - 1 } else { self.dice.below(self.earlier) }
     }
 
@@ -94,6 +100,7 @@ impl<'a> Body<'a> {
         for (argument, &ty) in arguments.iter_mut().zip(columns) {
             if matches!(argument, Term::Wildcard) {
                 *argument = match self.dice.below(100) {
+                    50.. if ty.is_record() => self.pattern(ty, true),
                     0..5 => self.constant(ty),
                     5..17 => Term::Wildcard,
                     17..21 => Term::Variable(self.variable_of(ty).unwrap_or_else(|| self.bind(ty))),
@@ -189,7 +196,7 @@ impl<'a> Body<'a> {
         };
         let ty = self.variables[left];
         let all = [Equal, NotEqual, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual];
-        let comparison = self.dice.pick(&all);
+        let comparison = self.dice.pick(if ty.is_record() { &all[..3] } else { &all });
         let literal = match (self.variable_besides(ty, &[left]), self.dice.below(100)) {
             (Some(right), 0..10) => Literal::If(left, comparison, right),
             (Some(right), 10..15) => Literal::For(left, [self.dice.pick(&[left, right]), right]),
@@ -204,11 +211,12 @@ impl<'a> Body<'a> {
         self.push(literal);
     }
 
-    fn negation(&mut self) {
+    pub fn negation(&mut self) {
         let relation = self.earlier_relation();
         let mut taken = Vec::new();
         let arguments = self.relations[relation].columns.iter().map(|&ty| {
             match (self.variable_besides(ty, &taken), self.dice.below(100)) {
+                (None, 0..80) | (_, 40..80) if ty.is_record() => self.pattern(ty, false),
                 (Some(variable), 0..4) => self.computed(variable),
                 (Some(variable), 4..80) => {
                     taken.extend(self.dice.chance(90).then_some(variable));
@@ -266,6 +274,7 @@ impl<'a> Body<'a> {
     /// Ends the rule as a query for some of its variables, and gives their types.
     pub fn ask(self, relation: RelationId) -> (Rule, Vec<Type>) {
         let mut row = self.bound.clone();
+        row.retain(|&variable| !self.variables[variable].is_record());
         self.dice.0.shuffle(&mut row);
         row.truncate(self.dice.pick(&[2, 3, 4]));
         let columns = row.iter().map(|&it| self.variables[it]).collect();
@@ -280,6 +289,9 @@ impl<'a> Body<'a> {
             let variable = self.variable_besides(ty, &taken);
             taken.extend(variable);
             match variable.or_else(|| self.variable_of(ty)) {
+                held if ty.is_record() && (held.is_none() || self.dice.chance(50)) => {
+                    self.build(ty)
+                }
                 Some(variable) if self.dice.chance(96) => self.export(variable),
                 _ => self.constant(ty),
             }

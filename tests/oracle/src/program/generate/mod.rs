@@ -1,11 +1,16 @@
 //! A random program for each seed, built a stratum at a time.
 //!
 //! Every program is safe and stratified, ends on every input, and can neither overflow nor divide
-//! by zero, so it has exactly one right result.
+//! by zero, so it has exactly one right result, once its `choice-domain`s have chosen.
 
 mod aggregate;
 mod body;
+mod dropping;
+mod inline;
+mod links;
+mod points_to;
 mod policy;
+mod records;
 mod recursion;
 mod term;
 
@@ -14,19 +19,38 @@ use fastrand::Rng;
 use super::*;
 use body::Body;
 
+/// The seeds below this one have short rules over plain values. Those from it on are *wide*: they
+/// add long bodies, records, ranges, computed keys, `choice-domain`, ties and `inline`.
+pub const FIRST_WIDE_SEED: u64 = 200;
+/// The most columns of a public relation.
+const WIDEST: usize = 8;
+
 /// The program of a seed.
 pub fn generate(seed: u64) -> Program {
     let mut generator = Generator { dice: Dice(Rng::with_seed(seed)), program: Program::default() };
-    generator.inputs();
-    for _ in 0..generator.dice.pick(&[2, 2, 3]) {
-        generator.stratum();
+    let is_wide = seed >= FIRST_WIDE_SEED;
+    generator.inputs(is_wide);
+    if is_wide {
+        generator.wide_strata();
+    } else {
+        for _ in 0..generator.dice.pick(&[2, 2, 3]) {
+            generator.stratum();
+        }
     }
-    if generator.dice.chance(12) {
+    let last = generator.program.relations.len() - 1;
+    if generator.dice.chance(12) && generator.program.relations[last].policy.domains().is_empty() {
         generator.selection();
     }
     let last = generator.program.relations.len() - 1;
     generator.program.relations[last].output = true;
+    if is_wide {
+        generator.show_unread();
+    }
+    generator.hide_records();
     generator.query();
+    if is_wide {
+        generator.mark_inline();
+    }
     generator.program
 }
 
@@ -58,12 +82,17 @@ struct Generator {
 
 impl Generator {
     /// Most columns share one type, so that most atoms can join.
-    fn inputs(&mut self) {
+    fn inputs(&mut self, is_wide: bool) {
         use Type::*;
         let common = [Number, Number, Number, Unsigned, U32, U32, Symbol, I64];
         let all = [Number, Unsigned, U8, I32, U32, I64, U64, Float, Symbol, Label];
-        let unusual = self.dice.chance(20);
-        let main = self.dice.pick(if unusual { &all } else { &common });
+        let numeric = [U8, I32, U32, I64, U64, Float, F64];
+        let unusual = self.dice.chance(if is_wide { 30 } else { 20 });
+        let main = self.dice.pick(match (unusual, is_wide) {
+            (true, true) => &numeric[..],
+            (true, false) => &all,
+            (false, _) => &common,
+        });
         let other = self.dice.pick(&all);
         let arities =
             [2, self.dice.pick(&[1, 2, 2, 3, 3]), self.dice.pick(&[0, 1, 1, 2, 3, 4, 4, 5])];
@@ -77,6 +106,47 @@ impl Generator {
                 input: true,
                 ..Relation::default()
             });
+        }
+    }
+
+    fn main_type(&self) -> Type {
+        self.program.relations[0].columns[0]
+    }
+
+    /// One or two strata of the wide kinds, and perhaps others before and after them.
+    fn wide_strata(&mut self) {
+        if self.dice.chance(30) {
+            self.stratum();
+        }
+        let is_analysis = self.dice.chance(30);
+        for _ in 0..self.dice.pick(&[1, 1, 2]) - usize::from(is_analysis) {
+            let rules = match self.dice.below(100) {
+                0..22 => self.ranges(),
+                22..40 => self.keys(),
+                40..60 => self.records(),
+                60..73 => self.choice(),
+                73..85 => self.ties(),
+                _ => self.helper(),
+            };
+            self.program.strata.push(rules);
+        }
+        if is_analysis {
+            let rules = self.points_to();
+            self.program.strata.push(rules);
+        }
+        if self.dice.chance(if is_analysis { 15 } else { 40 }) {
+            self.stratum();
+        }
+    }
+
+    /// Makes an output of each relation that no other stratum reads, lest its rules be dropped.
+    fn show_unread(&mut self) {
+        let Program { relations, strata } = &mut self.program;
+        for (number, stratum) in strata.iter().enumerate() {
+            let later = || strata[number + 1..].iter().flatten();
+            for &Atom(id, _) in stratum.iter().flat_map(|rule| &rule.heads) {
+                relations[id].output |= !later().any(|rule| rule.reads(id));
+            }
         }
     }
 

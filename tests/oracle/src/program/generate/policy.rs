@@ -11,6 +11,9 @@ impl Generator {
         let base = self.base(id);
         let arity = self.program.relations[id].columns.len();
         let column = self.dice.below(arity);
+        if self.program.relations[id].columns[column].is_record() {
+            return vec![base];
+        }
         let extreme = self.dice.pick(&[Extreme::Min, Extreme::Max]);
         self.program.relations[id].policy = match self.dice.chance(25) {
             true => Policy::Subsume(column, extreme),
@@ -59,7 +62,7 @@ impl Generator {
             input,
             output: input || self.dice.chance(65),
             policy: Policy::Equivalence,
-            query: None,
+            ..Relation::default()
         });
         let mut body = self.body(id);
         body.conjunction(&[0]);

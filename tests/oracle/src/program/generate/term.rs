@@ -13,7 +13,7 @@ impl Body<'_> {
             true => self.dice.pick(&[0, 1, 2, 3]),
             false => self.dice.pick(&[-1, 63, 64, 1 << 26, 1 << 31, 1 << 40]),
         };
-        Term::Constant(ty, ty.wrap(value))
+        Term::constant(ty, value)
     }
 
     /// A term that computes with the variable, if its type has arithmetic.

@@ -1,0 +1,98 @@
+//! One form of a program with one history: the unit that passes or fails.
+
+use std::fmt;
+
+use fastrand::Rng;
+
+use crate::choice::{choosers, settle};
+use crate::history::{Edit, Step};
+use crate::program::*;
+use crate::subject::Subject;
+use crate::trial::Trial;
+
+#[derive(Clone)]
+pub struct Case {
+    pub program: Program,
+    /// Decides how the form is written.
+    pub seed: u64,
+    pub form: Form,
+    pub steps: Vec<Step>,
+    pub threads: usize,
+    /// Decides which calls are made between the edits.
+    pub calls: u64,
+    pub checks_proofs: bool,
+}
+
+/// How a case failed.
+pub struct Failure {
+    /// What was done.
+    pub log: Vec<String>,
+    pub difference: String,
+}
+
+impl From<String> for Failure {
+    fn from(difference: String) -> Self {
+        Self { log: Vec::new(), difference }
+    }
+}
+
+impl Case {
+    /// The text after the struct.
+    pub fn items(&self) -> String {
+        self.form.items(&self.program, self.seed)
+    }
+
+    /// Takes its models from what new instances choose, once the reference has allowed that. Every
+    /// other way to get there must then choose the same.
+    pub fn settle_choices(&mut self, new: &dyn Fn() -> Box<dyn Subject>) -> Result<(), Failure> {
+        if choosers(&self.program).next().is_none() {
+            return Ok(());
+        }
+        for step in std::mem::take(&mut self.steps) {
+            let (mut subject, mut log) = (new(), Vec::new());
+            let given = step.inputs.iter().enumerate().filter(|(_, rows)| !rows.is_empty());
+            for (id, rows) in given {
+                let rows = Vec::from_iter(rows.iter().cloned());
+                subject.relation(id).extend(&rows);
+                log.push(Edit::Insert(id, rows).to_string());
+            }
+            let fail = |difference| Failure { log: log.clone(), difference };
+            subject.run(1, None).map_err(fail)?;
+            let mut chosen = vec![Default::default(); step.inputs.len()];
+            for id in choosers(&self.program) {
+                chosen[id] = subject.relation(id).all().into_iter().collect();
+            }
+            match settle(&self.program, &step, &chosen) {
+                Ok(settled) => self.steps.push(settled.map_err(fail)?),
+                Err(_) => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes an instance through the history.
+    pub fn replay(&self, subject: Box<dyn Subject>) -> Result<(), Failure> {
+        let mut trial = Trial {
+            program: &self.program,
+            subject,
+            threads: self.threads,
+            explains: self.checks_proofs && self.form.explains(),
+            rng: Rng::with_seed(self.calls ^ self.threads as u64),
+            log: Vec::new(),
+        };
+        let outcome = self.steps.iter().try_for_each(|step| trial.replay(step));
+        outcome.map_err(|difference| Failure { log: trial.log, difference })
+    }
+
+    /// The program, what was done to it, and what went wrong.
+    pub fn report(&self, failure: &Failure) -> String {
+        let (header, threads) = (self.form.header(self.seed), self.threads);
+        format!("{header}{}\n\non {threads} thread(s):\n{failure}", self.items())
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}\n\n{}", self.log.join("\n"), self.difference)
+    }
+}
