@@ -76,6 +76,8 @@ enum Need {
     Code(String),
     /// `merge join`, on a column of this name that is no `bool`.
     Lattice(String),
+    /// A `.lattice`, in the relation of this name.
+    LeastUpperBound(String),
 }
 
 impl Need {
@@ -87,6 +89,9 @@ impl Need {
             }
             Self::Function(path) => format!("`@{path}` needs a Rust function"),
             Self::Code(code) => format!("`{code}` is Rust code"),
+            Self::LeastUpperBound(relation) => {
+                format!("the lattice of `{relation}` needs Rust functions")
+            }
             Self::Lattice(column) => format!("`merge join({column})` needs a Rust `Lattice`"),
         }
     }
@@ -111,7 +116,9 @@ fn needs_of_relation(relation: &Relation) -> impl Iterator<Item = Need> {
     };
     let joined = joined.filter(|column| !matches!(column.ty, Type::Bool | Type::Rust(_)));
     let types = relation.columns.iter().filter_map(|column| rust_type(column.ty));
-    types.chain(joined.map(|column| Need::Lattice(column.name.clone())))
+    let has_lub = matches!(relation.policy, Policy::Merge { combine: Combine::Functor(_), .. });
+    let lub = has_lub.then(|| Need::LeastUpperBound(relation.name.clone()));
+    types.chain(joined.map(|column| Need::Lattice(column.name.clone()))).chain(lub)
 }
 
 fn needs_of_rule(rule: &Rule) -> Vec<Need> {

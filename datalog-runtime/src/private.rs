@@ -18,7 +18,9 @@ pub use crate::relation::{adopt, relation};
 pub use crate::set::Set;
 pub use crate::store::{Journal, Mark, Store};
 pub use crate::table::Scan;
-pub use crate::value::{Codec, ColumnType, Constructor, FieldType, Inline, Records, column_codec};
+pub use crate::value::{
+    Codec, ColumnType, Constructor, FieldType, Inline, Records, Wide, WideCodecs, column_codec,
+};
 pub use crate::with_io;
 
 /// Its items. The compiler cannot see the runtime's features, so it leaves the choice to this macro.

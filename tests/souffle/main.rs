@@ -8,12 +8,14 @@ mod components;
 mod files;
 mod functors;
 mod inlining;
+mod lattices;
 mod patterns;
 mod qualifiers;
 mod records;
 mod scoping;
 mod syntax;
 mod textbook;
+mod words;
 
 use datalog::{Relation, Row, Symbol};
 

@@ -3,7 +3,9 @@
 use std::cmp::Ordering;
 
 use datalog_compiler::program::{Constant, Constructor, Program, Type};
-use datalog_runtime::private::{self as runtime, Codec, FieldType, Functors, Inline, float_order};
+use datalog_runtime::private::{
+    self as runtime, Codec, FieldType, Functors, Inline, WideCodecs, float_order,
+};
 use datalog_runtime::{Record, Symbol};
 
 use super::leak;
@@ -26,18 +28,23 @@ pub struct Codecs {
 impl Codecs {
     pub fn new(program: &Program) -> Self {
         let (symbols, constructors) = (Codec::symbols(&[]), &program.constructors);
+        let wide = WideCodecs::default();
         Self {
             constructors: constructors.clone(),
-            records: Codec::records(leak::slice(constructors.iter().map(declare)), &symbols),
+            records: Codec::records_with(
+                leak::slice(constructors.iter().map(declare)),
+                &symbols,
+                &wide,
+            ),
             symbols,
             functors: Functors::default(),
-            i64: Codec::wide(),
+            i64: wide.i64,
             i128: Codec::wide(),
             isize: Codec::wide(),
-            u64: Codec::wide(),
+            u64: wide.u64,
             u128: Codec::wide(),
             usize: Codec::wide(),
-            f64: Codec::double(),
+            f64: wide.f64,
         }
     }
 
@@ -55,6 +62,9 @@ fn declare(constructor: &Constructor) -> runtime::Constructor {
     let fields = constructor.fields.iter().map(|field| match field.ty {
         Type::Unsigned => FieldType::Unsigned,
         Type::F32 => FieldType::Float,
+        Type::Number64 => FieldType::Number64,
+        Type::Unsigned64 => FieldType::Unsigned64,
+        Type::F64 => FieldType::Float64,
         Type::Symbol => FieldType::Symbol,
         Type::Record(family) => FieldType::Record(family),
         _ => FieldType::Number,
@@ -116,6 +126,21 @@ macro_rules! scalars {
             Self::from_word(word)
         }
     };
+    (@wide $field:ident) => {
+        fn codec(codecs: &Codecs) -> Codec<Self> {
+            codecs.$field.clone()
+        }
+
+        #[inline]
+        fn encode(&self, codecs: &Codecs) -> u32 {
+            codecs.$field.encode_wide(*self)
+        }
+
+        #[inline]
+        fn decode(word: u32, codecs: &Codecs) -> Self {
+            codecs.$field.decode_wide(word)
+        }
+    };
     (@numbered $field:ident) => {
         fn codec(codecs: &Codecs) -> Codec<Self> {
             codecs.$field.clone()
@@ -137,14 +162,15 @@ scalars! {
     inline i8 inline, i16 inline, i32 inline, u8 inline, u16 inline, u32 inline: Ord::cmp, {
         &Constant::Integer(value) => value as Self
     }
-    numbered i64 i64, i128 i128, isize isize, u64 u64, u128 u128, usize usize: Ord::cmp, {
+    wide i64 i64, u64 u64: Ord::cmp, { &Constant::Integer(value) => value as Self }
+    numbered i128 i128, isize isize, u128 u128, usize usize: Ord::cmp, {
         &Constant::Integer(value) => value as Self
     }
     inline f32 single: float_order, {
         &Constant::Integer(value) => value as Self,
         &Constant::Float(value) => value as Self
     }
-    numbered f64 f64: float_order, {
+    wide f64 f64: float_order, {
         &Constant::Integer(value) => value as Self,
         &Constant::Float(value) => value
     }
@@ -176,7 +202,7 @@ macro_rules! for_integer {
             Number | Integer("i32") => i32, Unsigned | Integer("u32") => u32,
             Integer("i8") => i8, Integer("u8") => u8,
             Integer("i16") => i16, Integer("u16") => u16,
-            Integer("i64") => i64, Integer("u64") => u64,
+            Number64 | Integer("i64") => i64, Unsigned64 | Integer("u64") => u64,
             Integer("i128") => i128, Integer("u128") => u128,
             Integer("isize") => isize, Integer("usize") => usize,
         }

@@ -10,7 +10,7 @@ use super::codecs::{Scalar, for_number, for_scalar};
 use super::expression::Checked;
 use super::join::Builder;
 use super::machine::{Bindings, Flow, Machine, Sets, Steps, steps};
-use super::number::{Number, widened_to_float, wraps};
+use super::number::{Number, widened_to_float};
 use super::term::{Operators, Terms};
 
 /// Runs an aggregate's body, and gives the word of its result if it has one.
@@ -39,8 +39,8 @@ impl Builder<'_> {
         let (terms, body) = (self.terms, self.steps(body));
         let ty = terms.variables[aggregate.result].ty;
         match (&aggregate.fold, &aggregate.term) {
-            (Fold::Count, _) | (_, None) => for_number!(ty, T => count::<T>(body, wraps(ty))),
-            (Fold::Sum, Some(term)) if wraps(ty) => {
+            (Fold::Count, _) | (_, None) => for_number!(ty, T => count::<T>(body, ty.wraps())),
+            (Fold::Sum, Some(term)) if ty.wraps() => {
                 for_number!(ty, T => wrapping_sum::<T>(body, terms, term))
             }
             (Fold::Sum, Some(term)) => for_number!(ty, T => sum::<T>(body, terms, term)),

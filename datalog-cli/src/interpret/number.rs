@@ -20,11 +20,6 @@ pub trait Number: Operators + Numeric {
     fn parse(text: &str) -> Checked<Self>;
 }
 
-/// Whether the type's arithmetic wraps.
-pub fn wraps(ty: Type) -> bool {
-    matches!(ty, Type::Number | Type::Unsigned)
-}
-
 /// One application of an operator.
 #[derive(Clone, Copy)]
 struct Application<'a> {
@@ -123,7 +118,7 @@ impl Application<'_> {
 
 /// An integer of any type but `u128`. Conversions pass through one type, so that there need not be
 /// code for each pair.
-fn widened(terms: Terms, term: &Term) -> Expression<i128> {
+pub fn widened(terms: Terms, term: &Term) -> Expression<i128> {
     for_integer!(term.ty, T => terms.value(term).map(|value: T| Ok(value.widened())))
 }
 
@@ -151,7 +146,7 @@ macro_rules! wrapping {
             }
             (Operator::ShiftRightUnsigned, _) => $application
                 .binary(|a: Self, b| Ok((a as $unsigned).wrapping_shr(b as u32) as Self)),
-            (Operator::Convert, [from]) if wraps(from.ty) => {
+            (Operator::Convert, [from]) if from.ty.wraps() => {
                 widened($application.terms, from).map(|value| Ok(Self::truncated(value)))
             }
             _ => $application.integer(),
@@ -180,7 +175,7 @@ macro_rules! numbers {
         impl Operators for $ty {
             fn apply(terms: Terms, operator: Operator, arguments: &[Term], _term: &Term) -> Expression<Self> {
                 let application = Application { terms, operator, arguments };
-                $(if wraps(_term.ty) {
+                $(if _term.ty.wraps() {
                     return wrapping!(application, $unsigned);
                 })?
                 application.$operators()
@@ -190,7 +185,7 @@ macro_rules! numbers {
 }
 
 numbers! {
-    i32 wraps as u32, u32 wraps as u32: integer, parse_integer;
-    i8, i16, i64, i128, isize, u8, u16, u64, u128, usize: integer, parse_integer;
+    i32 wraps as u32, u32 wraps as u32, i64 wraps as u64, u64 wraps as u64: integer, parse_integer;
+    i8, i16, i128, isize, u8, u16, u128, usize: integer, parse_integer;
     f32, f64: numeric, parse_float;
 }

@@ -2,7 +2,7 @@
 
 use datalog_compiler::emit::{Types, description};
 use datalog_compiler::plan::Plan;
-use datalog_compiler::program::{self, Column, Relation, Type};
+use datalog_compiler::program::{self, Column, Relation, Type, WordSize};
 use datalog_runtime::private::{Batch, Directive, Format, Inspector, Port, Reader, Schema};
 
 use super::codecs::{Codecs, Scalar, for_integer, for_primitive};
@@ -18,7 +18,7 @@ pub fn batch(
     let names = |fields: &[Column]| leak::slice(fields.iter().map(|field| leak::text(&field.name)));
     let constructors = plan.program.constructors.iter();
     let field_names = leak::slice(constructors.map(|constructor| names(&constructor.fields)));
-    let formats = Formats { codecs, field_names };
+    let formats = Formats { codecs, field_names, word: plan.program.header.word };
 
     let stores = || plan.fields.iter().map(|field| &field.declared).enumerate();
     let ports = |directives: fn(&Relation) -> &[program::Directive]| {
@@ -46,6 +46,7 @@ fn reader(ty: Type, codecs: &Codecs) -> Reader<'static> {
 
 struct Formats<'a> {
     codecs: &'a Codecs,
+    word: WordSize,
     /// For each constructor.
     field_names: &'static [&'static [&'static str]],
 }
@@ -61,8 +62,9 @@ impl Formats<'_> {
         let directives = directives
             .iter()
             .map(|directive| Directive(leak::slice(directive.options.iter().map(option))));
-        let column =
-            |Column { name, ty }: &Column| (leak::text(name), type_name(*ty), self.format(*ty));
+        let column = |Column { name, ty }: &Column| {
+            (leak::text(name), type_name(*ty, self.word), self.format(*ty))
+        };
         let columns = relation.columns.iter().map(column).collect();
         Port::new(leak::text(&relation.name), store, leak::slice(directives), columns)
     }
@@ -71,6 +73,7 @@ impl Formats<'_> {
         let codecs = self.codecs;
         match ty {
             Type::F32 => Format::single(&f32::codec(codecs)),
+            Type::F64 if ty == self.word.float() => Format::wide_float(&f64::codec(codecs)),
             Type::F64 => Format::double(&f64::codec(codecs)),
             Type::Bool => Format::boolean(&bool::codec(codecs)),
             Type::Char => Format::character(&char::codec(codecs)),
@@ -82,6 +85,6 @@ impl Formats<'_> {
 }
 
 /// The name of a built-in type, or `record`.
-pub fn type_name(ty: Type) -> &'static str {
-    Type::BUILT_IN.iter().find(|(_, built_in)| *built_in == ty).map_or("record", |(name, _)| name)
+pub fn type_name(ty: Type, word: WordSize) -> &'static str {
+    word.name_of(ty).unwrap_or("record")
 }

@@ -46,6 +46,7 @@ impl<'a> Linker<'a> {
         let loses = match combine {
             program::Combine::Min => Ordering::Greater,
             program::Combine::Max => Ordering::Less,
+            program::Combine::Functor(_) => unreachable!("Rust code was refused"),
             // Any other lattice is a Rust type.
             program::Combine::Join => {
                 return Some(Arc::new(|codecs, left, right| {

@@ -6,6 +6,7 @@ use datalog_compiler::program::{
     Comparison, Constant, Operator, Program, Term, TermKind, Type, Variable,
 };
 use datalog_runtime::Record;
+use datalog_runtime::private::Wide;
 
 use super::codecs::{Codecs, Scalar, for_scalar};
 use super::expression::Expression;
@@ -121,12 +122,21 @@ impl Terms<'_> {
         picked.expect("`min` and `max` have arguments")
     }
 
-    /// The value of type `ty` that has the word of `from`.
+    /// The value of type `ty` that has the bits of `from`: those of a number, or else its word.
     fn reinterpret<T: Scalar>(self, from: &Term, ty: Type) -> Expression<T> {
-        let word = self.word(from);
+        let bits = match from.ty.primitive() {
+            Some("i64") if ty.is_wide() => self.value(from).map(|value: i64| Ok(value.bits())),
+            Some("u64") if ty.is_wide() => self.value(from),
+            Some("f64") if ty.is_wide() => self.value(from).map(|value: f64| Ok(value.bits())),
+            _ => self.word(from).map(|word| Ok(word.into())),
+        };
         Expression::computed(move |bindings| {
-            let (word, codecs) = (word.evaluate(bindings)?, bindings.codecs);
+            let (bits, codecs) = (bits.evaluate(bindings)?, bindings.codecs);
+            let word = bits as u32;
             let word = match ty {
+                Type::Number64 => i64::with_bits(bits).encode(codecs),
+                Type::Unsigned64 => bits.encode(codecs),
+                Type::F64 => f64::with_bits(bits).encode(codecs),
                 Type::Symbol => codecs.symbols.validate(word)?,
                 Type::Record(_) => codecs.records.validate(word)?,
                 _ => word,

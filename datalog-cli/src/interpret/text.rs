@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 use super::codecs::{for_integer, for_number};
 use super::expression::{Checked, Computation, Expression};
 use super::machine::{Bindings, Register};
+use super::number::widened;
 use super::term::{Operators, Terms};
 
 /// Nearly every `cat` has fewer arguments, which then stay on the stack.
@@ -20,7 +21,7 @@ pub enum Text {
     Variable(Register),
     Constant(String),
     /// The text, the start and the length.
-    Substring(Box<Text>, Expression<i32>, Expression<i32>),
+    Substring(Box<Text>, Expression<i128>, Expression<i128>),
     Concatenation(Vec<Text>),
     Computed(Computation<String>),
 }
@@ -35,7 +36,8 @@ impl Text {
             Self::Constant(text) => Cow::Borrowed(text),
             Self::Substring(text, start, length) => {
                 let text = text.evaluate(bindings)?;
-                let (start, length) = (start.evaluate(bindings)?, length.evaluate(bindings)?);
+                let (start, length) =
+                    (start.evaluate(bindings)? as i64, length.evaluate(bindings)? as i64);
                 match text {
                     Cow::Borrowed(text) => codecs.functors.substring(text, start, length).into(),
                     Cow::Owned(text) => {
@@ -60,8 +62,8 @@ impl Terms<'_> {
             TermKind::Constant(Constant::Symbol(text)) => Text::Constant(text.clone()),
             TermKind::Apply(Operator::Substring, arguments) => Text::Substring(
                 Box::new(self.text(&arguments[0])),
-                self.value(&arguments[1]),
-                self.value(&arguments[2]),
+                widened(self, &arguments[1]),
+                widened(self, &arguments[2]),
             ),
             TermKind::Apply(Operator::Concatenate | Operator::Add, parts) => {
                 Text::Concatenation(parts.iter().map(|part| self.text(part)).collect())

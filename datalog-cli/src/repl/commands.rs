@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use std::path::absolute;
 
 use annotate_snippets::Level;
-use datalog_compiler::program::{Relation, Rule};
+use datalog_compiler::program::{Relation, Rule, WordSize};
 
 use super::snapshot::is_fact;
 use super::{Outcome, Repl, show};
@@ -92,9 +92,9 @@ impl Repl {
         let ids: Vec<_> = relations.iter().map(|&(id, _)| id).collect();
         let sizes = self.database.derive(snapshot, &ids)?;
         let width = sizes.iter().max().map_or(0, |largest| largest.to_string().len());
-        let is_textbook = self.session.is_textbook();
+        let (is_textbook, word) = (self.session.is_textbook(), snapshot.program.header.word);
         for ((_, relation), size) in relations.into_iter().zip(sizes) {
-            show(&format!("{size:width$}  {}\n", signature(relation, !is_textbook)));
+            show(&format!("{size:width$}  {}\n", signature(relation, !is_textbook, word)));
         }
         Ok(())
     }
@@ -173,10 +173,10 @@ fn only_fact(rules: &[Rule]) -> Option<&Rule> {
 }
 
 /// `edge(from: symbol, to: symbol)`, or without names `edge(symbol, symbol)`.
-fn signature(relation: &Relation, has_names: bool) -> String {
+fn signature(relation: &Relation, has_names: bool, word: WordSize) -> String {
     let columns = relation.columns.iter().map(|column| match has_names {
-        true => format!("{}: {}", column.name, type_name(column.ty)),
-        false => type_name(column.ty).to_owned(),
+        true => format!("{}: {}", column.name, type_name(column.ty, word)),
+        false => type_name(column.ty, word).to_owned(),
     });
     format!("{}({})", relation.name, columns.collect::<Vec<_>>().join(", "))
 }

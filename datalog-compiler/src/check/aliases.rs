@@ -92,9 +92,7 @@ impl Aliases {
             Type::Symbol | Type::Record(_) | Type::Inferred => return None,
             _ if !is_name || &*spelling.text == "String" => return None,
             // Arithmetic on the alias must not begin to wrap because of one rule.
-            Type::Number => Type::Integer("i32"),
-            Type::Unsigned => Type::Integer("u32"),
-            _ => target,
+            _ => target.checked(),
         };
         Some((position, target))
     }
@@ -122,15 +120,10 @@ impl Aliases {
     }
 
     fn tokens(&self, ty: Type) -> TokenStream {
-        let name = match ty {
-            Type::Rust(position) => return self.spellings[position].ty.to_token_stream(),
-            Type::Integer(name) => name,
-            Type::F32 => "f32",
-            Type::F64 => "f64",
-            Type::Bool => "bool",
-            _ => "char",
-        };
-        let name = Ident::new(name, Span::call_site());
+        if let Type::Rust(position) = ty {
+            return self.spellings[position].ty.to_token_stream();
+        }
+        let name = Ident::new(ty.primitive().unwrap_or("char"), Span::call_site());
         quote!(::core::primitive::#name)
     }
 

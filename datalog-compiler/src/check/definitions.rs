@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::sort::Sort;
-use super::types::{Declared, Family, PRIMITIVES, Position, Types, fits_record, unfit_field};
+use super::types::{Declared, Family, PRIMITIVES, Position, Types, unfit_field};
 use crate::diagnostic::{Diagnostic, Diagnostics};
 use crate::program::{self, Constructor, Header, Type, components};
 use crate::syntax::ast::{Column, Definition, Items, Name, TypeDeclaration, TypeName};
@@ -12,6 +12,7 @@ impl Types {
     pub fn declare(items: &Items, header: &Header, report: &mut Diagnostics) -> Self {
         let mut types = Self {
             parameters: header.generics.type_params().map(|it| it.ident.to_string()).collect(),
+            word: header.word,
             rust_scope: items.rust_scope.clone(),
             ..Self::default()
         };
@@ -136,7 +137,7 @@ impl Types {
             let declared = field.ty.as_ref().and_then(|written| {
                 let declared = self.lookup(written, false, report)?;
                 let Name { text, place } = written.name();
-                if !fits_record(declared.ty) {
+                if !self.word.has(declared.ty) {
                     return report.accept(Err(unfit_field(text, *place)));
                 }
                 Some(declared)

@@ -154,14 +154,11 @@ impl<'a> Meeting<'a> {
 
     fn agree(self, sides: [(Type, &str, Place); 2]) -> Option<Type> {
         let [a, b] = sides.map(|side| self.types.aliases.resolve(side.0));
-        match (a, b) {
-            _ if a == b => return Some(a),
-            // These hold the same values. Where they meet, overflow is an error.
-            (Type::Number, checked @ Type::Integer("i32"))
-            | (Type::Unsigned, checked @ Type::Integer("u32"))
-            | (checked @ Type::Integer("i32"), Type::Number)
-            | (checked @ Type::Integer("u32"), Type::Unsigned) => return Some(checked),
-            _ => {}
+        if a == b {
+            return Some(a);
+        } else if a.checked() == b.checked() {
+            // `number` and `i32` hold the same values. Where they meet, overflow is an error.
+            return Some(a.checked());
         }
         let [first, second] =
             sides.map(|(ty, what, _)| format!("`{}` ({what})", self.types.describe(ty)));

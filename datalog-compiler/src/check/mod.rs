@@ -5,6 +5,7 @@ mod compound;
 mod definitions;
 mod directive;
 mod fields;
+mod functors;
 mod infer;
 mod needs;
 mod notes;
@@ -65,6 +66,7 @@ pub fn check(
         queries: schema.queries,
         rust_types: Vec::new(),
         constructors: Vec::new(),
+        functors: schema.functors.declared,
         top_down: Vec::new(),
     };
     strata::check(&program, &notes, report.of(ErrorKind::Stratification));

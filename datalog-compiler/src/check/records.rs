@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use super::infer::{Inference, Knowledge, Meeting};
 use super::needs::Need;
-use super::types::{Family, Types, fits_record, unfit_field};
+use super::types::{Family, Types, unfit_field};
 use super::union_find::Slot;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, plural};
 use crate::program::{Column, Constructor, Type};
@@ -132,7 +132,7 @@ impl Inference {
         for (record, family) in records.iter().zip(first..) {
             let fields = record.fields.iter().zip(1..).map(|(&(slot, place), position)| {
                 let ty = self.type_of(slot, types);
-                if !fits_record(ty) && !matches!(self.knowledge(slot), Knowledge::Broken) {
+                if !types.word.has(ty) && !matches!(self.knowledge(slot), Knowledge::Broken) {
                     report.error(unfit_field(types.describe(ty), place));
                 }
                 Column { name: format!("f{position}"), ty }

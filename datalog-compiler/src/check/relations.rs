@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::definitions::distinct;
 use super::fields;
+use super::functors::Functors;
 use super::infer::{Expected, Inference, Knowledge};
 use super::needs::Need;
 use super::qualifiers::{apply, policy};
@@ -12,7 +13,7 @@ use super::settle::{pending, slot_of};
 use super::types::{Position, Types};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::program::{Column, Combine, Policy, Query, Relation, RelationId};
-use crate::syntax::ast::{self, Declaration, Items, Name};
+use crate::syntax::ast::{Declaration, Items, Name};
 
 const MOST_COLUMNS: usize = 32;
 
@@ -23,8 +24,7 @@ pub struct Schema {
     pub queries: Vec<Query>,
     /// The place and the columns of each relation.
     pub signatures: Vec<(Place, Vec<Expected>)>,
-    /// The parameters and the result of each `.functor`.
-    pub functors: HashMap<Rc<str>, (Vec<Position>, Position)>,
+    pub functors: Functors,
     positions: HashMap<Rc<str>, RelationId>,
 }
 
@@ -59,7 +59,7 @@ impl Schema {
             }
         }
         fields::name_fields(&mut schema.relations);
-        schema.add_functors(&items.functors, types, report);
+        schema.functors = Functors::declare(&items.functors, types, report);
         schema
     }
 
@@ -91,7 +91,7 @@ impl Schema {
         let (columns, expected) = columns(declaration, types, inference, report);
         let policy = report.accept(policy(declaration, &expected)).unwrap_or_default();
         if let Policy::Merge { column, combine } = policy
-            && combine != Combine::Join
+            && matches!(combine, Combine::Min | Combine::Max)
             && let Some(merged) = columns.get(column)
         {
             let place = declaration.columns[column].name.place;
@@ -123,30 +123,6 @@ impl Schema {
             policy,
             origin: report.sources.origin(name.place),
         });
-    }
-
-    fn add_functors(
-        &mut self,
-        functors: &[ast::Functor],
-        types: &mut Types,
-        report: &mut Diagnostics,
-    ) {
-        let mut places = HashMap::new();
-        for functor in functors {
-            let Name { text, place } = &functor.name;
-            if let Some(first) = places.insert(text, *place) {
-                report.error(Diagnostic::duplicate("the functor", text, *place, first));
-            }
-            let mut position = |ty, what: &str| Position {
-                declared: types.resolve(ty, report),
-                what: format!("{what} of `@{text}`").into(),
-            };
-            let numbered = functor.parameters.iter().zip(1..);
-            let parameters =
-                numbered.map(|(ty, index)| position(ty, &format!("argument {index}"))).collect();
-            let result = position(&functor.result, "the result");
-            self.functors.insert(text.clone(), (parameters, result));
-        }
     }
 }
 

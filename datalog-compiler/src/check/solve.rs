@@ -23,7 +23,9 @@ impl Inference {
                     }
                     _ => false,
                 };
-                if let Some((_, ty)) = need.fallback().filter(|it| is_open && it.0 == round) {
+                if let Some((_, ty)) =
+                    need.fallback(types.word).filter(|&(turn, _)| is_open && turn == round)
+                {
                     self.learn(*slot, Knowledge::Type(ty, what.clone(), *place));
                 }
             }

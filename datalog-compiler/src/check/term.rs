@@ -94,7 +94,8 @@ impl Builder<'_> {
         place: Place,
     ) -> (Vec<Term>, Slot) {
         use Operator::*;
-        use Type::{Bool, Number, Symbol, Unsigned};
+        use Type::{Bool, Symbol};
+        let (number, unsigned) = (self.types.word.number(), self.types.word.unsigned());
         let need = match operator {
             Add | Subtract | Multiply | Divide | Power => Some(Need::Numeric(sign)),
             Negate
@@ -121,12 +122,12 @@ impl Builder<'_> {
         // The last parameter repeats; `ord` takes any type.
         let (parameters, result): (&[Type], _) = match operator {
             Concatenate => (&[Symbol], Symbol),
-            Length => (&[Symbol], Number),
-            Substring => (&[Symbol, Number], Symbol),
+            Length => (&[Symbol], number),
+            Substring => (&[Symbol, number], Symbol),
             Matches | Contains => (&[Symbol], Bool),
             Not => (&[Bool], Bool),
-            Round => (&[], Unsigned),
-            _ => (&[], Number),
+            Round => (&[], unsigned),
+            _ => (&[], number),
         };
         if operator == AutoIncrement {
             self.counter = Some(place);
@@ -160,7 +161,7 @@ impl Builder<'_> {
         self.inference.subtypes.add(slot, &position, false, place);
         let is_constant = matches!(value.kind, ast::TermKind::Constant(..));
         let checked = match position.declared.map(|it| it.ty) {
-            Some(ty @ (Type::Number | Type::Unsigned | Type::F32)) if !is_constant => {
+            Some(ty) if (ty.wraps() || ty == self.types.word.float()) && !is_constant => {
                 let checked = self.term(value);
                 self.inference.need(slot_of(checked.ty), Need::Cast(ty), place);
                 checked
@@ -173,7 +174,13 @@ impl Builder<'_> {
 
     fn call(&mut self, name: &str, arguments: &[ast::Term], place: Place) -> (Vec<Term>, Slot) {
         let checked: Vec<_> = arguments.iter().map(|it| self.term(it)).collect();
-        let Some((parameters, result)) = self.schema.functors.get(name) else {
+        let signatures = &self.schema.functors.signatures;
+        // `@@name` has become a call on all the values and the first total.
+        if let Some((_, total)) = name.strip_prefix('@').and_then(|name| signatures.get(name)) {
+            self.put(&arguments[1], slot_of(checked[1].ty), total, Flow::From);
+            return (checked, self.inference.slot_at(total, place));
+        }
+        let Some((parameters, result)) = signatures.get(name) else {
             // A bare number takes the type of the function's parameter, as it would in Rust.
             for (argument, checked) in arguments.iter().zip(&checked) {
                 if let ast::TermKind::Constant(Constant::Integer(_) | Constant::Float(_), None) =

@@ -7,7 +7,7 @@ use super::aliases::Aliases;
 use super::fields::identifier;
 use super::sort::{Hierarchy, Sort};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, nearest};
-use crate::program::{Constructor, ConstructorId, Type};
+use crate::program::{Constructor, ConstructorId, Type, WordSize};
 use crate::syntax::RustScope;
 use crate::syntax::ast::{Name, TypeName};
 
@@ -55,6 +55,7 @@ pub struct Types {
     pub(super) named: HashMap<Rc<str>, Option<Declared>>,
     pub(super) parameters: Vec<String>,
     pub(super) rust_scope: RustScope,
+    pub word: WordSize,
     pub aliases: Aliases,
     pub hierarchy: Hierarchy,
     pub families: Vec<Family>,
@@ -95,7 +96,9 @@ impl Types {
             return declared.clone();
         }
         let is_parameter = self.parameters.iter().any(|it| **it == **text);
-        if let Some(ty) = Type::built_in(text.trim_start_matches("::")).filter(|_| !is_parameter) {
+        if let Some(ty) =
+            self.word.built_in(text.trim_start_matches("::")).filter(|_| !is_parameter)
+        {
             return Some(Declared::whole(ty));
         }
         if let Some(ty) = self.aliases.find(text).filter(|_| allows_rust) {
@@ -151,17 +154,12 @@ impl Types {
         match ty {
             Type::Record(family) => &self.families[family].name,
             Type::Rust(position) => self.aliases.text(position),
-            _ => Type::BUILT_IN.iter().find(|it| it.1 == ty).map_or("_", |it| it.0),
+            _ => self.word.name_of(ty).unwrap_or("_"),
         }
     }
 }
 
-/// Whether a record can hold a value of this type.
-pub fn fits_record(ty: Type) -> bool {
-    matches!(ty, Type::Number | Type::Unsigned | Type::F32 | Type::Symbol | Type::Record(_))
-}
-
-/// The error for a field of any other type.
+/// The error for a field of a type that is not Soufflé's.
 pub fn unfit_field(ty: &str, place: Place) -> Diagnostic {
     Diagnostic::new(place, format!("a record cannot hold `{ty}`"))
         .help("its fields have Soufflé's types; for others, make the column a Rust struct")

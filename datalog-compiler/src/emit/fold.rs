@@ -3,7 +3,6 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
-use super::operator::wraps;
 use super::term::{Terms, order};
 use super::types::located;
 use crate::program::{Aggregate, Fold, Type};
@@ -15,7 +14,7 @@ impl Terms<'_> {
         let rust_type = self.types.rust_type(ty);
         let state = match aggregate.fold {
             Fold::Count => return quote!(let mut #total = 0_u64;),
-            Fold::Sum if wraps(ty) => return quote!(let mut #total: #rust_type = 0;),
+            Fold::Sum if ty.wraps() => return quote!(let mut #total: #rust_type = 0;),
             Fold::Sum => quote!(__rt::Sum<#rust_type>),
             Fold::Min | Fold::Max => quote!(::core::option::Option<#rust_type>),
             Fold::Mean => quote!(__rt::Mean),
@@ -34,7 +33,7 @@ impl Terms<'_> {
         let (value, order) = (self.value(term), order(term.ty, span));
         let keep = |wins: TokenStream| quote_spanned!(span=> __rt::keep(&mut #total, #value, #order, ::core::cmp::Ordering::#wins););
         match aggregate.fold {
-            Fold::Sum if wraps(term.ty) => quote!(#total = #total.wrapping_add(#value);),
+            Fold::Sum if term.ty.wraps() => quote!(#total = #total.wrapping_add(#value);),
             Fold::Min => keep(quote!(Less)),
             Fold::Max => keep(quote!(Greater)),
             _ => quote_spanned!(span=> #total.push(#value);),
@@ -57,9 +56,9 @@ impl Terms<'_> {
             quote!(::core::option::Option::Some(#word))
         };
         let optional = match &aggregate.fold {
-            Fold::Count if wraps(ty) => return some(quote!(#total as #rust_type)),
+            Fold::Count if ty.wraps() => return some(quote!(#total as #rust_type)),
             Fold::Count => return some(quote!(<#rust_type as __rt::Numeric>::from_count(#total)?)),
-            Fold::Sum if wraps(ty) => return some(total.into_token_stream()),
+            Fold::Sum if ty.wraps() => return some(total.into_token_stream()),
             Fold::Sum => return some(quote_spanned!(span=> #total.finish()?)),
             Fold::Min | Fold::Max => total.into_token_stream(),
             Fold::Mean => quote_spanned!(span=> #total.finish::<#rust_type>()?),

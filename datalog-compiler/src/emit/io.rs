@@ -116,12 +116,10 @@ impl Side<'_> {
 
     fn column(&self, &Column { ref name, ty }: &Column) -> TokenStream {
         let (codec, rust_type) = (self.types.codec(ty), self.types.rust_type(ty));
-        let label = match ty {
-            Type::Number => "number".into(),
-            Type::Unsigned => "unsigned".into(),
-            Type::F32 => "float".into(),
-            Type::Symbol => "symbol".into(),
-            Type::Record(_) => "record".into(),
+        let word = self.plan.program.header.word;
+        let label = match (ty, word.name_of(ty)) {
+            (_, Some(name)) => name.into(),
+            (Type::Record(_), _) => "record".into(),
             _ => rust_type.to_string().replace(" ::", "::").replace(":: ", "::"),
         };
         let probe = |ty, question| {
@@ -132,8 +130,13 @@ impl Side<'_> {
             })
         };
         let format = match ty {
-            Type::Number | Type::Unsigned | Type::Integer(_) => quote!(integer(&#codec)),
+            Type::Number
+            | Type::Unsigned
+            | Type::Number64
+            | Type::Unsigned64
+            | Type::Integer(_) => quote!(integer(&#codec)),
             Type::F32 => quote!(single(&#codec)),
+            Type::F64 if ty == word.float() => quote!(wide_float(&#codec)),
             Type::F64 => quote!(double(&#codec)),
             Type::Bool => quote!(boolean(&#codec)),
             Type::Char => quote!(character(&#codec)),

@@ -8,6 +8,7 @@ mod ask;
 mod description;
 mod fold;
 mod functions;
+mod functors;
 mod hygiene;
 mod io;
 mod join;
@@ -58,7 +59,7 @@ pub(crate) fn emit_around(
     let implementations = structure::implementations(plan, types, &functions, delegation.as_ref());
     let files = io::files(plan, types, &quote!(self.__datalog.codecs));
     let questions = ask::implementations(plan, types, delegation.map(|other| other.plans));
-    let facade = &header.facade;
+    let (facade, functors) = (&header.facade, types.functor_aliases());
     quote! {
         #declaration
 
@@ -66,6 +67,7 @@ pub(crate) fn emit_around(
         const _: () = {
             use #facade::__private as __rt;
             static __SCHEMA: __rt::Embedded<__rt::Schema> = __rt::Embedded::new(#schema);
+            #functors
             #implementations
             #questions
             #files

@@ -115,7 +115,7 @@ impl Terms<'_> {
             };
         }
         let value = self.value(from);
-        if wraps(from.ty) && wraps(to.ty) {
+        if from.ty.wraps() && to.ty.wraps() {
             quote!((#value as #ty))
         } else if is_float(from) || is_float(to) {
             quote_spanned!(span=> <#ty as __rt::Numeric>::from_f64(__rt::Numeric::to_f64(#value))?)
@@ -124,20 +124,24 @@ impl Terms<'_> {
         }
     }
 
-    /// The value of type `ty` that has the word of `from`.
+    /// The value of type `ty` that has the bits of `from`: those of a number, or else its word.
     fn reinterpret(&self, from: &Term, ty: Type) -> TokenStream {
         let word = self.word(from);
+        if ty.is_wide() {
+            let (value, ty) = (self.value(from), self.types.rust_type(ty));
+            let bits = if from.ty.is_wide() {
+                quote!(__rt::Wide::bits(#value))
+            } else {
+                quote!((#word as u64))
+            };
+            return quote!(<#ty as __rt::Wide>::with_bits(#bits));
+        }
         if matches!(ty, Type::Symbol | Type::Record(_)) {
             let codec = self.types.codec(ty);
             return self.types.decode(ty, quote!(#codec.validate(#word)?));
         }
         self.types.decode(ty, word)
     }
-}
-
-/// Whether the type's arithmetic wraps.
-pub fn wraps(ty: Type) -> bool {
-    matches!(ty, Type::Number | Type::Unsigned)
 }
 
 /// An operator whose operands and result are numbers of the type `ty` of `term`.
@@ -148,7 +152,7 @@ fn arithmetic(
     values: &[TokenStream],
 ) -> TokenStream {
     use Operator::*;
-    let (span, wraps) = (located(term.span), wraps(term.ty));
+    let (span, wraps) = (located(term.span), term.ty.wraps());
     let name = |name| Ident::new(name, span);
     let inherent = |method| {
         let method = name(method);
@@ -168,7 +172,8 @@ fn arithmetic(
         ShiftLeft if wraps => quote!(#ty::wrapping_shl(#left, #right as u32)),
         ShiftRight if wraps => quote!(#ty::wrapping_shr(#left, #right as u32)),
         ShiftRightUnsigned if wraps => {
-            quote!((u32::wrapping_shr(#left as u32, #right as u32) as #ty))
+            let unsigned = if term.ty.is_wide() { quote!(u64) } else { quote!(u32) };
+            quote!((#unsigned::wrapping_shr(#left as #unsigned, #right as u32) as #ty))
         }
         Add => checked("Numeric", "add"),
         Subtract => checked("Numeric", "subtract"),

@@ -74,7 +74,9 @@ fn dictionaries(types: impl IntoIterator<Item = Type>) -> Dictionaries {
 /// The type of the column that a relation merges with `join`, which can make new values.
 fn lattice(relation: &Relation) -> Option<Type> {
     match relation.policy {
-        Policy::Merge { column, combine: Combine::Join } => Some(relation.columns[column].ty),
+        Policy::Merge { column, combine: Combine::Join | Combine::Functor(_) } => {
+            Some(relation.columns[column].ty)
+        }
         _ => None,
     }
 }

@@ -87,7 +87,8 @@ impl Terms<'_> {
                     }
                     _ => self.value(argument),
                 });
-                quote_spanned!(span=> #path(#(#arguments),*))
+                let callee = self.types.callee(path);
+                quote_spanned!(span=> #callee(#(#arguments),*))
             }
             TermKind::Rust(block, named) => {
                 bindings = bindable(named.iter().map(|(name, _)| name));
@@ -173,6 +174,13 @@ impl Types<'_> {
         let keeps_left = match combine {
             Combine::Min => [order(), quote!(.is_le())],
             Combine::Max => [order(), quote!(.is_ge())],
+            Combine::Functor(position) => {
+                let (lub, left, right) =
+                    (self.functor(position), self.decode(ty, left), self.decode(ty, right));
+                let joined = quote_spanned!(located(span)=> #lub(#left, #right));
+                let rust_type = if ty == Type::Symbol { quote!(_) } else { self.rust_type(ty) };
+                return self.encode(ty, quote!(__rt::typed::<#rust_type>(#joined)));
+            }
             Combine::Join => {
                 let (left, right) = (self.borrow(ty, left), self.borrow(ty, right));
                 let rust_type = self.rust_type(ty);

@@ -10,6 +10,7 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Index;
 use syn::spanned::Spanned;
 
+use super::functors::Aliases;
 use crate::program::{Argument, Atom, Constant, Literal, Operator, Program, TermKind, Type};
 
 /// The types and constants of one program.
@@ -21,6 +22,7 @@ pub struct Types<'p> {
     symbols: HashMap<&'p str, u32>,
     /// Whether the runtime's `Functors` follow the codecs.
     has_functors: bool,
+    aliases: Aliases<'p>,
 }
 
 impl<'p> Types<'p> {
@@ -31,6 +33,7 @@ impl<'p> Types<'p> {
             slots: vec![Type::Symbol],
             symbols: HashMap::new(),
             has_functors: false,
+            aliases: Aliases::new(program),
         };
         let columns = program.relations.iter().flat_map(|it| &it.columns);
         let mut used: BTreeSet<_> = columns.map(|column| representative(column.ty)).collect();
@@ -40,6 +43,12 @@ impl<'p> Types<'p> {
             for literal in &rule.body {
                 literal.walk(&mut |literal| types.note(literal, &mut used));
             }
+        }
+        if used.contains(&Type::Record(0)) {
+            let fields = program.constructors.iter().flat_map(|constructor| &constructor.fields);
+            used.extend(
+                fields.filter(|field| field.ty.is_wide()).map(|field| representative(field.ty)),
+            );
         }
         used.retain(|ty| !matches!(ty, Type::Symbol | Type::Inferred));
         types.slots.extend(used);
@@ -93,7 +102,7 @@ impl<'p> Types<'p> {
             Type::Record(_) => quote!(#facade::Record),
             Type::Rust(position) => self.program.rust_types[position].to_token_stream(),
             Type::Inferred => quote!(_),
-            _ => Ident::new(primitive(ty), Span::call_site()).to_token_stream(),
+            _ => ty.primitive().map(|name| Ident::new(name, Span::call_site())).to_token_stream(),
         }
     }
 
@@ -123,6 +132,7 @@ impl<'p> Types<'p> {
             .then(|| quote!(<__rt::Functors as ::core::default::Default>::default()));
         quote!({
             let __symbols = __rt::Codec::symbols(&[#(#symbols),*]);
+            let __wide = <__rt::WideCodecs as ::core::default::Default>::default();
             (::core::clone::Clone::clone(&__symbols), #(#codecs,)* #functors)
         })
     }
@@ -130,10 +140,13 @@ impl<'p> Types<'p> {
     fn new_codec(&self, ty: Type) -> TokenStream {
         match ty {
             Type::F32 => quote!(__rt::Codec::single()),
-            Type::F64 => quote!(__rt::Codec::double()),
+            _ if ty.is_wide() => {
+                let name = self.rust_type(ty);
+                quote!(::core::clone::Clone::clone(&__wide.#name))
+            }
             Type::Record(_) => {
                 let constructors = self.constructors();
-                quote!(__rt::Codec::records(&[#(#constructors),*], &__symbols))
+                quote!(__rt::Codec::records_with(&[#(#constructors),*], &__symbols, &__wide))
             }
             Type::Rust(position) => {
                 let ty = &self.program.rust_types[position];
@@ -154,6 +167,9 @@ impl<'p> Types<'p> {
             let fields = constructor.fields.iter().map(|field| match field.ty {
                 Type::Unsigned => quote!(Unsigned),
                 Type::F32 => quote!(Float),
+                Type::Number64 => quote!(Number64),
+                Type::Unsigned64 => quote!(Unsigned64),
+                Type::F64 => quote!(Float64),
                 Type::Symbol => quote!(Symbol),
                 Type::Record(family) => quote!(Record(#family)),
                 _ => quote!(Number),
@@ -194,6 +210,21 @@ impl<'p> Types<'p> {
         quote!(__codecs.#position)
     }
 
+    /// The items that [`callee`](Self::callee) relies on.
+    pub fn functor_aliases(&self) -> TokenStream {
+        self.aliases.items(self.program)
+    }
+
+    /// What to call for the path of a user's function.
+    pub fn callee(&self, path: &TokenStream) -> TokenStream {
+        self.aliases.resolve(path)
+    }
+
+    /// What to call for one of the program's functors.
+    pub fn functor(&self, position: usize) -> TokenStream {
+        self.callee(&self.program.functors[position].function.to_token_stream())
+    }
+
     /// The word of a value. A symbol may be any text, and an inferred value stands for itself.
     pub fn encode(&self, ty: Type, value: impl ToTokens) -> TokenStream {
         match ty {
@@ -205,7 +236,11 @@ impl<'p> Types<'p> {
             }
             _ => {
                 let codec = self.codec(ty);
-                quote!(#codec.encode(&#value))
+                if ty.is_wide() {
+                    quote!(#codec.encode_wide(#value))
+                } else {
+                    quote!(#codec.encode(&#value))
+                }
             }
         }
     }
@@ -220,7 +255,11 @@ impl<'p> Types<'p> {
             }
             _ => {
                 let codec = self.codec(ty);
-                quote!(#codec.decode(#word))
+                if ty.is_wide() {
+                    quote!(#codec.decode_wide(#word))
+                } else {
+                    quote!(#codec.decode(#word))
+                }
             }
         }
     }
@@ -312,18 +351,8 @@ pub fn is_inline(ty: Type) -> bool {
 pub(super) fn representative(ty: Type) -> Type {
     match ty {
         Type::Record(_) => Type::Record(0),
+        // Where the two meet in a variable, words pass from one to the other.
+        Type::Number64 | Type::Unsigned64 => ty.checked(),
         _ => ty,
-    }
-}
-
-fn primitive(ty: Type) -> &'static str {
-    match ty {
-        Type::Unsigned => "u32",
-        Type::F32 => "f32",
-        Type::F64 => "f64",
-        Type::Integer(name) => name,
-        Type::Bool => "bool",
-        Type::Char => "char",
-        _ => "i32",
     }
 }

@@ -6,19 +6,16 @@ use std::rc::Rc;
 
 use super::type_uses::{self, Language};
 use crate::diagnostic::Place;
-use crate::program::{Header, WordSize, components};
+use crate::program::{Header, components};
 use crate::syntax::ast::{Definition, Items, Name, TypeName};
 
 /// Replaces each such name with the Rust type of its values, unless the Rust file has its own.
 pub(super) fn spell_in_rust(items: &mut Items, header: &Header, rust_names: &HashSet<String>) {
     let facade = &header.facade;
-    let numeric = match header.word {
-        WordSize::Bits32 => ["i32", "u32", "f32"],
-        WordSize::Bits64 => ["i64", "u64", "f64"],
-    };
     let place = Place::inline(header.name.span());
     let mut spellings: HashMap<Rc<str>, TypeName> = HashMap::new();
-    for (name, rust) in ["number", "unsigned", "float"].into_iter().zip(numeric) {
+    for (name, ty) in header.word.types() {
+        let rust = ty.primitive().unwrap_or(name);
         spellings.insert(name.into(), TypeName::Named(Name::new(rust, place)));
     }
     spellings.insert("symbol".into(), TypeName::rust(syn::parse_quote!(#facade::Symbol), place));

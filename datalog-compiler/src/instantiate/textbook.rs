@@ -19,6 +19,7 @@ pub fn textbook(items: &mut Items) {
         let columns = (1..=atom.arguments.len()).map(|position| Column {
             name: Name::new(format!("c{position}"), name.place),
             ty: None,
+            is_lattice: false,
         });
         (items.relations).push(Declaration::new(name.clone(), columns.collect()));
         if !directed.contains(&name.text) {

@@ -38,7 +38,7 @@ pub(super) fn substitute_all(items: &mut Items, substitution: &impl Substitution
         }
     }
     for functor in &mut items.functors {
-        types.extend(functor.parameters.iter_mut().chain([&mut functor.result]));
+        types.extend(functor.parameters.iter_mut().map(|(_, ty)| ty).chain([&mut functor.result]));
     }
     columns.extend(items.relations.iter_mut().flat_map(|relation| &mut relation.columns));
     types.extend(columns.into_iter().flat_map(|column| &mut column.ty));

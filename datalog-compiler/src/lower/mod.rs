@@ -7,6 +7,7 @@
 //! | `subsumption` | a subsumptive rule is a plain rule that retracts its head |
 //! | `disjunction` | a body is a conjunction, and only atoms are negated |
 //! | `hoist` | an argument is a variable, a constant or `_` |
+//! | `lattices` | a lattice column is a merged one, and is read like any other |
 //! | `scopes` | one name is one variable, and each aggregate knows its group |
 //! | `inline` | no rule reads an `inline` relation that cannot stand alone |
 
@@ -14,6 +15,7 @@ mod disjunction;
 pub mod flow;
 mod hoist;
 mod inline;
+mod lattices;
 mod portability;
 mod scopes;
 mod subsumption;
@@ -45,10 +47,12 @@ pub fn lower(items: &mut Items, report: &mut Diagnostics) -> Rules {
     let mut rules = std::mem::take(&mut items.rules);
     rules.retain_mut(|rule| subsumption::lower(rule, &mut lowering));
     let mut rules = disjunction::lower(rules, items, &mut lowering);
+    let lattices = lattices::Lattices::declare(items, lowering.report);
     let marked = inline::marked(items, &mut rules, lowering.report);
     let inline_names: HashSet<_> = marked.iter().map(|name| &name.text).collect();
     rules.retain_mut(|rule| {
         hoist::lower(rule, &mut lowering);
+        lattices.lower(rule, &mut lowering);
         let is_inline = inline_names.contains(&rule.head.relation.text);
         lowering.is_short(rule) && scopes::lower(rule, is_inline, &mut lowering).is_some()
     });

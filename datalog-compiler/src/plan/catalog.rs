@@ -40,7 +40,9 @@ pub struct Catalog {
 pub(super) fn is_poolable(ty: Type, constant: &Constant) -> bool {
     match (ty, constant) {
         (
-            Type::Integer("i64" | "u64" | "i128" | "u128" | "isize" | "usize"),
+            Type::Number64
+            | Type::Unsigned64
+            | Type::Integer("i64" | "u64" | "i128" | "u128" | "isize" | "usize"),
             &Constant::Integer(value),
         ) => (0..1 << 31).contains(&value),
         (Type::F64 | Type::Rust(_) | Type::Inferred, _) => false,

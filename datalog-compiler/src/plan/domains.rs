@@ -4,7 +4,7 @@
 //! equality, the engine may replace scattered ones by dense numbers, which pays inside recursion.
 
 use super::layout::Recursion;
-use crate::program::{Atom, Comparison, Literal, Policy, Program, Rule, Term, Type, components};
+use crate::program::{Atom, Comparison, Literal, Policy, Program, Rule, Term, components};
 
 /// For each column of each relation, its domain, if it may be renumbered.
 pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Option<usize>>> {
@@ -18,8 +18,7 @@ pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Optio
                 Policy::Choice(_) => true,
                 Policy::Set | Policy::Classes => false,
             };
-            if is_ordered || !matches!(column.ty, Type::Number | Type::Unsigned | Type::Integer(_))
-            {
+            if is_ordered || !column.ty.is_integer() {
                 graph.link(first + at, OBSERVED);
             }
         }

@@ -4,19 +4,23 @@
 //! components, witnesses and computed arguments are gone: a rule has one head and a flat body.
 
 mod binding;
+mod functor;
 mod graph;
 mod header;
 mod relation;
 mod rule;
 mod term;
+mod types;
 mod uses;
 
 pub use binding::*;
+pub use functor::*;
 pub use graph::*;
 pub use header::*;
 pub use relation::*;
 pub use rule::*;
 pub use term::*;
+pub use types::*;
 pub use uses::*;
 
 use proc_macro2::{Ident, Span};
@@ -39,6 +43,7 @@ pub struct Program {
     /// What [`Type::Rust`] refers to. Spellings that meet in a variable share one entry.
     pub rust_types: Vec<syn::Type>,
     pub constructors: Vec<Constructor>,
+    pub functors: Vec<Functor>,
     /// Groups of relations that are evaluated top-down, each as one stratum whatever negations it
     /// holds. Only a rewrite adds any.
     pub top_down: Vec<Vec<RelationId>>,

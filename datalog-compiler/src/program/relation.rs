@@ -1,6 +1,6 @@
-//! Relations and the types of their columns.
+//! Relations and their columns.
 
-use super::Origin;
+use super::{Origin, Type};
 
 /// A declared relation, or one that a pass introduced.
 #[derive(Clone)]
@@ -74,61 +74,6 @@ pub enum Combine {
     Min,
     Max,
     Join,
-}
-
-/// The type of a value. Subtypes, unions and aliases are erased.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Type {
-    /// An `i32` that wraps.
-    Number,
-    /// A `u32` that wraps.
-    Unsigned,
-    /// `float` or `f32`.
-    F32,
-    F64,
-    /// A Rust integer type, by name; its overflow is an error.
-    Integer(&'static str),
-    Bool,
-    Char,
-    Symbol,
-    /// A record or algebraic type; see [`Constructor::family`](super::Constructor::family).
-    Record(usize),
-    /// A position in [`Program::rust_types`](super::Program::rust_types).
-    Rust(usize),
-    /// Left to rustc: a value that comes from Rust code and never reaches a column.
-    Inferred,
-}
-
-impl Type {
-    /// Every type that needs no declaration, under each of its names.
-    pub const BUILT_IN: [(&str, Self); 22] = [
-        ("number", Self::Number),
-        ("unsigned", Self::Unsigned),
-        ("float", Self::F32),
-        ("symbol", Self::Symbol),
-        ("Symbol", Self::Symbol),
-        ("datalog::Symbol", Self::Symbol),
-        ("f32", Self::F32),
-        ("f64", Self::F64),
-        ("bool", Self::Bool),
-        ("char", Self::Char),
-        ("i8", Self::Integer("i8")),
-        ("i16", Self::Integer("i16")),
-        ("i32", Self::Integer("i32")),
-        ("i64", Self::Integer("i64")),
-        ("i128", Self::Integer("i128")),
-        ("isize", Self::Integer("isize")),
-        ("u8", Self::Integer("u8")),
-        ("u16", Self::Integer("u16")),
-        ("u32", Self::Integer("u32")),
-        ("u64", Self::Integer("u64")),
-        ("u128", Self::Integer("u128")),
-        ("usize", Self::Integer("usize")),
-    ];
-
-    /// The built-in type of that name.
-    pub fn built_in(name: &str) -> Option<Self> {
-        let found = Self::BUILT_IN.iter().find(|it| it.0 == name);
-        found.map(|it| it.1)
-    }
+    /// The `Lub` of a `.lattice`: a position in [`Program::functors`](super::Program::functors).
+    Functor(usize),
 }

@@ -234,7 +234,7 @@ fn spelling(operator: Operator, result: Type) -> Spelling {
         Substring => Call("substr"),
         Convert => Call(match result {
             Type::Symbol => "to_string",
-            Type::Unsigned => "to_unsigned",
+            Type::Unsigned | Type::Unsigned64 => "to_unsigned",
             Type::F32 | Type::F64 => "to_float",
             _ => "to_number",
         }),

@@ -20,6 +20,7 @@ pub struct Name {
 pub struct Items {
     pub types: Vec<TypeDeclaration>,
     pub functors: Vec<Functor>,
+    pub lattices: Vec<Lattice>,
     pub relations: Vec<Declaration>,
     pub directives: Vec<Directive>,
     pub rules: Vec<Rule>,
@@ -45,6 +46,8 @@ pub struct Column {
     pub name: Name,
     /// Inferred from the rules when absent.
     pub ty: Option<TypeName>,
+    /// Whether `<>` follows the type.
+    pub is_lattice: bool,
 }
 
 /// `.type name …`
@@ -68,8 +71,19 @@ pub enum Definition {
 #[derive(Clone)]
 pub struct Functor {
     pub name: Name,
-    pub parameters: Vec<TypeName>,
+    /// Each with its name, which may be empty.
+    pub parameters: Vec<(Rc<str>, TypeName)>,
     pub result: TypeName,
+}
+
+/// `.lattice name<> { Bottom -> term, Lub -> @f(_, _), Glb -> @g(_, _) }`
+#[derive(Clone)]
+pub struct Lattice {
+    pub name: Name,
+    pub bottom: Term,
+    /// The name and the path of each functor.
+    pub lub: (Name, TokenStream),
+    pub glb: (Name, TokenStream),
 }
 
 /// A `.decl`, or the relation that holds a query's answers.

@@ -8,11 +8,11 @@ use syn::{Attribute, Token};
 
 use super::from_syn;
 use crate::diagnostic::{Diagnostics, nearest};
-use crate::program::{Demand, Engine, Header};
+use crate::program::{Demand, Engine, Header, WordSize};
 use crate::settings::{Define, Settings};
 
-const OPTIONS: [&str; 8] =
-    ["explain", "naive", "demand", "textbook", "define", "include", "engine", "crate"];
+const OPTIONS: [&str; 9] =
+    ["explain", "naive", "demand", "textbook", "define", "include", "word", "engine", "crate"];
 
 /// Splits the input into the struct and the rest.
 pub fn header(input: TokenStream, report: &mut Diagnostics) -> Option<(Settings, TokenStream)> {
@@ -67,6 +67,14 @@ impl Settings {
             "explain" => self.header.explain = true,
             "naive" => self.header.naive = true,
             "textbook" => self.textbook = true,
+            "word" => {
+                let value: syn::Lit = option.value()?.parse()?;
+                self.header.word = match &value {
+                    syn::Lit::Int(bits) if bits.base10_digits() == "32" => WordSize::Bits32,
+                    syn::Lit::Int(bits) if bits.base10_digits() == "64" => WordSize::Bits64,
+                    _ => return Err(syn::Error::new(value.span(), "`word` is 32 or 64")),
+                };
+            }
             "define" => {
                 let value: syn::LitStr = option.value()?.parse()?;
                 self.defines.push(Define { text: value.value(), span: value.span() });

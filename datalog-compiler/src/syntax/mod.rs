@@ -28,7 +28,7 @@ pub fn parse(
     report: &mut Diagnostics,
 ) -> ast::Items {
     let (tokens, rust_scope) = lex::tokens(sources, settings, files, report);
-    ast::Items { rust_scope, ..parse::items(&tokens, settings.textbook, report) }
+    ast::Items { rust_scope, ..parse::items(&tokens, settings, report) }
 }
 
 fn from_syn(error: &syn::Error) -> Diagnostic {

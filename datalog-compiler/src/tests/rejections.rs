@@ -80,6 +80,8 @@ fn names() {
         .decl a(x: number) choice-domain y    => no column `y`
         .query run() -> (x) :- n(x).          => has a method of that name
         .query q(x) -> (x) :- n(x).           => declared twice
+        .lattice Even<> { Bottom -> 0 }       => has no `Lub`
+        .decl a(x: Even<>)                    => is no lattice
         .limitsize n(m=3)                     => takes one number
         .input n(IO=sqlite)                   => SQLite
         "#,
@@ -205,9 +207,7 @@ fn each_cycle_of_components_is_reported_once() {
 fn what_is_not_supported_says_so() {
     rejects(
         r#"
-        .lattice Even<> { Bottom -> 0 }       => not supported
         .decl d = debug_delta(n)              => not supported
-        n(x) :- x = @@f 0 : y, { e(y, _) }.   => not supported
         .pragma "libraries" "functors"        => not supported
         "#,
     );

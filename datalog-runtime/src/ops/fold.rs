@@ -131,3 +131,15 @@ macro_rules! falls_back {
 }
 
 falls_back!(Unsorted Unordered, Unordered Unhashed);
+
+/// The first half of Soufflé's `@@` aggregate: all the values, in order.
+pub fn collected<T>(values: impl Iterator<Item = T>) -> Option<Vec<T>> {
+    Some(values.collect())
+}
+
+/// The second half: folds them with a functor, from a first value.
+pub fn reducing<T, Total: From<Next>, Next>(
+    functor: impl Fn(Total, T) -> Next,
+) -> impl Fn(Vec<T>, Total) -> Total {
+    move |values, first| values.into_iter().fold(first, |total, value| functor(total, value).into())
+}

@@ -56,14 +56,20 @@ impl Functors {
     /// The characters that start within `length` bytes of `start`, so that adjacent pieces share
     /// and split none. A negative length means all the rest. A start outside the text gives an
     /// empty symbol and, the first time, a warning.
-    pub fn substring<'t>(&self, text: &'t str, start: i32, length: i32) -> &'t str {
+    pub fn substring<'t>(
+        &self,
+        text: &'t str,
+        start: impl Into<i64>,
+        length: impl Into<i64>,
+    ) -> &'t str {
+        let (start, length) = (start.into(), length.into());
         let Some(start) = usize::try_from(start).ok().filter(|&it| it <= text.len()) else {
             self.substring_warning.call_once(|| {
                 warn(&format!("`substr({text:?}, {start}, {length})` starts outside the text"));
             });
             return "";
         };
-        let end = usize::try_from(length).map_or(text.len(), |length| start + length);
+        let end = usize::try_from(length).map_or(text.len(), |length| start.saturating_add(length));
         let boundary = |from| (from..text.len()).find(|&at| text.is_char_boundary(at));
         &text[boundary(start).unwrap_or(text.len())..boundary(end).unwrap_or(text.len())]
     }

@@ -17,7 +17,7 @@ mod typed;
 
 pub use crate::fault::Fault;
 pub(crate) use counter::counting;
-pub use fold::{Mean, Sum, Unsorted, keep};
+pub use fold::{Mean, Sum, Unsorted, collected, keep, reducing};
 pub use functors::Functors;
 pub use lattice::Lattice;
 pub use numeric::{Integer, Numeric, Wrapping, convert, float_order, partial_order};

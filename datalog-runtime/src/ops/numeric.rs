@@ -266,7 +266,7 @@ macro_rules! wrapping {
     )*};
 }
 
-wrapping!(i32 u32);
+wrapping!(i32 u32 i64 u64);
 
 /// Converts between integer types.
 #[inline]

@@ -14,8 +14,7 @@ pub fn parse_integer<T: TryFrom<i128> + TryFrom<u128>>(text: &str) -> Result<T, 
         Some(("0b", digits)) => (2, digits),
         _ => (10, unsigned),
     };
-    let end = digits.find(|it: char| !it.is_digit(radix));
-    let digits = &digits[..end.unwrap_or(digits.len())];
+    let (digits, _) = split_digits(digits, radix);
     if digits.is_empty() {
         return Err(Fault::NotANumber);
     }
@@ -28,15 +27,49 @@ pub fn parse_integer<T: TryFrom<i128> + TryFrom<u128>>(text: &str) -> Result<T, 
     }
 }
 
-/// Reads a float.
-pub fn parse_float<T: FromStr>(text: &str) -> Result<T, Fault> {
+/// Reads a decimal or `0x` float. One that the type would turn into infinity or zero is a fault.
+pub fn parse_float<T: FromStr + Numeric>(text: &str) -> Result<T, Fault> {
     let text = text.trim_start();
+    let (value, is_nonzero) = match parse_hexadecimal(text) {
+        Some((value, is_nonzero)) => (T::from_f64(value)?, is_nonzero),
+        None => parse_decimal(text).ok_or(Fault::NotANumber)?,
+    };
+    let is_lost = value.to_f64().is_infinite() || value == T::ZERO;
+    if is_lost && is_nonzero { Err(Fault::OutOfRange) } else { Ok(value) }
+}
+
+/// The value, and whether it has a digit other than zero.
+fn parse_decimal<T: FromStr>(text: &str) -> Option<(T, bool)> {
     // Past a sign, a point, and an exponent's letter and sign, only digits can follow; `inf` and
     // `nan` are shorter than that. So the candidates end at one of the first few other characters.
-    let others = text.char_indices().filter(|(_, it)| !it.is_ascii_digit());
+    let others = text.char_indices().filter(|(_, letter)| !letter.is_ascii_digit());
     let ends = others.map(|(end, _)| end).chain([text.len()]).take(5);
-    let longest = ends.filter_map(|end| text[..end].parse().ok()).last();
-    longest.ok_or(Fault::NotANumber)
+    let (value, end) = ends.filter_map(|end| Some((text[..end].parse().ok()?, end))).last()?;
+    let mut mantissa = text[..end].bytes().take_while(|byte| !b"eE".contains(byte));
+    Some((value, mantissa.any(|byte| matches!(byte, b'1'..=b'9'))))
+}
+
+/// The same for C's `0x1.8p3`.
+fn parse_hexadecimal(text: &str) -> Option<(f64, bool)> {
+    let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let rest = unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X"))?;
+    let (whole, rest) = split_digits(rest, 16);
+    let (fraction, rest) = rest.strip_prefix('.').map_or(("", rest), |rest| split_digits(rest, 16));
+    let digits = whole.chars().chain(fraction.chars()).filter_map(|digit| digit.to_digit(16));
+    let mantissa = digits.map(f64::from).reduce(|high, low| high * 16.0 + low)?;
+    let power = rest.strip_prefix(['p', 'P']).and_then(|power| {
+        let after = split_digits(power.strip_prefix(['-', '+']).unwrap_or(power), 10).1;
+        power[..power.len() - after.len()].parse::<f64>().ok()
+    });
+    // In two steps, since the scale alone may be out of range.
+    let half = (power.unwrap_or(0.0) - 4.0 * fraction.len() as f64) / 2.0;
+    let value =
+        if mantissa == 0.0 { 0.0 } else { mantissa * half.floor().exp2() * half.ceil().exp2() };
+    Some((if text.starts_with('-') { -value } else { value }, mantissa != 0.0))
+}
+
+fn split_digits(text: &str, radix: u32) -> (&str, &str) {
+    text.split_at(text.find(|letter: char| !letter.is_digit(radix)).unwrap_or(text.len()))
 }
 
 /// `to_string` of a float, which has six decimals.

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use std::sync::Arc;
 
 use super::dictionary::{Dictionary, count_contents, hash_of};
-use super::{Constructor, Inline, Record, Records, Symbol};
+use super::{Constructor, Inline, Record, Records, Symbol, Wide, WideCodecs};
 use crate::fault::Fault;
 
 /// Wide integers below this are their own words; the others are numbered from here.
@@ -108,7 +108,7 @@ impl<T> Codec<T> {
         Self::numbered(Numbered { count_contents, ..Numbered::new(hash_of, T::eq) })
     }
 
-    /// For integers wider than a word: those in `0..2^31` are their own words.
+    /// For `usize`, `isize` and 128-bit integers: those in `0..2^31` are their own words.
     pub fn wide() -> Self
     where
         T: Copy + Eq + Hash + TryFrom<u32> + TryInto<u32>,
@@ -135,7 +135,11 @@ impl<T> Codec<T> {
                     (numbered.count_contents)(value);
                     (numbered.clone)(value)
                 };
-                numbered.first + numbered.dictionary.intern((numbered.hash)(value), is_equal, make)
+                let number = numbered.dictionary.intern((numbered.hash)(value), is_equal, make);
+                numbered
+                    .first
+                    .checked_add(number)
+                    .expect("at most 2^30 distinct large numbers of one type")
             }),
             Scheme::Records { table, encode, .. } => {
                 encode(table, value, true).expect("a word is assigned")
@@ -243,31 +247,55 @@ impl Codec<f32> {
     }
 }
 
+impl<T: Wide> Codec<T> {
+    /// For a 64-bit number.
+    pub fn wide64() -> Self {
+        Self::numbered(Numbered {
+            first: T::FIRST_NUMBERED,
+            to_small: |value: &T| value.to_small(),
+            from_small: |word| Some(T::from_small(word)),
+            ..Numbered::new(
+                |value: &T| hash_of(&value.bits()),
+                |left, right| left.bits() == right.bits(),
+            )
+        })
+    }
+
+    /// [`encode`](Self::encode), with no call for a value that is its own word.
+    #[inline]
+    pub fn encode_wide(&self, value: T) -> u32 {
+        value.to_small().unwrap_or_else(|| self.encode(&value))
+    }
+
+    /// [`decode`](Self::decode), likewise.
+    #[inline]
+    pub fn decode_wide(&self, word: u32) -> T {
+        if word < T::FIRST_NUMBERED { T::from_small(word) } else { self.decode(word) }
+    }
+}
+
 impl Codec<f64> {
     /// For `f64`. As for `f32`, all NaNs are one value.
     pub fn double() -> Self {
-        fn canonical(value: &f64) -> f64 {
-            if value.is_nan() { f64::NAN.abs() } else { *value }
-        }
-        Self {
-            total_order: Some(f64::total_cmp),
-            ..Self::numbered(Numbered {
-                clone: canonical,
-                ..Numbered::new(
-                    |value| hash_of(&canonical(value).to_bits()),
-                    |left, right| canonical(left).to_bits() == canonical(right).to_bits(),
-                )
-            })
-        }
+        Self { total_order: Some(f64::total_cmp), ..Self::wide64() }
     }
 }
 
 impl Codec<Record> {
     /// For all the record and algebraic types of a program.
     pub fn records(constructors: &'static [Constructor], symbols: &Codec<Symbol>) -> Self {
+        Self::records_with(constructors, symbols, &WideCodecs::default())
+    }
+
+    /// The same, where 64-bit fields must have the words that they have in columns.
+    pub fn records_with(
+        constructors: &'static [Constructor],
+        symbols: &Codec<Symbol>,
+        wide: &WideCodecs,
+    ) -> Self {
         Self {
             scheme: Scheme::Records {
-                table: Arc::new(Records::new(constructors, symbols.clone())),
+                table: Arc::new(Records::new(constructors, symbols.clone(), wide.clone())),
                 encode: Records::encode,
                 decode: Records::decode,
             },

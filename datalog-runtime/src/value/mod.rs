@@ -10,6 +10,7 @@ mod record;
 mod records;
 mod standalone;
 mod symbol;
+mod wide;
 
 use std::cmp::Ordering;
 
@@ -17,8 +18,9 @@ pub use codec::{Codec, ColumnType, column_codec};
 pub(crate) use dictionary::{growth, hash_of, take_growth};
 pub use inline::Inline;
 pub use record::{Field, Record};
-pub use records::{Constructor, FieldType, Records};
+pub use records::{Constructor, FieldType, Records, WideCodecs};
 pub use symbol::Symbol;
+pub use wide::Wide;
 
 /// The total order of floats, in which all NaNs are one value, the greatest.
 #[inline]

@@ -8,7 +8,7 @@ use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::float_order;
-use super::{Inline, Symbol, hash_of};
+use super::{Symbol, Wide, hash_of};
 
 /// A record such as `[1, "a"]`, a branch of an algebraic data type such as `$Leaf(1)`, or `nil`.
 ///
@@ -24,6 +24,9 @@ struct Node {
 }
 
 /// One field of a [`Record`].
+///
+/// A program gives numbers in the width of its `word` option and takes them in either, since
+/// fields of one value are equal. [`as_number`](Self::as_number) and its like read both.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Field {
@@ -37,6 +40,12 @@ pub enum Field {
     Symbol(Symbol),
     /// A record, a branch or `nil`.
     Record(Record),
+    /// A `number` under `word = 64`.
+    Number64(i64),
+    /// An `unsigned` under `word = 64`.
+    Unsigned64(u64),
+    /// A `float` under `word = 64`.
+    Float64(f64),
 }
 
 impl Record {
@@ -179,6 +188,59 @@ impl fmt::Debug for Record {
 }
 
 impl Field {
+    /// The value of a `number`.
+    pub fn as_number(&self) -> Option<i64> {
+        match *self {
+            Self::Number(value) => Some(value.into()),
+            Self::Number64(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value of an `unsigned`.
+    pub fn as_unsigned(&self) -> Option<u64> {
+        match *self {
+            Self::Unsigned(value) => Some(value.into()),
+            Self::Unsigned64(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value of a `float`.
+    pub fn as_float(&self) -> Option<f64> {
+        match *self {
+            Self::Float(value) => Some(value.into()),
+            Self::Float64(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The value of a `symbol`.
+    pub fn as_symbol(&self) -> Option<&Symbol> {
+        if let Self::Symbol(symbol) = self { Some(symbol) } else { None }
+    }
+
+    /// The value of a record, a branch or `nil`.
+    pub fn as_record(&self) -> Option<&Record> {
+        if let Self::Record(record) = self { Some(record) } else { None }
+    }
+
+    /// The same value in 64 bits; or else in 32, if it fits.
+    pub(super) fn resized(&self, is_wide: bool) -> Self {
+        let resized = match (self, is_wide) {
+            (&Self::Number(value), true) => Some(Self::Number64(value.into())),
+            (&Self::Unsigned(value), true) => Some(Self::Unsigned64(value.into())),
+            (&Self::Float(value), true) => Some(Self::Float64(value.into())),
+            (&Self::Number64(value), false) => value.try_into().ok().map(Self::Number),
+            (&Self::Unsigned64(value), false) => value.try_into().ok().map(Self::Unsigned),
+            (&Self::Float64(value), false) => {
+                Some(Self::Float(value as f32)).filter(|narrow| narrow == self)
+            }
+            _ => None,
+        };
+        resized.unwrap_or_else(|| self.clone())
+    }
+
     /// Tells the variants apart.
     pub(super) fn kind(&self) -> Kind {
         match self {
@@ -187,16 +249,22 @@ impl Field {
             Self::Float(_) => Kind::Float,
             Self::Symbol(_) => Kind::Symbol,
             Self::Record(_) => Kind::Record,
+            Self::Number64(_) => Kind::Number64,
+            Self::Unsigned64(_) => Kind::Unsigned64,
+            Self::Float64(_) => Kind::Float64,
         }
     }
 }
 
-/// The variants of [`Field`].
+/// The variants of [`Field`], with the two widths of each number side by side.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Kind {
     Number,
+    Number64,
     Unsigned,
+    Unsigned64,
     Float,
+    Float64,
     Symbol,
     Record,
 }
@@ -205,12 +273,13 @@ pub(super) enum Kind {
 impl Ord for Field {
     fn cmp(&self, other: &Self) -> Ordering {
         match (self, other) {
-            (Self::Number(left), Self::Number(right)) => left.cmp(right),
-            (Self::Unsigned(left), Self::Unsigned(right)) => left.cmp(right),
-            (Self::Float(left), Self::Float(right)) => float_order((*left).into(), (*right).into()),
             (Self::Symbol(left), Self::Symbol(right)) => left.cmp(right),
             (Self::Record(left), Self::Record(right)) => left.cmp(right),
-            _ => self.kind().cmp(&other.kind()),
+            _ => None
+                .or_else(|| Some(self.as_number()?.cmp(&other.as_number()?)))
+                .or_else(|| Some(self.as_unsigned()?.cmp(&other.as_unsigned()?)))
+                .or_else(|| Some(float_order(self.as_float()?, other.as_float()?)))
+                .unwrap_or_else(|| self.kind().cmp(&other.kind())),
         }
     }
 }
@@ -218,9 +287,9 @@ impl Ord for Field {
 impl Hash for Field {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self {
-            Self::Number(value) => value.hash(state),
-            Self::Unsigned(value) => value.hash(state),
-            Self::Float(value) => value.to_word().hash(state),
+            Self::Number(_) | Self::Number64(_) => self.as_number().hash(state),
+            Self::Unsigned(_) | Self::Unsigned64(_) => self.as_unsigned().hash(state),
+            Self::Float(_) | Self::Float64(_) => self.as_float().map(Wide::bits).hash(state),
             Self::Symbol(value) => value.hash(state),
             Self::Record(value) => value.hash(state),
         }
@@ -235,6 +304,9 @@ impl fmt::Display for Field {
             Self::Float(value) => value.fmt(f),
             Self::Symbol(value) => value.fmt(f),
             Self::Record(value) => value.fmt(f),
+            Self::Number64(value) => value.fmt(f),
+            Self::Unsigned64(value) => value.fmt(f),
+            Self::Float64(value) => value.fmt(f),
         }
     }
 }
@@ -270,4 +342,6 @@ macro_rules! field_from {
 }
 
 field_from!(i32 => Number, u32 => Unsigned, f32 => Float, Record => Record);
+// With `f64` here too, `0.1.into()` would not be the `float` of a 32-bit program.
+field_from!(i64 => Number64, u64 => Unsigned64);
 field_from!(Symbol => Symbol, &str => Symbol, String => Symbol);

@@ -34,6 +34,27 @@ pub enum FieldType {
     Symbol,
     /// The record or algebraic type with this [`Constructor::family`].
     Record(usize),
+    /// `number` under `word = 64`
+    Number64,
+    /// `unsigned` under `word = 64`
+    Unsigned64,
+    /// `float` under `word = 64`
+    Float64,
+}
+
+/// The codecs of 64-bit numbers, which a program's columns and records share.
+#[derive(Clone)]
+#[expect(missing_docs, reason = "each is the codec of that type")]
+pub struct WideCodecs {
+    pub i64: Codec<i64>,
+    pub u64: Codec<u64>,
+    pub f64: Codec<f64>,
+}
+
+impl Default for WideCodecs {
+    fn default() -> Self {
+        Self { i64: Codec::wide64(), u64: Codec::wide64(), f64: Codec::double() }
+    }
 }
 
 /// All that a [`Record`] shows of its constructor. Since records are numbered by shape, any
@@ -58,17 +79,27 @@ pub struct Records {
     declared: Vec<u32>,
     shapes: Codec<Shape>,
     symbols: Codec<Symbol>,
+    wide: WideCodecs,
+    /// Whether the declared numbers have 64 bits.
+    is_wide: bool,
     entries: Dictionary<Entry>,
 }
 
 impl Records {
-    pub(super) fn new(constructors: &'static [Constructor], symbols: Codec<Symbol>) -> Self {
+    pub(super) fn new(
+        constructors: &'static [Constructor],
+        symbols: Codec<Symbol>,
+        wide: WideCodecs,
+    ) -> Self {
         let kind = |field: &FieldType| match field {
             FieldType::Number => Kind::Number,
             FieldType::Unsigned => Kind::Unsigned,
             FieldType::Float => Kind::Float,
             FieldType::Symbol => Kind::Symbol,
             FieldType::Record(_) => Kind::Record,
+            FieldType::Number64 => Kind::Number64,
+            FieldType::Unsigned64 => Kind::Unsigned64,
+            FieldType::Float64 => Kind::Float64,
         };
         let shapes = Codec::interned();
         let declare = |constructor: &Constructor| {
@@ -77,11 +108,16 @@ impl Records {
                 kinds: constructor.fields.iter().map(kind).collect(),
             })
         };
+        let mut fields = constructors.iter().flat_map(|constructor| constructor.fields);
         Self {
             constructors,
             declared: constructors.iter().map(declare).collect(),
             shapes,
             symbols,
+            wide,
+            is_wide: fields.any(|field| {
+                matches!(field, FieldType::Number64 | FieldType::Unsigned64 | FieldType::Float64)
+            }),
             entries: Dictionary::default(),
         }
     }
@@ -94,6 +130,11 @@ impl Records {
     /// The codec of symbol fields, which is that of symbol columns.
     pub fn symbols(&self) -> &Codec<Symbol> {
         &self.symbols
+    }
+
+    /// The codecs of 64-bit fields.
+    pub fn wide(&self) -> &WideCodecs {
+        &self.wide
     }
 
     /// The word of the record with these fields.
@@ -149,15 +190,19 @@ impl Records {
                 Field::Number(value) => Some(value.to_word()),
                 Field::Unsigned(value) => Some(*value),
                 Field::Float(value) => Some(value.to_word()),
-                Field::Symbol(value) if assign => Some(self.symbols.encode(value)),
-                Field::Symbol(value) => self.symbols.find(value),
+                Field::Number64(value) => word_in(&self.wide.i64, value, assign),
+                Field::Unsigned64(value) => word_in(&self.wide.u64, value, assign),
+                Field::Float64(value) => word_in(&self.wide.f64, value, assign),
+                Field::Symbol(value) => word_in(&self.symbols, value, assign),
                 Field::Record(inner) => Some(words[&inner.address()]),
             };
             if !next.is_nil() {
-                let fields: Option<Vec<u32>> = next.fields().iter().map(encode).collect();
+                let resized: Vec<_> =
+                    next.fields().iter().map(|field| field.resized(self.is_wide)).collect();
+                let fields: Option<Vec<u32>> = resized.iter().map(encode).collect();
                 let shape = self.shapes.encode(&Shape {
                     branch: next.branch_name().map(Symbol::from),
-                    kinds: next.fields().iter().map(Field::kind).collect(),
+                    kinds: resized.iter().map(Field::kind).collect(),
                 });
                 words.insert(next.address(), self.word(shape, &fields?, assign)?);
             }
@@ -187,6 +232,9 @@ impl Records {
                     Kind::Number => Field::Number(word.cast_signed()),
                     Kind::Unsigned => Field::Unsigned(word),
                     Kind::Float => Field::Float(f32::from_word(word)),
+                    Kind::Number64 => Field::Number64(self.wide.i64.decode(word)),
+                    Kind::Unsigned64 => Field::Unsigned64(self.wide.u64.decode(word)),
+                    Kind::Float64 => Field::Float64(self.wide.f64.decode(word)),
                     Kind::Symbol => Field::Symbol(self.symbols.decode(word)),
                     Kind::Record => Field::Record(decoded(word).ok_or(word)?),
                 })
@@ -197,6 +245,10 @@ impl Records {
             }
         }
     }
+}
+
+fn word_in<T>(codec: &Codec<T>, value: &T, assign: bool) -> Option<u32> {
+    if assign { Some(codec.encode(value)) } else { codec.find(value) }
 }
 
 #[cfg(test)]

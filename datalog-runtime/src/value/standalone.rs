@@ -19,7 +19,8 @@ impl<T: Clone + Eq + Hash> Codec<T> {
             )*};
         }
         built_in!(inline: u8, u16, u32, i8, i16, i32, bool, char);
-        built_in!(wide: u64, u128, usize, i64, i128, isize);
+        built_in!(wide64: u64, i64);
+        built_in!(wide: u128, usize, i128, isize);
         Self::interned()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Parser, Result};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Constant, Operator, Type};
+use crate::program::{Constant, Operator, Type, WordSize};
 use crate::syntax::ast::{Term, TermKind};
 use crate::syntax::lex::Kind;
 
@@ -16,7 +16,7 @@ impl Parser<'_> {
             text = format!("{text}{}{}", self.next().text, self.next().text);
         }
         let invalid = || Diagnostic::new(place, format!("`{text}` is not a valid number"));
-        let (value, ty) = number(&text.replace('_', "")).ok_or_else(invalid)?;
+        let (value, ty) = number(&text.replace('_', ""), self.word).ok_or_else(invalid)?;
         // Only once its type is known can `-0` be told from `0`.
         let is_negated = sign == "-" && value == Constant::Integer(0);
         let term = Term::new(TermKind::Constant(value, ty), Vec::new(), place);
@@ -57,7 +57,7 @@ impl Parser<'_> {
     }
 }
 
-fn number(text: &str) -> Option<(Constant, Option<Type>)> {
+fn number(text: &str, word: WordSize) -> Option<(Constant, Option<Type>)> {
     let (negative, text) = text.strip_prefix('-').map_or((false, text), |it| (true, it));
     let (radix, text) = match text.split_at_checked(2) {
         Some(("0x", rest)) => (16, rest),
@@ -69,11 +69,14 @@ fn number(text: &str) -> Option<(Constant, Option<Type>)> {
     let (digits, suffix) = text.split_at(suffix.unwrap_or(text.len()));
     let mut ty = match suffix {
         "" => None,
-        "u" => Some(Type::Unsigned),
+        "u" => Some(word.unsigned()),
         _ => Some(Type::built_in(suffix).filter(|_| suffix.len() <= 5 && suffix != "float")?),
     };
     let magnitude = if let Ok(address) = digits.parse::<std::net::Ipv4Addr>() {
-        let value = i128::from(address.to_bits().cast_signed());
+        let value = match word {
+            WordSize::Bits32 => address.to_bits().cast_signed().into(),
+            WordSize::Bits64 => address.to_bits().into(),
+        };
         return (!negative).then_some((Constant::Integer(value), ty));
     } else if radix == 10 && digits.contains(['.', 'e', 'E']) {
         let value = digits.parse::<f64>().ok()?;

@@ -1,11 +1,11 @@
-//! `.decl`, `.type` and `.functor`.
+//! `.decl`, `.type`, `.functor` and `.lattice`.
 
 use super::{PARENTHESES, Parser, Result};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::Diagnostic;
 use crate::program::Combine;
 use crate::syntax::ast::{
-    Column, Declaration, Definition, Directive, DirectiveKind, Functor, Items, Name,
-    TypeDeclaration, TypeName,
+    Column, Declaration, Definition, Directive, DirectiveKind, Functor, Items, Lattice, Name, Term,
+    TermKind, TypeDeclaration, TypeName,
 };
 use crate::syntax::lex::Kind;
 
@@ -17,11 +17,6 @@ const OLD_FLAGS: [(&str, DirectiveKind); 3] = [
     ("output", DirectiveKind::Output),
     ("printsize", DirectiveKind::PrintSize),
 ];
-
-pub(super) fn lattice(place: Place) -> Diagnostic {
-    Diagnostic::new(place, "Soufflé's lattices are not supported")
-        .help("declare the relation with `merge join(column)`, and implement `datalog::Lattice`")
-}
 
 impl Parser<'_> {
     pub(super) fn relations(&mut self, docs: &[syn::Attribute], items: &mut Items) -> Result<()> {
@@ -63,8 +58,13 @@ impl Parser<'_> {
     /// A name, with or without a type.
     pub(super) fn parameter(&mut self) -> Result<Column> {
         let name = self.word("a name")?;
-        let ty = self.eat(":").then(|| self.type_name()).transpose()?;
-        Ok(Column { name, ty })
+        if !self.eat(":") {
+            return Ok(Column { name, ty: None, is_lattice: false });
+        }
+        let end = self.name_end(self.position);
+        let is_lattice = self.token(end).is("<") && self.token(end + 1).is(">");
+        let ty = if is_lattice { TypeName::Named(self.lattice_name()?) } else { self.type_name()? };
+        Ok(Column { name, ty: Some(ty), is_lattice })
     }
 
     fn qualifiers(&mut self, declaration: &mut Declaration) -> Result<()> {
@@ -165,11 +165,13 @@ impl Parser<'_> {
 
     pub(super) fn functor(&mut self) -> Result<Functor> {
         let name = self.word("a functor's name")?;
-        let parameters = self.list(PARENTHESES, |it| {
-            if it.peek(1).is(":") {
-                it.position += 2;
+        let parameters = self.list(PARENTHESES, |parser| {
+            let mut name = "".into();
+            if parser.peek(1).is(":") {
+                name = parser.next().text.clone();
+                parser.next();
             }
-            it.type_name()
+            Ok((name, parser.type_name()?))
         })?;
         self.expect(":")?;
         let result = self.type_name()?;
@@ -178,5 +180,39 @@ impl Parser<'_> {
             self.eat("stateful");
         }
         Ok(Functor { name, parameters, result })
+    }
+
+    fn lattice_name(&mut self) -> Result<Name> {
+        let name = self.qualified_name("a type's name")?;
+        self.expect("<").and_then(|()| self.expect(">")).map(|()| name)
+    }
+
+    pub(super) fn lattice(&mut self) -> Result<Lattice> {
+        let name = self.lattice_name()?;
+        let entries = self.list(["{", "}"], |parser| {
+            if !["Bottom", "Top", "Lub", "Glb"].iter().any(|key| parser.at(key)) {
+                return Err(parser.expected("`Bottom`, `Top`, `Lub` or `Glb`"));
+            }
+            let key = parser.next();
+            parser.expect("->")?;
+            Ok((key, parser.term()?))
+        })?;
+        let entry = |key: &str| {
+            let found = entries.iter().find(|(given, _)| given.is(key)).map(|(_, term)| term);
+            found.ok_or_else(|| {
+                Diagnostic::new(name.place, format!("the lattice `{}` has no `{key}`", name.text))
+            })
+        };
+        let functor = |key| match entry(key)? {
+            Term { kind: TermKind::Call(name, path), place, .. } => {
+                Ok((Name::new(name.clone(), *place), path.clone()))
+            }
+            other => Err(Diagnostic::new(
+                other.place,
+                format!("`{key}` is a functor, as in `@name(_, _)`"),
+            )),
+        };
+        let (bottom, lub, glb) = (entry("Bottom")?.clone(), functor("Lub")?, functor("Glb")?);
+        Ok(Lattice { name, bottom, lub, glb })
     }
 }

@@ -115,14 +115,14 @@ impl Parser<'_> {
         let misplaced =
             |what: &str| Err(Diagnostic::new(place, format!("`{dot}{keyword}` {what}")));
         match keyword {
-            "?-" | "query" | "functor" | "pragma" if inner => {
+            "?-" | "query" | "functor" | "lattice" | "pragma" if inner => {
                 return misplaced("cannot stand inside a component");
             }
             "override" if !inner => return misplaced("can only stand inside a component"),
             "plan" => return misplaced("must follow a rule"),
             "once" => return misplaced("can only begin a line of an included file"),
             "include" => return Err(self.expected("a path in quotes")),
-            "lattice" => return Err(super::declaration::lattice(place)),
+            "lattice" => items.lattices.push(self.lattice()?),
             "?-" => self.goal(items)?,
             "query" => self.query(docs, items)?,
             "decl" => self.relations(&docs, items)?,

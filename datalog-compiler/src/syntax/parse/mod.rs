@@ -14,6 +14,8 @@ use super::DEEPEST;
 use super::ast::{Items, Name};
 use super::lex::{Kind, Token};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::program::WordSize;
+use crate::settings::Settings;
 
 type Result<T> = std::result::Result<T, Diagnostic>;
 
@@ -23,6 +25,7 @@ struct Parser<'a> {
     position: usize,
     depth: usize,
     textbook: bool,
+    word: WordSize,
     goals: usize,
     /// The position of the colon of the aggregate that began last.
     taken_colon: usize,
@@ -30,9 +33,10 @@ struct Parser<'a> {
 }
 
 /// Parses a whole program.
-pub fn items(tokens: &[Token], textbook: bool, report: &mut Diagnostics) -> Items {
+pub fn items(tokens: &[Token], settings: &Settings, report: &mut Diagnostics) -> Items {
+    let (textbook, word) = (settings.textbook, settings.header.word);
     let mut parser =
-        Parser { tokens, position: 0, depth: 0, textbook, goals: 0, taken_colon: 0, report };
+        Parser { tokens, position: 0, depth: 0, textbook, word, goals: 0, taken_colon: 0, report };
     parser.items(tokens.len() - 1, false)
 }
 

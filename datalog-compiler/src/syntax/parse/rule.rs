@@ -149,7 +149,7 @@ impl Parser<'_> {
         body.variables(false, &mut |name, place, role| {
             if role == Role::Variable && !name.starts_with('_') && seen.insert(name.clone()) {
                 let name = Name::new(name.clone(), place);
-                columns.push(Column { name, ty: None });
+                columns.push(Column { name, ty: None, is_lattice: false });
             }
         });
         self.goals += 1;

@@ -70,9 +70,6 @@ impl Parser<'_> {
 
     pub(super) fn type_name(&mut self) -> Result<TypeName> {
         let (start, place) = (self.position, self.place());
-        if self.peek(1).is("<") && self.peek(2).is(">") {
-            return Err(super::declaration::lattice(place));
-        }
         let is_named = self.peek(0).kind == Kind::Word
             && !["::", "<", "!"].contains(&&*self.peek(1).text)
             && !["fn", "dyn"].contains(&&*self.peek(0).text);

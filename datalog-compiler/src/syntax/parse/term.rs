@@ -1,5 +1,7 @@
 //! Terms, with Soufflé's operators and their precedence.
 
+use quote::quote;
+
 use super::{PARENTHESES, Parser, Result};
 use crate::diagnostic::{Diagnostic, Place, plural};
 use crate::program::{Constant, Fold, Operator, Type};
@@ -21,12 +23,7 @@ const FUNCTIONS: [(&str, Operator, usize, usize); 8] = [
     ("autoinc", Operator::AutoIncrement, 0, 0),
     ("recursive_iteration_cnt", Operator::Round, 0, 0),
 ];
-const CONVERSIONS: [(&str, Type); 4] = [
-    ("to_number", Type::Number),
-    ("to_unsigned", Type::Unsigned),
-    ("to_float", Type::F32),
-    ("to_string", Type::Symbol),
-];
+const CONVERSIONS: [&str; 4] = ["to_number", "to_unsigned", "to_float", "to_string"];
 const BINARY: [(&str, Operator, u8); 15] = [
     ("lor", Operator::LogicalOr, 1),
     ("lxor", Operator::LogicalXor, 2),
@@ -169,14 +166,15 @@ impl Parser<'_> {
             return self.expect(")").map(|()| Term::new(cast, vec![value], place));
         } else if word == "range" {
             (TermKind::Range, 2, 3)
-        } else if let Some(&(_, ty)) = CONVERSIONS.iter().find(|it| it.0 == word) {
+        } else if CONVERSIONS.contains(&word) {
+            let ty = self.word.built_in(word.trim_start_matches("to_")).unwrap_or(Type::Symbol);
             (TermKind::Convert(ty), 1, 1)
         } else if let Some(&(word, operator, least, most)) =
             FUNCTIONS.iter().find(|it| it.0 == word)
         {
             (TermKind::Apply(operator, word), least, most)
         } else {
-            let known = FUNCTIONS.map(|it| it.0).into_iter().chain(CONVERSIONS.map(|it| it.0));
+            let known = FUNCTIONS.map(|it| it.0).into_iter().chain(CONVERSIONS);
             return Err(Diagnostic::new(place, format!("unknown function `{word}`"))
                 .help(format!("a Rust function is called as `@{word}(…)`"))
                 .suggest(word, known.chain(["range"])));
@@ -207,10 +205,9 @@ impl Parser<'_> {
     }
 
     fn call(&mut self) -> Result<Term> {
-        let at = self.next().place;
-        if self.at("@") {
-            return Err(Diagnostic::new(at, "Soufflé's `@@` aggregates are not supported")
-                .help("fold with a Rust function instead: `@name term : { body }`"));
+        self.next();
+        if self.eat("@") {
+            return self.reduction();
         }
         let (name, path) = self.path()?;
         let arguments_first = self.at("(") && !self.token(self.after(self.position)).is(":");
@@ -252,6 +249,25 @@ impl Parser<'_> {
             _ => vec![self.term()?],
         };
         self.expect(":")?;
+        self.aggregate_over(fold, term, place)
+    }
+
+    /// Soufflé's `@@name term : first, { body }`, as a call on all the values and `first`.
+    fn reduction(&mut self) -> Result<Term> {
+        let (name, path) = self.path()?;
+        self.taken_colon = self.fold_colon().unwrap_or(self.taken_colon);
+        let term = self.term()?;
+        self.expect(":")?;
+        let first = self.term()?;
+        self.expect(",")?;
+        let values =
+            self.aggregate_over(Fold::Function(quote!(__rt::collected)), vec![term], name.place)?;
+        let call = TermKind::Call(format!("@{}", name.text).into(), quote!(__rt::reducing(#path)));
+        Ok(Term::new(call, vec![values, first], name.place))
+    }
+
+    /// The body of an aggregate, and so the whole of it.
+    fn aggregate_over(&mut self, fold: Fold, term: Vec<Term>, place: Place) -> Result<Term> {
         let body = if self.eat("{") {
             let body = self.body()?;
             self.expect("}")?;

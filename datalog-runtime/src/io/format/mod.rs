@@ -70,6 +70,12 @@ impl<'a> Format<'a> {
         Self::new(Class::Bare, value)
     }
 
+    /// For `float` under `word = 64`.
+    pub fn wide_float(codec: &Codec<f64>) -> Self {
+        let value = Value::new(codec).read_by(number::parse_float);
+        Self::new(Class::Bare, value.written_by(number::write_wide, Some(f64::total_cmp)))
+    }
+
     /// For `bool`, which spreadsheets write in capitals and databases as a letter or a digit.
     pub fn boolean(codec: &Codec<bool>) -> Self {
         let value = Value::new(codec).read_by(|text| match &*text.trim().to_ascii_lowercase() {

@@ -115,6 +115,11 @@ pub(super) fn write_single(value: &f32, out: &mut String) {
     write_float(&format!("{value:.8e}"), 9, out);
 }
 
+/// Seventeen, like `%.17g`: what Soufflé writes with 64-bit words.
+pub(super) fn write_wide(value: &f64, out: &mut String) {
+    write_float(&format!("{value:.16e}"), 17, out);
+}
+
 /// The fewest digits that read back equal.
 pub(super) fn write_double(value: &f64, out: &mut String) {
     write_float(&format!("{value:e}"), 17, out);

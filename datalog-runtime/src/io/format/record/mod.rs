@@ -45,10 +45,14 @@ impl RecordFormat {
 
     /// The word of a field, given all of its text.
     fn encode_field(&self, ty: FieldType, text: &str) -> Result<u32, String> {
+        let wide = self.table().wide();
         let word = match ty {
             FieldType::Number => parse_integer::<i32>(text).map(Inline::to_word),
             FieldType::Unsigned => parse_integer::<u32>(text),
             FieldType::Float => parse_float::<f32>(text).map(Inline::to_word),
+            FieldType::Number64 => parse_integer(text).map(|value| wide.i64.encode(&value)),
+            FieldType::Unsigned64 => parse_integer(text).map(|value| wide.u64.encode(&value)),
+            FieldType::Float64 => parse_float(text).map(|value| wide.f64.encode(&value)),
             FieldType::Symbol => Ok(self.table().symbols().encode_str(text)),
             FieldType::Record(family) => self.read_whole(family, text),
         };

@@ -1,7 +1,7 @@
 //! Spelling records so that they read back equal.
 
 use super::RecordFormat;
-use crate::io::format::number::{write_integer, write_single};
+use crate::io::format::number::{write_integer, write_single, write_wide};
 use crate::io::json;
 use crate::io::lines::LONGEST_ROW;
 use crate::value::{Constructor, FieldType};
@@ -66,7 +66,14 @@ impl RecordFormat {
             match ty {
                 FieldType::Number => write_integer(word.cast_signed().into(), out),
                 FieldType::Unsigned => write_integer(word.into(), out),
-                FieldType::Float => write_float(f32::from_bits(word), notation, out),
+                FieldType::Float => write_float(f32::from_bits(word), write_single, notation, out),
+                FieldType::Number64 => write_integer(self.table().wide().i64.decode(word), out),
+                FieldType::Unsigned64 => {
+                    out.push_str(&self.table().wide().u64.decode(word).to_string())
+                }
+                FieldType::Float64 => {
+                    write_float(self.table().wide().f64.decode(word), write_wide, notation, out)
+                }
                 FieldType::Symbol => {
                     write_symbol(self.table().symbols().resolve(word), closer, notation, out);
                 }
@@ -114,9 +121,9 @@ impl RecordFormat {
     }
 }
 
-fn write_float(value: f32, notation: Notation, out: &mut String) {
+fn write_float<T>(value: T, write: fn(&T, &mut String), notation: Notation, out: &mut String) {
     let mut text = String::new();
-    write_single(&value, &mut text);
+    write(&value, &mut text);
     match notation {
         Notation::Json { .. } => json::write_bare(&text, out),
         _ => out.push_str(&text),
