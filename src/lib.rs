@@ -26,6 +26,8 @@
 //! | `io` | `ReadFacts` and `WriteFacts`, for fact files |
 //! | `cli` | `main`, which makes a program a command |
 //!
+//! The feature `sqlite`, which is off by default, adds `IO=sqlite`.
+//!
 //! The manual is the `docs` folder of this package, starting at `language.md`.
 
 /// The language is Soufflé's, with Rust's types and expressions added. The input is a unit struct,

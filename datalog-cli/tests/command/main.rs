@@ -6,6 +6,8 @@ mod manual;
 mod parity;
 mod repl;
 mod run;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 
 use std::fs;
 use std::io::Write;

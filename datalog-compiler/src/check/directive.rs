@@ -17,8 +17,8 @@ pub struct Problem {
     pub message: String,
 }
 
-const OPTIONS: &str =
-    "IO, filename, name, delimiter, headers, rfc4180, columns, encoding, compress, format";
+const OPTIONS: &str = "IO, filename, dbname, name, delimiter, headers, attributeNames, rfc4180, \
+    columns, encoding, compress, format";
 
 /// Every one is a label of the WHATWG Encoding Standard, by which the runtime finds it.
 const ENCODINGS: &str = "utf-8 utf-16 utf-16le utf-16be latin1 latin2 macintosh ibm866 cp866 \
@@ -58,23 +58,20 @@ impl Options<'_> {
             })
         };
         match key {
-            "IO" if value == "sqlite" => Err("SQLite input and output (`IO=sqlite`) are not \
-                supported: use a CSV file, with `rfc4180=true`"
-                .into()),
             "IO" if self.direction == Direction::Input => {
-                one_of(&["file", "stdin", "jsonfile", "json"])
+                one_of(&["file", "stdin", "jsonfile", "json", "sqlite"])
             }
-            "IO" => one_of(&["file", "stdout", "jsonfile", "json"]),
+            "IO" => one_of(&["file", "stdout", "jsonfile", "json", "sqlite"]),
             "headers" | "rfc4180" | "compress" => one_of(&["true", "false"]),
             "format" if self.is_json_array() => one_of(&["list", "object"]),
             "format" => one_of(&["jsonl"]),
-            "filename" | "name" | "delimiter" if value.is_empty() => {
+            "filename" | "dbname" | "name" | "delimiter" if value.is_empty() => {
                 Err(format!("`{key}` cannot be empty"))
             }
-            "filename" | "name" => Ok(()),
-            "delimiter" if value.contains(['\n', '\r']) => {
-                Err("`delimiter` cannot hold a line break".into())
+            "delimiter" | "attributeNames" if value.contains(['\n', '\r']) => {
+                Err(format!("`{key}` cannot hold a line break"))
             }
+            "filename" | "dbname" | "name" | "attributeNames" => Ok(()),
             "delimiter" if value.contains('"') && self.get("rfc4180") == Some("true") => {
                 Err("with `rfc4180=true`, `delimiter` cannot hold a quotation mark".into())
             }
@@ -105,7 +102,10 @@ impl Options<'_> {
     fn check_effect(&self, key: &str) -> Result<(), String> {
         let is_stream = matches!(self.get("IO"), Some("stdin" | "stdout" | "json"));
         let is_output = self.direction == Direction::Output;
+        let is_sqlite = self.get("IO") == Some("sqlite");
         let setting = match key {
+            "dbname" if !is_sqlite => "anything but `IO=sqlite`",
+            "encoding" | "compress" | "format" | "rfc4180" if is_sqlite => "SQLite",
             "columns" | "encoding" if is_output => "an `.output`",
             "filename" if is_stream => "standard input or output",
             "compress" if is_stream && is_output => "standard output",
@@ -162,6 +162,8 @@ mod tests {
             (Input, "filename=a.jsonl.gz encoding=CP1252"),
             (Output, "IO=jsonfile format=object compress=true name=b"),
             (Output, "IO=stdout format=jsonl"),
+            (Output, "IO=sqlite dbname=a.db name=b"),
+            (Output, "headers=true attributeNames=a;b"),
         ] {
             assert_eq!(check(direction, options), [], "{options}");
         }
@@ -170,7 +172,8 @@ mod tests {
     #[test]
     fn each_mistake_is_named_at_its_option() {
         for (direction, options, option, words) in [
-            (Input, "filename=a IO=sqlite", 1, "SQLite"),
+            (Input, "IO=sqlite encoding=gbk", 1, "SQLite"),
+            (Input, "dbname=a", 0, "`IO=sqlite`"),
             (Input, "IO=stdout", 0, "`stdin`"),
             (Input, "header=true", 0, "unknown option `header`"),
             (Input, "headers=yes", 0, "`true`"),

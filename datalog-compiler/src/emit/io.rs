@@ -14,7 +14,7 @@
 use std::collections::BTreeSet;
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{quote, quote_spanned};
 
 use super::types::Types;
 use crate::plan::Plan;
@@ -33,7 +33,21 @@ pub fn files(plan: &Plan, types: &Types, codecs: &TokenStream) -> TokenStream {
     };
     let reading = side(true).implement(codecs, &TokenStream::new());
     let writing = side(false).implement(codecs, &sizes);
-    quote!(__rt::with_io! { #reading #writing })
+    let features = sqlite_assertion(plan);
+    quote!(__rt::with_io! { #reading #writing #features })
+}
+
+/// An error at the first relation with `IO=sqlite`, unless the runtime has that feature.
+fn sqlite_assertion(plan: &Plan) -> Option<TokenStream> {
+    let (_, relation) = stores(plan).find(|(_, relation)| {
+        let directives = relation.inputs.iter().chain(&relation.outputs);
+        let mut options = directives.flat_map(|directive| &directive.options);
+        options.any(|(key, value)| key == "IO" && value == "sqlite")
+    })?;
+    let is_on = quote!(__rt::Directive::HAS_SQLITE);
+    Some(quote_spanned! {relation.origin.span=>
+        const _: () = ::core::assert!(#is_on, "`IO=sqlite` needs the feature `sqlite` of datalog-rules");
+    })
 }
 
 /// The public relations as they were declared, each with the position of its store.

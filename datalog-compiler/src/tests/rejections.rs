@@ -83,7 +83,7 @@ fn names() {
         .lattice Even<> { Bottom -> 0 }       => has no `Lub`
         .decl a(x: Even<>)                    => is no lattice
         .limitsize n(m=3)                     => takes one number
-        .input n(IO=sqlite)                   => SQLite
+        .input n(IO=sqlite, compress=true)    => SQLite
         "#,
     );
 }

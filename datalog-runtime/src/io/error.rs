@@ -56,8 +56,8 @@ impl FileError {
 }
 
 impl Warning {
-    pub(crate) fn new(path: &Path, line: u64, message: String) -> Self {
-        Self(Note::new(path, Some(line), message))
+    pub(crate) fn new(path: &Path, line: Option<u64>, message: String) -> Self {
+        Self(Note::new(path, line, message))
     }
 
     pub(crate) fn renumber(&mut self, true_line: impl Fn(u64) -> u64) {

@@ -10,6 +10,8 @@ mod json;
 mod lines;
 mod port;
 mod read;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 #[cfg(test)]
 mod tests;
 mod write;

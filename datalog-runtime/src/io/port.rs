@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Format;
+use super::{FileError, Format};
 
 /// A relation, as files see it.
 pub struct Port<'a> {
@@ -16,7 +16,7 @@ pub struct Port<'a> {
 
 pub(crate) struct Column<'a> {
     pub(crate) name: &'static str,
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the help shows it"))]
+    #[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "for the help, and for SQLite"))]
     pub(crate) type_name: &'static str,
     pub(crate) format: Format<'a>,
 }
@@ -36,6 +36,9 @@ pub(crate) enum Syntax {
 }
 
 impl Directive {
+    /// Whether the feature `sqlite` is on. Generated code that needs it asserts this.
+    pub const HAS_SQLITE: bool = cfg!(feature = "sqlite");
+
     pub(crate) fn get(self, key: &str) -> Option<&'static str> {
         let found = self.0.iter().find(|option| option.0 == key);
         found.map(|option| option.1)
@@ -57,6 +60,32 @@ impl Directive {
     /// Whether it means standard input or output.
     pub(crate) fn is_stream(self) -> bool {
         matches!(self.get("IO"), Some("stdin" | "stdout" | "json"))
+    }
+
+    pub(crate) fn is_sqlite(self) -> bool {
+        self.get("IO") == Some("sqlite")
+    }
+
+    /// An interpreter has no compile time at which to refuse what the features leave out.
+    pub(crate) fn require_support(self, path: &Path) -> Result<(), FileError> {
+        match self.is_sqlite() && !Self::HAS_SQLITE {
+            true => Err(FileError::content(path, None, "this build has no SQLite".into())),
+            false => Ok(()),
+        }
+    }
+
+    /// The URI of its database, if it names that so. No folder applies to one.
+    pub(crate) fn uri(self) -> Option<&'static Path> {
+        self.file_name().map(Path::new).filter(|name| self.is_sqlite() && is_uri(name))
+    }
+
+    fn file_name(self) -> Option<&'static str> {
+        self.get("filename").or(self.get("dbname"))
+    }
+
+    /// What stands for the relation: in the default name of its file, and as the name of its table.
+    pub(crate) fn stem(self, relation: &str) -> &str {
+        self.get("name").unwrap_or(relation)
     }
 
     pub(crate) fn syntax(self) -> Syntax {
@@ -85,7 +114,8 @@ impl Directive {
     pub(crate) fn writes_like(self, other: Self) -> bool {
         let looks = |output: Self| {
             let flags = [output.is_set("headers"), output.is_set("rfc4180"), output.compresses()];
-            (output.syntax(), output.get("format"), output.get("delimiter"), flags)
+            let texts = ["format", "delimiter", "attributeNames"].map(|key| output.get(key));
+            (output.syntax(), texts, flags)
         };
         looks(self) == looks(other)
     }
@@ -101,17 +131,22 @@ impl Directive {
     }
 
     fn file(self, relation: &str, delimited: &str, suffix: &str) -> PathBuf {
-        if let Some(name) = self.get("filename") {
+        if let Some(name) = self.file_name() {
             return Path::new(name).into();
         }
         let extension = match self.syntax() {
+            _ if self.is_sqlite() => "sqlite",
             Syntax::Delimited => delimited,
             Syntax::JsonLines => "jsonl",
             Syntax::JsonArray => "json",
         };
-        let stem = self.get("name").unwrap_or(relation);
-        format!("{stem}.{extension}{suffix}").into()
+        format!("{}.{extension}{suffix}", self.stem(relation)).into()
     }
+}
+
+/// Whether SQLite takes it for something other than a path.
+pub(super) fn is_uri(name: &Path) -> bool {
+    name.to_str().is_some_and(|name| name.starts_with("file:") || name == ":memory:")
 }
 
 impl<'a> Port<'a> {

@@ -36,8 +36,11 @@ pub(crate) enum Class {
     },
     /// An integer that is its own word in `0..2^31`.
     Wide,
-    /// `f32`, `f64` or `bool`, which need no quotation marks.
-    Bare,
+    /// `f32`
+    Single,
+    /// `f64`
+    Double,
+    Boolean,
     /// A symbol, a `char` or a user's type.
     Text,
     Record(RecordFormat),
@@ -60,20 +63,20 @@ impl<'a> Format<'a> {
     pub fn single(codec: &Codec<f32>) -> Self {
         let value = Value::new(codec).read_by(number::parse_float);
         let value = value.written_by(number::write_single, Some(f32::total_cmp));
-        Self::new(Class::Bare, value)
+        Self::new(Class::Single, value)
     }
 
     /// For `f64`.
     pub fn double(codec: &Codec<f64>) -> Self {
         let value = Value::new(codec).read_by(number::parse_float);
         let value = value.written_by(number::write_double, Some(f64::total_cmp));
-        Self::new(Class::Bare, value)
+        Self::new(Class::Double, value)
     }
 
     /// For `float` under `word = 64`.
     pub fn wide_float(codec: &Codec<f64>) -> Self {
         let value = Value::new(codec).read_by(number::parse_float);
-        Self::new(Class::Bare, value.written_by(number::write_wide, Some(f64::total_cmp)))
+        Self::new(Class::Double, value.written_by(number::write_wide, Some(f64::total_cmp)))
     }
 
     /// For `bool`, which spreadsheets write in capitals and databases as a letter or a digit.
@@ -83,7 +86,7 @@ impl<'a> Format<'a> {
             "false" | "f" | "0" => Ok(false),
             _ => Err("it is neither `true` nor `false`".into()),
         });
-        Self::new(Class::Bare, value.displayed(Some(bool::cmp)))
+        Self::new(Class::Boolean, value.displayed(Some(bool::cmp)))
     }
 
     /// For `char`.

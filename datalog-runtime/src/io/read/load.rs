@@ -215,7 +215,7 @@ impl Queue {
                 self.lines += lines;
                 for (line, message) in warnings {
                     if self.loaded.warnings.iter().all(|earlier| earlier.message() != message) {
-                        let warning = Warning::new(path, first + line, message);
+                        let warning = Warning::new(path, Some(first + line), message);
                         self.loaded.warnings.push(warning);
                     }
                 }

@@ -15,6 +15,8 @@ mod load;
 mod preamble;
 mod quick;
 mod share;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -92,12 +94,16 @@ impl Source {
             return Ok(Self::Stdin);
         }
         let path = folder.join(directive.input_file(port.name));
+        directive.require_support(&path)?;
+        if let Some(uri) = directive.uri() {
+            return Ok(Self::File(uri.into()));
+        }
         let Err(error) = fs::metadata(&path) else {
             return Ok(Self::File(path));
         };
         let mut packed = path.clone().into_os_string();
         packed.push(".gz");
-        if Path::new(&packed).exists() {
+        if Path::new(&packed).exists() && !directive.is_sqlite() {
             return Ok(Self::File(packed.into()));
         }
         let error = match namesake(&path) {
@@ -122,6 +128,10 @@ impl Source {
             let path = Path::new("<stdin>");
             return read_blocks(&mut io::stdin(), path, port, directive, threads, share);
         };
+        #[cfg(feature = "sqlite")]
+        if directive.is_sqlite() {
+            return sqlite::read(path, port, directive, share);
+        }
         let file = File::open(path).map_err(|error| FileError::system(path, "open it", &error))?;
         share.read(file, path, port, directive, threads)
     }

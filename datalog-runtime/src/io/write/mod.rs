@@ -6,6 +6,8 @@
 mod outlet;
 mod rows;
 mod sorted;
+#[cfg(feature = "sqlite")]
+mod sqlite;
 mod staging;
 mod style;
 mod turn;
@@ -34,6 +36,14 @@ struct Target<'p> {
     outlet: Outlet,
 }
 
+impl Target<'_> {
+    /// The name of its table, if it goes to a database.
+    fn table(&self) -> Option<&str> {
+        let is_database = self.directive.is_sqlite() && self.outlet != Outlet::Stdout;
+        is_database.then(|| self.directive.stem(self.port.name))
+    }
+}
+
 impl<'p> Plan<'p> {
     /// With no `folder`, every output is printed.
     pub(crate) fn new(ports: &'p [Port<'p>], folder: Option<&Path>) -> Result<Self, FileError> {
@@ -49,11 +59,12 @@ impl<'p> Plan<'p> {
         let mut plan = Self { targets: Vec::new(), prints_all: folder.is_none() };
         for port in ports {
             for &directive in port.directives {
-                let outlet = match folder.filter(|_| !directive.is_stream()) {
-                    Some(folder) => {
+                let outlet = match (folder.filter(|_| !directive.is_stream()), directive.uri()) {
+                    (Some(_), Some(uri)) => Outlet::Device(uri.into()),
+                    (Some(folder), None) => {
                         Outlet::prepare(&rename(folder.join(directive.output_file(port.name))))?
                     }
-                    None => Outlet::Stdout,
+                    (None, _) => Outlet::Stdout,
                 };
                 plan.add(Target { port, directive, outlet })?;
             }
@@ -62,19 +73,32 @@ impl<'p> Plan<'p> {
     }
 
     fn add(&mut self, target: Target<'p>) -> Result<(), FileError> {
+        let path = target.outlet.path();
         for rival in self.targets.iter().filter(|earlier| earlier.outlet == target.outlet) {
             let (first, second) = (rival.port.name, target.port.name);
-            if first == second && rival.directive.writes_like(target.directive) {
+            let tables = rival.table().zip(target.table());
+            if tables.is_some_and(|(one, other)| !one.eq_ignore_ascii_case(other)) {
+                continue;
+            }
+            let is_alike =
+                rival.table() == target.table() && rival.directive.writes_like(target.directive);
+            if first == second && is_alike {
                 return Ok(());
             }
-            if let Outlet::File(path) = &target.outlet {
-                let message = format!(
-                    "an output of `{first}` and one of `{second}` both go to this file; give one \
-                     another `filename`"
-                );
-                return Err(FileError::content(path, None, message));
-            }
+            let (place, option) = match (tables, &target.outlet) {
+                (Some(_), _) => ("one table (SQLite ignores letter case)", "name"),
+                (None, Outlet::File(_)) => ("this file", "filename"),
+                _ => continue,
+            };
+            let message = format!(
+                "an output of `{first}` and one of `{second}` both go to {place}; give one \
+                 another `{option}`"
+            );
+            return Err(FileError::content(path, None, message));
         }
+        target.directive.require_support(path)?;
+        #[cfg(feature = "sqlite")]
+        target.table().map_or(Ok(()), |table| sqlite::check(path, table))?;
         self.targets.push(target);
         Ok(())
     }
@@ -82,16 +106,27 @@ impl<'p> Plan<'p> {
     /// Writes every output. No file is replaced unless all could be written.
     pub(crate) fn write(&self, stores: &[&mut Store], threads: &Threads) -> Result<(), FileError> {
         let mut staging = Staging::default();
+        #[cfg(feature = "sqlite")]
+        let mut transactions = sqlite::Transactions::default();
         for target in &self.targets {
             let (port, directive, outlet) = (target.port, target.directive, &target.outlet);
             let (mut style, mut compress) = (Style::new(port, directive), directive.compresses());
             if *outlet == Outlet::Stdout {
-                style = style.framed(port, self.prints_all || directive.is_set("headers"));
+                style =
+                    style.framed(port, directive, self.prints_all || directive.is_set("headers"));
                 compress = false;
             }
             let rows = Rows { port, store: stores[port.store], style, threads };
+            #[cfg(feature = "sqlite")]
+            if let Some(table) = target.table() {
+                let rows = Rows { style: rows.style.verbatim(), ..rows };
+                transactions.write(outlet.path(), table, &rows)?;
+                continue;
+            }
             outlet.write(&mut staging, &|out| rows.write(out, compress, outlet.path()))?;
         }
+        #[cfg(feature = "sqlite")]
+        transactions.commit()?;
         staging.commit()
     }
 }

@@ -12,7 +12,7 @@ use crate::io::FileError;
 pub(crate) enum Outlet {
     /// With no links left in its path.
     File(PathBuf),
-    /// A pipe or a device, which must be written to and not replaced.
+    /// A pipe, a device or a database's URI, which must be written to and not replaced.
     Device(PathBuf),
     Stdout,
 }

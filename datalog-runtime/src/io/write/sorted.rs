@@ -44,6 +44,10 @@ impl Texts {
         self.ends.push(self.joined.len());
     }
 
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.ends.len()).map(|position| self.get(position))
+    }
+
     fn get(&self, position: usize) -> &str {
         let start = position.checked_sub(1).map_or(0, |previous| self.ends[previous]);
         &self.joined[start..self.ends[position]]
@@ -55,10 +59,7 @@ impl Keys {
     pub(super) fn longest(&self) -> usize {
         match self {
             Self::Integers { .. } => "-2147483648".len(),
-            Self::Ranks(cells) => {
-                let lengths = (0..cells.ends.len()).map(|rank| cells.get(rank).len());
-                lengths.max().unwrap_or(0)
-            }
+            Self::Ranks(cells) => cells.iter().map(str::len).max().unwrap_or(0),
         }
     }
 

@@ -26,7 +26,12 @@ pub(super) struct Style {
 #[derive(Clone, Copy)]
 enum CellStyle {
     Delimited(Dialect),
-    Json { has_keys: bool },
+    Json {
+        has_keys: bool,
+    },
+    /// As it is, for a database.
+    #[cfg_attr(not(feature = "sqlite"), expect(dead_code))]
+    Verbatim,
 }
 
 impl Style {
@@ -46,13 +51,19 @@ impl Style {
         }
     }
 
+    /// For cells that are kept apart by other means than text.
+    #[cfg(feature = "sqlite")]
+    pub(super) fn verbatim(self) -> Self {
+        Self { cells: CellStyle::Verbatim, ..self }
+    }
+
     fn delimited(port: &Port, directive: Directive) -> Self {
         let dialect = Dialect::declared(directive);
         let lead = |position| if position == 0 { "" } else { dialect.delimiter };
         Self {
             cells: CellStyle::Delimited(dialect),
             opening: match directive.is_set("headers") {
-                true => header(port, dialect),
+                true => header(port, directive, dialect),
                 false => String::new(),
             },
             closing: "",
@@ -88,13 +99,13 @@ impl Style {
     }
 
     /// The frame that tells relations apart on a terminal, as Soufflé prints it.
-    pub(super) fn framed(self, port: &Port, has_header: bool) -> Self {
+    pub(super) fn framed(self, port: &Port, directive: Directive, has_header: bool) -> Self {
         const RULE: &str = "===============\n";
         let CellStyle::Delimited(dialect) = self.cells else {
             return self;
         };
         let header = match has_header {
-            true => header(port, dialect),
+            true => header(port, directive, dialect),
             false => String::new(),
         };
         Self {
@@ -113,7 +124,7 @@ impl Style {
     fn notation(&self) -> Notation {
         match self.cells {
             CellStyle::Delimited(dialect) if dialect.quotes => Notation::Quoted,
-            CellStyle::Delimited(_) => Notation::Plain,
+            CellStyle::Delimited(_) | CellStyle::Verbatim => Notation::Plain,
             CellStyle::Json { has_keys } => Notation::Json { has_keys },
         }
     }
@@ -136,7 +147,9 @@ impl Style {
             _ => text,
         };
         match (self.cells, &column.format.class) {
-            (CellStyle::Json { .. }, Class::Record(_)) => out.push_str(text),
+            (CellStyle::Verbatim, _) | (CellStyle::Json { .. }, Class::Record(_)) => {
+                out.push_str(text)
+            }
             (CellStyle::Json { .. }, Class::Text) => json::write_string(text, out),
             (CellStyle::Json { .. }, _) => json::write_bare(text, out),
             (CellStyle::Delimited(dialect), _) if !dialect.quotes => {
@@ -181,9 +194,10 @@ impl Style {
     }
 }
 
-fn header(port: &Port, dialect: Dialect) -> String {
+fn header(port: &Port, directive: Directive, dialect: Dialect) -> String {
     let names: Vec<_> = port.columns.iter().map(|column| column.name).collect();
-    names.join(dialect.delimiter) + "\n"
+    directive.get("attributeNames").map_or_else(|| names.join(dialect.delimiter), String::from)
+        + "\n"
 }
 
 fn quote(text: &str, out: &mut String) {
