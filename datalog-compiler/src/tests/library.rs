@@ -141,3 +141,12 @@ fn what_cannot_be_inlined_says_why() {
         assert!(matches!(&errors[..], [only] if only.contains(words)), "{errors:?}");
     }
 }
+
+#[test]
+fn a_file_that_fails_hides_the_uses_of_its_macros() {
+    let files: [(&str, &[u8]); 2] = [
+        ("a.dl", b".comp A {\n#include \"b.dl\"\nDECLARE(a)\n}"),
+        ("b.dl", b"#error choose a mode\n#define DECLARE(name) .decl name()"),
+    ];
+    assert_eq!(summary(&check_files(&files, &Settings::default())), ["syntax: #error choose a mode"]);
+}

@@ -27,6 +27,7 @@ struct Splicer<'a> {
     open: Vec<usize>,
     once: HashSet<usize>,
     includes: usize,
+    has_failed: bool,
 }
 
 type Result<T = ()> = std::result::Result<T, Diagnostic>;
@@ -47,10 +48,11 @@ pub fn splice(
         open: Vec::new(),
         once: HashSet::new(),
         includes: 0,
+        has_failed: false,
     };
     for define in &settings.defines {
         let defined = splicer.macros.define_setting(define);
-        splicer.recover(defined, 0);
+        splicer.accept(defined);
     }
     let mut rust_scope = RustScope::Absent;
     let nowhere = Place::inline(Span::call_site());
@@ -108,14 +110,16 @@ impl Splicer<'_> {
     fn insert(&mut self, file: Result<usize>, place: Place) {
         let length = self.output.len();
         let entered = file.and_then(|file| self.enter(file, place));
-        self.recover(entered, length);
+        self.accept(entered);
+        // Macros may have been lost, so any error in the files' rules might only follow from that.
+        if self.has_failed {
+            self.output.truncate(length);
+        }
     }
 
-    /// After an error, drops all but the first `length` tokens, and with them any declaration.
-    fn recover(&mut self, result: Result, length: usize) {
-        if let Err(error) = result {
-            self.output.truncate(length);
-            self.report.error(error);
+    fn accept(&mut self, result: Result) {
+        if self.report.accept(result).is_none() {
+            self.has_failed = true;
             self.report.doubt_all();
         }
     }
