@@ -98,7 +98,8 @@ fn read_classes(
             }
             _ => (None, false),
         };
-        let Some((atom, (relation, ty))) = atom.and_then(|it| Some((it, table[it.relation]?)))
+        let Some((atom, (relation, ty))) =
+            atom.and_then(|read| Some((read, table[read.relation]?)))
         else {
             body.push(literal);
             continue;
@@ -120,7 +121,7 @@ fn read_classes(
             continue;
         }
         let class = fresh(variables, ty);
-        let both = [a, b].map(|it| Literal::Atom(member(it, Argument::Variable(class))));
+        let both = [a, b].map(|side| Literal::Atom(member(side, Argument::Variable(class))));
         match negated {
             true => body.extend(none(both.into(), atom, fresh(variables, Type::Number))),
             false => body.extend(both),

@@ -25,7 +25,7 @@ pub fn lint(items: &mut Items, settings: &Settings, report: &mut Diagnostics) {
         if LIBRARIES.contains(&&*key.text) {
             let error = Diagnostic::new(key.place, "C++ functor libraries are not supported");
             report.error(error.help("a `.functor` calls the Rust function of its name"));
-        } else if let Some((name, help)) = FLAGS.iter().find(|it| it.0 == &*key.text) {
+        } else if let Some((name, help)) = FLAGS.iter().find(|flag| flag.0 == &*key.text) {
             let warning = Diagnostic::new(key.place, format!("the pragma `{name}` has no effect"));
             report.warn(Lint::IgnoredPragma, warning.help(*help));
         }
@@ -81,7 +81,7 @@ fn relations(items: &mut Items, report: &mut Diagnostics) {
         }
     }
     let suppressed: HashSet<_> = items.pragma("suppress-warnings").collect();
-    for relation in items.relations.iter().filter(|it| it.query.is_none()) {
+    for relation in items.relations.iter().filter(|declared| declared.query.is_none()) {
         let (name, place) = (&relation.name.text, relation.name.place);
         if name.starts_with('_') || suppressed.contains(&**name) || suppressed.contains("*") {
             continue;

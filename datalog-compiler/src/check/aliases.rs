@@ -129,6 +129,6 @@ impl Aliases {
 
     /// What [`Type::Rust`] refers to, with `broken` last.
     pub fn into_types(self, broken: syn::Type) -> Vec<syn::Type> {
-        self.spellings.into_iter().map(|it| it.ty).chain([broken]).collect()
+        self.spellings.into_iter().map(|spelling| spelling.ty).chain([broken]).collect()
     }
 }

@@ -37,7 +37,7 @@ impl Builder<'_> {
             return None;
         }
         let (fields, slots): (Vec<_>, Vec<_>) =
-            term.arguments.iter().map(|it| self.argument(it)).unzip();
+            term.arguments.iter().map(|field| self.argument(field)).unzip();
         let written = term.arguments.iter().zip(slots);
         if let Some((name, constructor)) = branch.zip(constructor.flatten()) {
             let ty = Type::Record(self.types.constructors[constructor].family);
@@ -66,7 +66,7 @@ impl Builder<'_> {
             self.report.unknown(&name.text, || {
                 Diagnostic::new(name.place, format!("unknown branch `${}`", name.text))
                     .help("declare it in a `.type`")
-                    .suggest(&name.text, self.types.branches.keys().map(|it| &**it))
+                    .suggest(&name.text, self.types.branches.keys().map(|known| &**known))
             });
             return None;
         };
@@ -98,7 +98,7 @@ impl Builder<'_> {
             result,
             fold: aggregate.fold.clone(),
             term: self.folded(&aggregate.fold, term, target, slot),
-            group: aggregate.group.iter().map(|it| self.variable(it).0).collect(),
+            group: aggregate.group.iter().map(|name| self.variable(name).0).collect(),
             body,
         })
     }

@@ -11,7 +11,11 @@ use crate::syntax::ast::{Column, Definition, Items, Name, TypeDeclaration, TypeN
 impl Types {
     pub fn declare(items: &Items, header: &Header, report: &mut Diagnostics) -> Self {
         let mut types = Self {
-            parameters: header.generics.type_params().map(|it| it.ident.to_string()).collect(),
+            parameters: header
+                .generics
+                .type_params()
+                .map(|parameter| parameter.ident.to_string())
+                .collect(),
             word: header.word,
             rust_scope: items.rust_scope.clone(),
             ..Self::default()
@@ -31,8 +35,10 @@ impl Types {
                 declarations.push(declaration);
             }
         }
-        let parts = |it: &&TypeDeclaration| {
-            let known = members(&it.definition).iter().filter_map(|it| index.get(&it.name().text));
+        let parts = |declaration: &&TypeDeclaration| {
+            let known = members(&declaration.definition)
+                .iter()
+                .filter_map(|member| index.get(&member.name().text));
             known.copied().collect()
         };
         let edges: Vec<Vec<usize>> = declarations.iter().map(parts).collect();
@@ -40,7 +46,7 @@ impl Types {
             let declaration = declarations[component[0]];
             if component.len() > 1 || edges[component[0]].contains(&component[0]) {
                 let names: Vec<_> =
-                    component.iter().map(|&it| &*declarations[it].name.text).collect();
+                    component.iter().map(|&member| &*declarations[member].name.text).collect();
                 let message = format!("a type is defined by itself: `{}`", names.join("`, `"));
                 let help = "only a record or an algebraic type can be recursive";
                 report.error(Diagnostic::new(declaration.name.place, message).help(help));
@@ -68,12 +74,13 @@ impl Types {
         }
         let is_subtype = matches!(declaration.definition, Definition::Subtype(_));
         let is_alias = !is_subtype && parts.len() == 1;
-        let resolved: Vec<_> = parts.iter().map(|it| self.lookup(it, is_alias, report)).collect();
+        let resolved: Vec<_> =
+            parts.iter().map(|part| self.lookup(part, is_alias, report)).collect();
         let resolved: Vec<_> = resolved.into_iter().collect::<Option<_>>()?;
         let (ty, sort) = (resolved[0].ty, &resolved[0].sort);
         let problem = if is_alias {
             return Some(resolved[0].clone());
-        } else if let Some(other) = resolved.iter().find(|it| it.ty != ty) {
+        } else if let Some(other) = resolved.iter().find(|member| member.ty != ty) {
             let (a, b) = (self.describe(ty), self.describe(other.ty));
             format!("the union `{}` mixes `{a}` and `{b}`", name.text)
         } else if matches!(ty, Type::Record(_)) {
@@ -83,7 +90,7 @@ impl Types {
                 self.describe(ty)
             )
         } else if !is_subtype {
-            let sort = Sort::union(resolved.iter().map(|it| &it.sort));
+            let sort = Sort::union(resolved.iter().map(|member| &member.sort));
             return Some(Declared { ty, sort });
         } else if let Some(sort) = self.hierarchy.add(name.text.clone(), sort) {
             return Some(Declared { ty, sort });
@@ -144,7 +151,7 @@ impl Types {
             });
             columns.push(program::Column {
                 name: field.name.text.to_string(),
-                ty: declared.as_ref().map_or(Type::Number, |it| it.ty),
+                ty: declared.as_ref().map_or(Type::Number, |known| known.ty),
             });
             let what = format!("field `{}` of `{}`", field.name.text, name.text).into();
             positions.push(Position { declared, what });
@@ -170,7 +177,7 @@ fn members(definition: &Definition) -> &[TypeName] {
 /// Reports the columns that repeat a name.
 pub fn distinct(columns: &[Column], what: &str, report: &mut Diagnostics) {
     let mut seen = HashMap::new();
-    for Name { text, place } in columns.iter().map(|it| &it.name) {
+    for Name { text, place } in columns.iter().map(|column| &column.name) {
         if let Some(first) = seen.insert(text, *place) {
             report.error(Diagnostic::duplicate(what, text, *place, first));
         }

@@ -15,7 +15,7 @@ const UNUSABLE: [&str; 6] = ["self", "Self", "super", "crate", "_", "__datalog"]
 
 /// `name` as an identifier, raw if it is a keyword; `None` if Rust has no way to write it.
 pub fn identifier(name: &str, span: Span) -> Option<Ident> {
-    let is_word = name.chars().all(|it| it.is_alphanumeric() || it == '_');
+    let is_word = name.chars().all(|letter| letter.is_alphanumeric() || letter == '_');
     if !is_word || UNUSABLE.contains(&name) {
         return None;
     }
@@ -27,14 +27,15 @@ pub fn identifier(name: &str, span: Span) -> Option<Ident> {
 
 /// Gives each public relation a field. Those whose own names will do are served first.
 pub fn name_fields(relations: &mut [Relation]) {
-    let is_public =
-        |it: &&mut Relation| !it.inputs.is_empty() || !it.outputs.is_empty() || it.print_size;
+    let is_public = |relation: &&mut Relation| {
+        !relation.inputs.is_empty() || !relation.outputs.is_empty() || relation.print_size
+    };
     let mut public: Vec<_> = relations.iter_mut().filter(is_public).collect();
-    let mut taken: HashSet<_> = public.iter().map(|it| it.name.clone()).collect();
+    let mut taken: HashSet<_> = public.iter().map(|relation| relation.name.clone()).collect();
     for relation in &mut public {
         let span = relation.origin.span;
         relation.field = identifier(&relation.name, span);
-        let mut name = relation.name.replace(|it: char| !it.is_ascii_alphanumeric(), "_");
+        let mut name = relation.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         while relation.field.is_none() {
             relation.field = identifier(&name, span).filter(|_| taken.insert(name.clone()));
             name.push('_');

@@ -168,7 +168,9 @@ impl<'a> Meeting<'a> {
         };
         let mut error = Diagnostic::new(self.place, message)
             .help("convert one side, with a function such as `to_number` or with Rust in braces");
-        if let Some((ty, _, place)) = sides.iter().find(|it| it.2.order != self.place.order) {
+        if let Some((ty, _, place)) =
+            sides.iter().find(|(.., place)| place.order != self.place.order)
+        {
             error = error.note(format!("it is `{}`", self.types.describe(*ty)), *place);
         }
         let agreed = self.types.aliases.equate(a, b, self.place.span, error);

@@ -52,8 +52,8 @@ pub fn check(
     }
     let report = report.of(ErrorKind::Type);
     let mut builder = rule::Builder::new(&schema, &mut types, &mut inference, report);
-    let built: Vec<_> = rules.kept.iter().filter_map(|it| builder.rule(it)).collect();
-    rules.templates.iter().for_each(|it| drop(builder.rule(it)));
+    let built: Vec<_> = rules.kept.iter().filter_map(|written| builder.rule(written)).collect();
+    rules.templates.iter().for_each(|template| drop(builder.rule(template)));
     inference.solve(&mut types, report);
     if items.pragma("legacy").next().is_none() {
         inference.subtypes.check(&types, report);
@@ -77,7 +77,7 @@ pub fn check(
     program.constructors = types.constructors;
     if report.has_errors() {
         program.rules.clear();
-        (program.relations.iter_mut()).for_each(|it| it.policy = Policy::Set);
+        (program.relations.iter_mut()).for_each(|relation| relation.policy = Policy::Set);
     } else {
         program.rust_types.pop();
     }

@@ -56,7 +56,8 @@ impl Need {
 
     /// What is wrong with `ty`, which messages call `name`.
     pub fn problem(&self, ty: Type, name: &str, types: &Types) -> Option<String> {
-        let is_record = matches!(ty, Type::Record(it) if types.families[it].record.is_some());
+        let is_record =
+            matches!(ty, Type::Record(family) if types.families[family].record.is_some());
         let is_number = ty.is_integer() || is_float(ty);
         let is_symbol = ty == Type::Symbol;
         let (fits, sign, what) = match *self {

@@ -10,8 +10,8 @@ use crate::syntax::ast::{self, Declaration, DirectiveKind, Name};
 pub fn policy(declaration: &Declaration, expected: &[Expected]) -> Result<Policy, Diagnostic> {
     let Name { text: name, place } = &declaration.name;
     let position = |column: &Name| {
-        let names = declaration.columns.iter().map(|it| &*it.name.text);
-        names.clone().position(|it| it == &*column.text).ok_or_else(|| {
+        let names = declaration.columns.iter().map(|declared| &*declared.name.text);
+        names.clone().position(|known| known == &*column.text).ok_or_else(|| {
             Diagnostic::new(column.place, format!("`{name}` has no column `{}`", column.text))
                 .suggest(&column.text, names)
         })
@@ -70,7 +70,7 @@ pub fn apply(directive: &ast::Directive, relation: &mut Relation, report: &mut D
             if std::mem::replace(&mut relation.print_size, true) {
                 report.error(twice("printsize"));
             } else if let Some((key, _)) =
-                written.iter().find(|it| (&*it.0.text, &*it.1) != ("IO", "stdout"))
+                written.iter().find(|option| (&*option.0.text, &*option.1) != ("IO", "stdout"))
             {
                 report.error(Diagnostic::new(key.place, "`.printsize` takes no options"));
             }

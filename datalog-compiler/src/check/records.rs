@@ -95,7 +95,7 @@ impl Inference {
         report: &mut Diagnostics,
     ) {
         if record.fields.len() != other.fields.len() {
-            let [ours, theirs] = [record, other].map(|it| plural(it.fields.len(), "field"));
+            let [ours, theirs] = [record, other].map(|side| plural(side.fields.len(), "field"));
             let message = format!("type clash: a record of {ours} meets one of {theirs}");
             report.error(Diagnostic::new(record.place, message).note("the other is", other.place));
             return self.abandon(record);
@@ -118,8 +118,9 @@ impl Inference {
         types: &mut Types,
         report: &mut Diagnostics,
     ) {
-        records
-            .retain(|it| matches!(self.knowledge(it.slot), Knowledge::Nothing | Knowledge::Rust));
+        records.retain(|record| {
+            matches!(self.knowledge(record.slot), Knowledge::Nothing | Knowledge::Rust)
+        });
         let first = types.families.len();
         for (record, constructor) in records.iter().zip(types.constructors.len()..) {
             let ty = Type::Record(types.families.len());

@@ -37,7 +37,7 @@ impl Schema {
     ) -> Self {
         let mut schema = Self::default();
         let type_places: HashMap<_, _> =
-            items.types.iter().map(|it| (&it.name.text, it.name.place)).collect();
+            items.types.iter().map(|ty| (&ty.name.text, ty.name.place)).collect();
         for declaration in &items.relations {
             let Name { text, place } = &declaration.name;
             if let Some(&first) = schema.positions.get(text) {
@@ -74,7 +74,7 @@ impl Schema {
                 };
                 Diagnostic::new(name.place, format!("unknown relation `{}`", name.text))
                     .help(help)
-                    .suggest(&name.text, self.positions.keys().map(|it| &**it))
+                    .suggest(&name.text, self.positions.keys().map(|known| &**known))
             });
         }
         found

@@ -173,7 +173,7 @@ impl<'a> Builder<'a> {
                 let message =
                     format!("`{}` has {}, not {given}", name.text, plural(columns.len(), "column"));
                 let names: Vec<_> =
-                    schema.relations[relation].columns.iter().map(|it| &*it.name).collect();
+                    schema.relations[relation].columns.iter().map(|column| &*column.name).collect();
                 let error = Diagnostic::new(name.place, message).note("it is declared", *declared);
                 let help =
                     format!("write one argument for each: `{}({})`", name.text, names.join(", "));
@@ -188,7 +188,7 @@ impl<'a> Builder<'a> {
         let columns = atom.arguments.iter().zip(&schema.signatures[relation].1);
         let arguments = columns.map(|(term, expected)| {
             let (argument, slot) = match (&term.kind, expected) {
-                (TermKind::Constant(..), Expected::Declared(it)) if it.is_rust() => {
+                (TermKind::Constant(..), Expected::Declared(position)) if position.is_rust() => {
                     self.placed(term)
                 }
                 _ => self.argument(term),

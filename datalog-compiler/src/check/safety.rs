@@ -107,7 +107,10 @@ impl Checker<'_> {
         let alternative = if self.split { " in one alternative" } else { "" };
         let error =
             Diagnostic::new(place, format!("the variable `{name}` is unsafe{alternative}: {why}"));
-        let others = bound.iter().map(|it| written(it)).filter(|it| *it != name && it.len() > 2);
+        let others = bound
+            .iter()
+            .map(|other| written(other))
+            .filter(|other| *other != name && other.len() > 2);
         error.help(help).suggest(name, others)
     }
 }
@@ -124,7 +127,9 @@ fn occurrences(body: &mut [Literal], result: &mut [Term]) -> HashMap<Rc<str>, (O
     for literal in body {
         let occurrence = match literal {
             Literal::Negated(_) => Occurrence::Negation,
-            Literal::Compare(left, ..) if !left.name().is_some_and(|it| written(it).is_empty()) => {
+            Literal::Compare(left, ..)
+                if !left.name().is_some_and(|side| written(side).is_empty()) =>
+            {
                 Occurrence::Comparison
             }
             _ => Occurrence::Expression,

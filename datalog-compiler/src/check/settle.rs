@@ -40,7 +40,7 @@ pub fn settle(
     types: &Types,
     report: &mut Diagnostics,
 ) {
-    for column in program.relations.iter_mut().flat_map(|it| &mut it.columns) {
+    for column in program.relations.iter_mut().flat_map(|relation| &mut relation.columns) {
         column.ty = inference.type_of(slot_of(column.ty), types);
     }
     if report.has_errors() {
@@ -107,12 +107,12 @@ impl Settler<'_> {
             match literal {
                 Literal::Atom(atom) | Literal::Negated(atom) => self.atom(atom),
                 Literal::Compare(left, _, right) => {
-                    [left, right].into_iter().for_each(|it| self.term(it))
+                    [left, right].into_iter().for_each(|side| self.term(side))
                 }
                 Literal::Test(term) | Literal::Let(_, term) | Literal::For(_, term) => {
                     self.term(term)
                 }
-                Literal::Range(_, bounds) => bounds.iter_mut().for_each(|it| self.term(it)),
+                Literal::Range(_, bounds) => bounds.iter_mut().for_each(|bound| self.term(bound)),
                 Literal::Record { value, constructor, fields } => {
                     if let Type::Record(family) = variables[*value].ty {
                         *constructor = self.types.families[family].record.unwrap_or(*constructor);
@@ -120,7 +120,7 @@ impl Settler<'_> {
                     fit_all(fields, &self.types.constructors[*constructor].fields);
                 }
                 Literal::Aggregate(aggregate) => {
-                    aggregate.term.iter_mut().for_each(|it| self.term(it));
+                    aggregate.term.iter_mut().for_each(|folded| self.term(folded));
                     self.body(&mut aggregate.body, variables);
                 }
             }
@@ -131,9 +131,11 @@ impl Settler<'_> {
         term.ty = self.inference.type_of(slot_of(term.ty), self.types);
         match &mut term.kind {
             TermKind::Constant(constant) => fit(constant, term.ty),
-            TermKind::Call(_, arguments) => arguments.iter_mut().for_each(|it| self.term(it)),
+            TermKind::Call(_, arguments) => {
+                arguments.iter_mut().for_each(|argument| self.term(argument))
+            }
             TermKind::Apply(operator, arguments) => {
-                arguments.iter_mut().for_each(|it| self.term(it));
+                arguments.iter_mut().for_each(|argument| self.term(argument));
                 let is_identity = arguments.len() == 1 && arguments[0].ty == term.ty;
                 match operator {
                     Operator::Add if term.ty == Type::Symbol => *operator = Operator::Concatenate,

@@ -12,10 +12,10 @@ pub struct Hierarchy(Vec<(Rc<str>, Option<usize>)>);
 
 impl Sort {
     pub fn union<'a>(members: impl Iterator<Item = &'a Self> + Clone) -> Self {
-        if members.clone().any(|it| it.0.is_empty()) {
+        if members.clone().any(|member| member.0.is_empty()) {
             return Self::default();
         }
-        Self::of(members.flat_map(|it| it.0.iter().copied()).collect())
+        Self::of(members.flat_map(|member| member.0.iter().copied()).collect())
     }
 
     fn of(mut subtypes: Vec<usize>) -> Self {
@@ -45,19 +45,20 @@ impl Hierarchy {
     }
 
     fn holds(&self, sort: &Sort, subtype: usize) -> bool {
-        let mut ancestors = std::iter::successors(Some(subtype), |&it| self.0[it].1);
-        sort.0.is_empty() || ancestors.any(|it| sort.0.binary_search(&it).is_ok())
+        let mut ancestors = std::iter::successors(Some(subtype), |&child| self.0[child].1);
+        sort.0.is_empty() || ancestors.any(|ancestor| sort.0.binary_search(&ancestor).is_ok())
     }
 
     /// Whether every value of `inner` is one of `outer`.
     pub fn includes(&self, outer: &Sort, inner: &Sort) -> bool {
-        outer.0.is_empty() || !inner.0.is_empty() && inner.0.iter().all(|&it| self.holds(outer, it))
+        outer.0.is_empty()
+            || !inner.0.is_empty() && inner.0.iter().all(|&subtype| self.holds(outer, subtype))
     }
 
     /// The values that both have, if there are any.
     pub fn meet(&self, a: &Sort, b: &Sort) -> Option<Sort> {
-        let from_a = a.0.iter().filter(|&&it| self.holds(b, it));
-        let from_b = b.0.iter().filter(|&&it| self.holds(a, it));
+        let from_a = a.0.iter().filter(|&&subtype| self.holds(b, subtype));
+        let from_b = b.0.iter().filter(|&&subtype| self.holds(a, subtype));
         let common = Sort::of(from_a.chain(from_b).copied().collect());
         (!common.0.is_empty() || a.0.is_empty() && b.0.is_empty()).then_some(common)
     }

@@ -13,8 +13,8 @@ pub fn check(program: &Program, notes: &[Notes], report: &mut Diagnostics) {
     let mut dependencies = None;
     for (rule, notes) in program.rules.iter().zip(notes) {
         let (head, stratum) = (rule.head.relation, stratum_of[rule.head.relation]);
-        let recursive = notes.reads.iter().filter(|it| stratum_of[it.relation] == stratum);
-        if let Some(read) = recursive.clone().find(|it| it.polarity != Polarity::Positive)
+        let recursive = notes.reads.iter().filter(|read| stratum_of[read.relation] == stratum);
+        if let Some(read) = recursive.clone().find(|atom| atom.polarity != Polarity::Positive)
             && !std::mem::replace(&mut reported[stratum], true)
         {
             let edges = dependencies.get_or_insert_with(|| program.dependencies());
@@ -71,7 +71,7 @@ fn shortest_path(
     let mut reached_by = HashMap::new();
     let mut queue = VecDeque::from([from]);
     while let Some(node) = queue.pop_front().filter(|&node| node != to) {
-        for &(next, polarity) in edges[node].iter().filter(|it| it.0 != from) {
+        for &(next, polarity) in edges[node].iter().filter(|edge| edge.0 != from) {
             reached_by.entry(next).or_insert_with(|| {
                 queue.push_back(next);
                 (node, polarity)

@@ -40,7 +40,10 @@ impl Builder<'_> {
                 (TermKind::Path(path.clone()), self.inference.slot(Knowledge::Rust))
             }
             ast::TermKind::Rust(code) => {
-                let names = code.names.iter().map(|it| (it.0.clone(), self.variable(&it.1.text).0));
+                let names = code
+                    .names
+                    .iter()
+                    .map(|(identifier, name)| (identifier.clone(), self.variable(&name.text).0));
                 let kind = TermKind::Rust(code.tokens.clone(), names.collect());
                 (kind, self.inference.slot(Knowledge::Rust))
             }
@@ -117,7 +120,10 @@ impl Builder<'_> {
         if let Some(need) = need {
             let slot = self.inference.slot(Knowledge::Nothing);
             self.inference.need(slot, need, place);
-            return (arguments.iter().map(|it| self.term_like(it, slot)).collect(), slot);
+            return (
+                arguments.iter().map(|argument| self.term_like(argument, slot)).collect(),
+                slot,
+            );
         }
         // The last parameter repeats; `ord` takes any type.
         let (parameters, result): (&[Type], _) = match operator {
@@ -160,7 +166,7 @@ impl Builder<'_> {
         let slot = self.inference.slot_at(&position, place);
         self.inference.subtypes.add(slot, &position, false, place);
         let is_constant = matches!(value.kind, ast::TermKind::Constant(..));
-        let checked = match position.declared.map(|it| it.ty) {
+        let checked = match position.declared.map(|target| target.ty) {
             Some(ty) if (ty.wraps() || ty == self.types.word.float()) && !is_constant => {
                 let checked = self.term(value);
                 self.inference.need(slot_of(checked.ty), Need::Cast(ty), place);
@@ -173,7 +179,7 @@ impl Builder<'_> {
     }
 
     fn call(&mut self, name: &str, arguments: &[ast::Term], place: Place) -> (Vec<Term>, Slot) {
-        let checked: Vec<_> = arguments.iter().map(|it| self.term(it)).collect();
+        let checked: Vec<_> = arguments.iter().map(|argument| self.term(argument)).collect();
         let signatures = &self.schema.functors.signatures;
         // `@@name` has become a call on all the values and the first total.
         if let Some((_, total)) = name.strip_prefix('@').and_then(|name| signatures.get(name)) {

@@ -95,7 +95,7 @@ impl Types {
         if let Some(declared) = self.named.get(text) {
             return declared.clone();
         }
-        let is_parameter = self.parameters.iter().any(|it| **it == **text);
+        let is_parameter = self.parameters.iter().any(|parameter| **parameter == **text);
         if let Some(ty) =
             self.word.built_in(text.trim_start_matches("::")).filter(|_| !is_parameter)
         {
@@ -120,13 +120,13 @@ impl Types {
     }
 
     fn known(&self) -> impl Iterator<Item = &str> {
-        self.named.keys().map(|it| &**it).chain(PRIMITIVES)
+        self.named.keys().map(|name| &**name).chain(PRIMITIVES)
     }
 
     /// Whether an undeclared name is left to rustc, whose message could not point into a file.
     fn may_be_rust(&self, Name { text, place }: &Name, report: &Diagnostics) -> bool {
         let is_lower = text.starts_with(char::is_lowercase);
-        if report.doubts(text) || FOREIGN.iter().any(|it| it.0 == &**text) {
+        if report.doubts(text) || FOREIGN.iter().any(|foreign| foreign.0 == &**text) {
             return false;
         } else if &**text == "String" || place.site.is_none() && !is_lower {
             return true;
@@ -138,7 +138,7 @@ impl Types {
     }
 
     fn unknown(&self, Name { text, place }: &Name, allows_rust: bool) -> Diagnostic {
-        let help = match FOREIGN.iter().find(|it| it.0 == &**text) {
+        let help = match FOREIGN.iter().find(|foreign| foreign.0 == &**text) {
             Some((_, ours)) => format!("did you mean `{ours}`?"),
             None if allows_rust && !text.contains('.') => {
                 format!("declare it with `.type`, or name a Rust type by its path: `self::{text}`")

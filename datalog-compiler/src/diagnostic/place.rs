@@ -114,7 +114,7 @@ impl Sources {
         let line = self.files[site.file].text.lines().nth(site.line - 1);
         let skipped = site.column.saturating_sub(REACH);
         let visible = line.unwrap_or_default().chars().skip(skipped);
-        let blanked = visible.map(|it| if it.is_control() { ' ' } else { it });
+        let blanked = visible.map(|letter| if letter.is_control() { ' ' } else { letter });
         let shown: String = blanked.take(2 * REACH).collect();
         let width = site.column - skipped;
         format!("    {shown}\n    {:>width$}", "^")

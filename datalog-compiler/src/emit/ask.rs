@@ -94,7 +94,8 @@ fn query(plan: &Plan, types: &Types, number: usize, query: &Query) -> Option<Tok
 
 /// The variable's own name, if Rust would take that for a new local.
 fn parameter((position, column): (usize, &Column)) -> Ident {
-    let is_local = |name: &Ident| !name.to_string().starts_with(|it: char| !it.is_lowercase());
+    let is_local =
+        |name: &Ident| !name.to_string().starts_with(|letter: char| !letter.is_lowercase());
     let name = syn::parse_str(&column.name).ok().filter(is_local);
     name.unwrap_or_else(|| format_ident!("_{position}"))
 }
@@ -103,10 +104,11 @@ fn explanation(plan: &Plan, types: &Types, field: &Field) -> TokenStream {
     let (declared, facade) = (&field.declared, &plan.program.header.facade);
     let name = declared.field.as_ref().map(Ident::unraw).expect("a public relation has a field");
     let mut method = format_ident!("explain_{name}");
-    let queries = plan.program.queries.iter().filter_map(|it| it.method.clone());
-    let others = plan.fields.iter().filter_map(|it| it.declared.field.as_ref());
-    let others = others.filter(|it| it.unraw() != name).map(|it| format_ident!("explain_{it}"));
-    if queries.clone().any(|it| it == method) {
+    let queries = plan.program.queries.iter().filter_map(|query| query.method.clone());
+    let others = plan.fields.iter().filter_map(|public| public.declared.field.as_ref());
+    let others =
+        others.filter(|other| other.unraw() != name).map(|other| format_ident!("explain_{other}"));
+    if queries.clone().any(|query| query == method) {
         let taken: Vec<_> = queries.chain(others).collect();
         while taken.contains(&method) {
             method = format_ident!("{method}_");

@@ -18,12 +18,14 @@ impl Terms<'_> {
     pub fn literal(&self, literal: &Literal, is_bound: IsBound, rest: TokenStream) -> TokenStream {
         match literal {
             Literal::Compare(left, comparison, right) => {
-                let free = |term: &Term| term.variable().filter(|&it| !is_bound(it));
+                let free = |term: &Term| term.variable().filter(|&variable| !is_bound(variable));
                 match (free(left), comparison, free(right)) {
-                    (Some(it), Comparison::Equal, _) => {
-                        self.bind(it, self.word(right), false, rest)
+                    (Some(variable), Comparison::Equal, _) => {
+                        self.bind(variable, self.word(right), false, rest)
                     }
-                    (_, Comparison::Equal, Some(it)) => self.bind(it, self.word(left), false, rest),
+                    (_, Comparison::Equal, Some(variable)) => {
+                        self.bind(variable, self.word(left), false, rest)
+                    }
                     _ => provided(self.compare(left, *comparison, right), rest),
                 }
             }

@@ -218,7 +218,8 @@ fn relocate(tokens: TokenStream, span: proc_macro2::Span) -> TokenStream {
 /// needs to be told which.
 fn ends_with_into(code: TokenStream) -> bool {
     let tokens: Vec<_> = code.into_iter().collect();
-    let is_comma = |token: &TokenTree| matches!(token, TokenTree::Punct(it) if it.as_char() == ',');
+    let is_comma =
+        |token: &TokenTree| matches!(token, TokenTree::Punct(sign) if sign.as_char() == ',');
     let end = tokens.len() - usize::from(tokens.last().is_some_and(is_comma));
     match &tokens[..end] {
         [.., TokenTree::Ident(name), TokenTree::Group(_)] if name == "into" => true,

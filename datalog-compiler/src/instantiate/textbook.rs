@@ -8,9 +8,12 @@ use crate::syntax::ast::{Column, Declaration, Directive, DirectiveKind, Items, N
 /// Declares each undeclared predicate with the arity of its first use and no column types. One
 /// that has no rules or facts is an input, and any other an output.
 pub fn textbook(items: &mut Items) {
-    let mut declared: HashSet<_> = items.relations.iter().map(|it| it.name.text.clone()).collect();
-    let heads: HashSet<_> = items.rules.iter().map(|it| it.head.relation.text.clone()).collect();
-    let directed: HashSet<_> = items.directives.iter().map(|it| it.relation.text.clone()).collect();
+    let mut declared: HashSet<_> =
+        items.relations.iter().map(|relation| relation.name.text.clone()).collect();
+    let heads: HashSet<_> =
+        items.rules.iter().map(|rule| rule.head.relation.text.clone()).collect();
+    let directed: HashSet<_> =
+        items.directives.iter().map(|directive| directive.relation.text.clone()).collect();
     items.rules.atoms(&mut |atom| {
         let name = &atom.relation;
         if !declared.insert(name.text.clone()) {

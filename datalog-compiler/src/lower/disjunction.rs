@@ -28,7 +28,7 @@ struct Splitter<'a, 'b> {
 pub(super) fn lower(rules: Vec<Rule>, items: &Items, lowering: &mut Lowering) -> Vec<Rule> {
     let mut splitter = Splitter {
         lowering,
-        declared: items.relations.iter().map(|it| it.name.text.clone()).collect(),
+        declared: items.relations.iter().map(|relation| relation.name.text.clone()).collect(),
         place: Place::inline(proc_macro2::Span::call_site()),
     };
     let mut split = Vec::new();
@@ -111,7 +111,7 @@ impl Splitter<'_, '_> {
     }
 
     fn conjunction(&mut self, body: Vec<Literal>, negated: bool) -> Option<Alternatives> {
-        self.combine(body, !negated, |it, literal| it.literal(literal, negated))
+        self.combine(body, !negated, |splitter, literal| splitter.literal(literal, negated))
     }
 
     /// The normal form of all of `parts`, or of any of them.
@@ -137,7 +137,8 @@ impl Splitter<'_, '_> {
     fn literal(&mut self, literal: Literal, negated: bool) -> Option<Alternatives> {
         let literal = match literal {
             Literal::Any(parts) => {
-                return self.combine(parts, negated, |it, part| it.conjunction(part, negated));
+                return self
+                    .combine(parts, negated, |splitter, part| splitter.conjunction(part, negated));
             }
             Literal::Not(inner) => return self.literal(*inner, !negated),
             Literal::Atom(atom) => self.constraint(atom)?,
@@ -167,7 +168,7 @@ impl Splitter<'_, '_> {
 
     fn constraint(&mut self, atom: Atom) -> Option<Literal> {
         let Atom { relation, .. } = &atom;
-        let found = CONSTRAINTS.iter().find(|it| it.0 == &*relation.text);
+        let found = CONSTRAINTS.iter().find(|constraint| constraint.0 == &*relation.text);
         let Some(&(word, operator)) = found.filter(|_| !self.declared.contains(&relation.text))
         else {
             return Some(Literal::Atom(atom));

@@ -150,13 +150,14 @@ impl<'a, 'b> Hoister<'a, 'b> {
             TermKind::Record(_) => self.arguments(&mut term.arguments, position),
             TermKind::Aggregate(aggregate) => {
                 let mut inner = Hoister::over(std::mem::take(&mut aggregate.body), self.lowering);
-                (term.arguments.iter_mut()).for_each(|it| inner.operand(it, Position::Value));
+                (term.arguments.iter_mut())
+                    .for_each(|folded| inner.operand(folded, Position::Value));
                 aggregate.body = inner.body;
             }
             kind => {
                 let transparent = matches!(kind, TermKind::Cast(_)) || position == Position::Head;
                 let position = if transparent { position } else { Position::Value };
-                (term.arguments.iter_mut()).for_each(|it| self.operand(it, position));
+                (term.arguments.iter_mut()).for_each(|argument| self.operand(argument, position));
             }
         }
     }

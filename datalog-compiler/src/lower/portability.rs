@@ -20,7 +20,7 @@ pub(super) fn difference(
         let help = "rename it inside the aggregate, or compute the term in the body: `v = …`";
         return Some(Diagnostic::new(place, message).help(help));
     }
-    let atoms = body.iter().filter_map(|it| match it {
+    let atoms = body.iter().filter_map(|literal| match literal {
         Literal::Atom(atom) => Some(&atom.arguments),
         _ => None,
     });

@@ -60,16 +60,17 @@ fn resolve(
             outer,
         };
         // Witnesses may be in the groups of other folds, so those wait for them.
-        let mut open: Vec<_> =
-            (0..body.len()).filter(|&it| !resolved[it] && is_aggregate(&body[it])).collect();
-        if open.iter().any(|&it| has_witnesses(&body[it])) {
-            open.retain(|&it| has_witnesses(&body[it]));
+        let mut open: Vec<_> = (0..body.len())
+            .filter(|&position| !resolved[position] && is_aggregate(&body[position]))
+            .collect();
+        if open.iter().any(|&position| has_witnesses(&body[position])) {
+            open.retain(|&position| has_witnesses(&body[position]));
         } else if open.is_empty() {
             break;
         }
         for position in open.into_iter().rev() {
             let copy = scope.aggregate(&mut body[position], position, lowering)?;
-            resolved.splice(position..=position, (0..=copy.len()).map(|it| it == 0));
+            resolved.splice(position..=position, (0..=copy.len()).map(|offset| offset == 0));
             body.splice(position + 1..position + 1, copy);
         }
     }
@@ -86,7 +87,7 @@ fn release_own_names(body: &mut [Literal], outer: &Names) {
         if has_binders {
             let bound = flow::bound_by(body, outer.clone());
             blocks(&mut body[position], &mut |code| {
-                code.names.retain(|it| bound.contains(&it.1.text))
+                code.names.retain(|(_, name)| bound.contains(&name.text))
             });
         }
     }
@@ -107,7 +108,8 @@ fn blocks(part: &mut dyn Visit, visit: &mut dyn FnMut(&mut Code)) {
 
 /// Whether any aggregate is still open, or any Rust block may name what is no variable.
 fn needs_work(body: &mut [Literal], result: &mut [Term], resolved: &[bool]) -> bool {
-    let mut found = (body.iter().zip(resolved)).any(|(it, done)| !done && is_aggregate(it));
+    let mut found =
+        (body.iter().zip(resolved)).any(|(literal, done)| !done && is_aggregate(literal));
     let mut look = |_: &mut Rc<str>, _, role| found |= role == Role::Mention;
     body.variables(false, &mut look);
     result.variables(false, &mut look);
@@ -125,7 +127,7 @@ fn visible(mut parts: [&mut dyn Visit; 2], outer: &Names) -> Names {
         });
     }
     for part in parts {
-        blocks(part, &mut |code| code.names.retain(|it| visible.contains(&it.1.text)));
+        blocks(part, &mut |code| code.names.retain(|(_, name)| visible.contains(&name.text)));
     }
     visible
 }
@@ -183,7 +185,7 @@ impl Scope<'_> {
         // A file may have been written for Soufflé.
         if term.place.site.is_some() {
             let groups_term =
-                folded.names(true).iter().any(|it| group.contains(it) && inside.contains(it));
+                folded.names(true).iter().any(|name| group.contains(name) && inside.contains(name));
             if let Some(warning) = difference(&aggregate.fold, body, groups_term, term.place) {
                 lowering.report.warn(Lint::Difference, warning);
             }

@@ -42,7 +42,8 @@ impl Program {
     /// For each relation, whether it is just the least set closed under its rules, in whatever
     /// order they run.
     pub fn plain_relations(&self) -> Vec<bool> {
-        let keeps_all = |it: &Relation| it.policy == Policy::Set && it.size_limit.is_none();
+        let keeps_all =
+            |relation: &Relation| relation.policy == Policy::Set && relation.size_limit.is_none();
         let mut is_plain: Vec<_> = self.relations.iter().map(keeps_all).collect();
         for rule in &self.rules {
             is_plain[rule.head.relation] &= rule.is_orderly();
@@ -79,7 +80,7 @@ pub fn components(edges: &[Vec<usize>]) -> Vec<Vec<usize>> {
                 None => {
                     if lowest[*node] == Some(*position) {
                         let mut component = open.split_off(*position);
-                        component.iter().for_each(|&it| lowest[it] = Some(DONE));
+                        component.iter().for_each(|&member| lowest[member] = Some(DONE));
                         component.sort_unstable();
                         found.push(component);
                     }

@@ -21,8 +21,9 @@ pub(super) fn push_down(survey: &Survey, program: &mut Program) {
         rules[rule.head.relation].push(number);
     }
     for stratum in survey.strata.iter().rev() {
-        let is_public = stratum.iter().any(|&it| program.relations[it].field.is_some());
-        let mut hosts: Vec<usize> = stratum.iter().flat_map(|&it| &readers[it]).copied().collect();
+        let is_public = stratum.iter().any(|&member| program.relations[member].field.is_some());
+        let mut hosts: Vec<usize> =
+            stratum.iter().flat_map(|&member| &readers[member]).copied().collect();
         hosts.sort_unstable();
         hosts.dedup();
         if hosts.is_empty() && !is_public {
@@ -32,11 +33,11 @@ pub(super) fn push_down(survey: &Survey, program: &mut Program) {
         let before = program.rules.len();
         let needed: Vec<_> = match may_push && push_into(survey, stratum, &hosts, program) {
             true => (before..program.rules.len()).collect(),
-            false => stratum.iter().flat_map(|&it| &rules[it]).copied().collect(),
+            false => stratum.iter().flat_map(|&member| &rules[member]).copied().collect(),
         };
         for number in needed {
             visit_reads(&program.rules[number], &mut |atom| {
-                readers.get_mut(atom.relation).into_iter().for_each(|it| it.push(number));
+                readers.get_mut(atom.relation).into_iter().for_each(|list| list.push(number));
             });
         }
     }
@@ -56,9 +57,10 @@ fn push_into(
             uses.extend(is_own(atom.relation).then_some((host, atom)))
         });
     }
-    let has_constant =
-        |atom: &Atom| atom.arguments.iter().any(|it| matches!(it, Argument::Constant(_)));
-    if !uses.iter().all(|it| has_constant(it.1)) {
+    let has_constant = |atom: &Atom| {
+        atom.arguments.iter().any(|argument| matches!(argument, Argument::Constant(_)))
+    };
+    if !uses.iter().all(|used| has_constant(used.1)) {
         return false;
     }
     let mut is_worthwhile = true;
@@ -80,12 +82,12 @@ fn push_into(
     demand.expand();
     let Demand { mut draft, goals, .. } = demand;
     if is_worthwhile {
-        goals.iter().for_each(|it| inline_lone_fact(&mut draft, it.input));
+        goals.iter().for_each(|adorned| inline_lone_fact(&mut draft, adorned.input));
         draft.apply(program);
         let mut copies = copies.into_iter();
         for &host in hosts {
-            redirect(&mut program.rules[host].body, &mut |it| {
-                is_own(it).then(|| copies.next()).flatten()
+            redirect(&mut program.rules[host].body, &mut |atom| {
+                is_own(atom).then(|| copies.next()).flatten()
             });
         }
     }
@@ -95,7 +97,7 @@ fn push_into(
 fn choose(mut exact: Goal, others: &[Goal]) -> Option<Goal> {
     // The copy keeps every column, so that it can stand in for its relation as it is.
     exact.forget_repeats();
-    let known = others.iter().find(|it| it.covers(&exact)).cloned();
+    let known = others.iter().find(|other| other.covers(&exact)).cloned();
     let has_room = others.len() < MOST_GOALS;
     known.or((has_room && !exact.is_free()).then_some(exact))
 }
@@ -116,13 +118,14 @@ fn inline_lone_fact(draft: &mut Draft, input: RelationId) {
     let columns = &draft.relations[input - draft.numbers().start].columns;
     draft.rules.retain(|rule| rule.head.relation != input);
     for rule in &mut draft.rules {
-        let is_input = |it: &Literal| matches!(it, Literal::Atom(atom) if atom.relation == input);
+        let is_input =
+            |literal: &Literal| matches!(literal, Literal::Atom(atom) if atom.relation == input);
         for (at, (constant, column)) in constants.iter().zip(columns).enumerate() {
-            if let Some(Literal::Atom(atom)) = rule.body.iter().find(|it| is_input(it)) {
+            if let Some(Literal::Atom(atom)) = rule.body.iter().find(|literal| is_input(literal)) {
                 unify(rule, atom.arguments[at].clone(), constant.clone(), column.ty);
             }
         }
-        rule.body.retain(|it| !is_input(it));
+        rule.body.retain(|literal| !is_input(literal));
     }
 }
 

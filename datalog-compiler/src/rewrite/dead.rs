@@ -23,7 +23,7 @@ fn has_rust(rule: &Rule) -> bool {
     let mut found = false;
     let mut visit = |literal: &Literal| {
         found |= matches!(literal, Literal::Let(..))
-            || matches!(literal, Literal::Aggregate(it) if matches!(it.fold, Fold::Function(_)));
+            || matches!(literal, Literal::Aggregate(inner) if matches!(inner.fold, Fold::Function(_)));
         for term in literal.terms() {
             term.walk(&mut |term| {
                 found |= matches!(

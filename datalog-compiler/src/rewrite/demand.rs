@@ -73,7 +73,7 @@ impl<'a> Demand<'a> {
 
     /// The position of a goal, which is added if it is new.
     pub(super) fn goal(&mut self, goal: Goal) -> usize {
-        if let Some(known) = self.goals.iter().position(|it| it.goal == goal) {
+        if let Some(known) = self.goals.iter().position(|adorned| adorned.goal == goal) {
             return known;
         }
         let declared = &self.survey.program.relations[goal.relation];
@@ -107,13 +107,14 @@ impl<'a> Demand<'a> {
         let has_parameters = goal.columns.contains(&Binding::Parameter);
         // Parameters are a single row, and a merged relation's recursion must stay one relation.
         let is_intact = has_parameters || self.survey.merged_column(goal.relation).is_some();
-        let passed = if is_intact || input.variables().all(|it| narrows(&rule.body, it)) {
+        let passed = if is_intact || input.variables().all(|variable| narrows(&rule.body, variable))
+        {
             input.clone()
         } else {
             // Carried through the body, each value of a computed column would repeat all of its
             // work. So those are joined with its results instead.
             let mut kept: Vec<_> = input.variables().collect();
-            kept.retain(|&it| narrows(&rule.body, it));
+            kept.retain(|&variable| narrows(&rule.body, variable));
             kept.sort_unstable();
             kept.dedup();
             let name = format!("sup_{}_{number}", adorned.name);
@@ -133,7 +134,7 @@ impl<'a> Demand<'a> {
         for (at, literal) in body.iter().enumerate() {
             let cut = |this: &mut Self, prefix: &mut Prefix| {
                 let name = format!("sup_{}_{number}_{at}", this.goals[position].name);
-                let later = body[at..].iter().flat_map(|it| it.variables());
+                let later = body[at..].iter().flat_map(|literal| literal.variables());
                 this.cut(name, rule, later.chain(head.variables()).collect(), prefix);
             };
             self.pass(literal, Polarity::Positive, site, &mut prefix, &cut);
@@ -148,10 +149,10 @@ impl<'a> Demand<'a> {
 
     /// Stores the prefix in a supplementary relation, so that it is joined only once.
     fn cut(&mut self, name: String, rule: &Rule, mut live: Vec<usize>, prefix: &mut Prefix) {
-        live.retain(|&it| prefix.bound[it]);
+        live.retain(|&variable| prefix.bound[variable]);
         live.sort_unstable();
         live.dedup();
-        if prefix.literals.len() > 1 && live.iter().all(|&it| is_storable(rule, it)) {
+        if prefix.literals.len() > 1 && live.iter().all(|&variable| is_storable(rule, variable)) {
             let stored = self.draft.store(name, rule, &live, std::mem::take(&mut prefix.literals));
             prefix.literals.push(Literal::Atom(stored));
         }
@@ -206,12 +207,12 @@ impl<'a> Demand<'a> {
     ) -> Atom {
         let caller = self.goals[site.goal].goal.clone();
         let depth = caller.depth + usize::from(polarity != Polarity::Positive);
-        let exact = Goal::of(atom, &|it| prefix.bound[it], depth);
+        let exact = Goal::of(atom, &|variable| prefix.bound[variable], depth);
         let chosen =
             self.may_ask(atom).then(|| self.choose(exact.clone(), Some(&caller))).flatten();
         let name = match (chosen, self.survey.program.relations.get(atom.relation)) {
             (Some(chosen), _) => self.goals[chosen].name.clone(),
-            (None, relation) => relation.map_or("facts", |it| &it.name).to_owned(),
+            (None, relation) => relation.map_or("facts", |declared| &declared.name).to_owned(),
         };
         if let Some((_, subgoals)) = self.goals[site.goal].rules.last_mut() {
             subgoals.push((name, polarity));
@@ -236,8 +237,9 @@ impl<'a> Demand<'a> {
 
     /// The position of the goal that answers a subgoal, if one does.
     pub(super) fn choose(&mut self, exact: Goal, caller: Option<&Goal>) -> Option<usize> {
-        let goals = self.goals.iter().map(|it| &it.goal);
-        let known: Vec<_> = goals.filter(|it| it.relation == exact.relation).cloned().collect();
+        let goals = self.goals.iter().map(|adorned| &adorned.goal);
+        let known: Vec<_> =
+            goals.filter(|other| other.relation == exact.relation).cloned().collect();
         let chosen = (self.choose)(exact, &known, caller)?;
         Some(self.goal(chosen))
     }

@@ -75,7 +75,7 @@ impl Draft {
         let head = Atom {
             relation: self.relation(
                 name,
-                variables.iter().map(|&it| source.column(it)).collect(),
+                variables.iter().map(|&variable| source.column(variable)).collect(),
                 &source.origin,
             ),
             arguments: variables.iter().copied().map(Argument::Variable).collect(),
@@ -103,7 +103,8 @@ impl Draft {
             self.facts.insert(relation, copy);
         }
         let text = format!("the facts of {}", declared.name);
-        let copying = self.facts.get(&relation).map(|&it| Rule::copy(declared, it, relation, text));
+        let copying =
+            self.facts.get(&relation).map(|&facts| Rule::copy(declared, facts, relation, text));
         let rules = rules.into_iter().map(Cow::Borrowed);
         copying.map(Cow::Owned).into_iter().chain(rules).collect()
     }

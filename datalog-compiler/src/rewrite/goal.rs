@@ -33,7 +33,7 @@ impl Goal {
         let binding = |(at, argument): (usize, &Argument)| match *argument {
             Argument::Wildcard => Binding::Free,
             Argument::Variable(variable) if !is_bound(variable) => {
-                let earlier = atom.arguments[..at].iter().position(|it| it == argument);
+                let earlier = atom.arguments[..at].iter().position(|other| other == argument);
                 earlier.map_or(Binding::Free, Binding::Repeats)
             }
             _ => Binding::Bound,
@@ -55,13 +55,14 @@ impl Goal {
     }
 
     pub(super) fn is_free(&self) -> bool {
-        self.columns.iter().all(|&it| it == Binding::Free)
+        self.columns.iter().all(|&column| column == Binding::Free)
     }
 
     /// Makes it keep every column.
     pub(super) fn forget_repeats(&mut self) {
-        let repeats = self.columns.iter_mut().filter(|it| matches!(it, Binding::Repeats(_)));
-        repeats.for_each(|it| *it = Binding::Free);
+        let repeats =
+            self.columns.iter_mut().filter(|column| matches!(column, Binding::Repeats(_)));
+        repeats.for_each(|column| *column = Binding::Free);
     }
 
     /// Whether it can answer wherever `other` could.
@@ -72,24 +73,24 @@ impl Goal {
 
     /// Of one item for each column, those of its input relation.
     pub(super) fn inputs<T: Clone>(&self, items: &[T]) -> Vec<T> {
-        self.select(items, |it| matches!(it, Binding::Parameter | Binding::Bound))
+        self.select(items, |column| matches!(column, Binding::Parameter | Binding::Bound))
     }
 
     /// Of one item for each column, those of its answer relation.
     pub(super) fn outputs<T: Clone>(&self, items: &[T]) -> Vec<T> {
-        self.select(items, |it| matches!(it, Binding::Bound | Binding::Free))
+        self.select(items, |column| matches!(column, Binding::Bound | Binding::Free))
     }
 
     fn select<T: Clone>(&self, items: &[T], keeps: fn(Binding) -> bool) -> Vec<T> {
-        let kept = items.iter().zip(&self.columns).filter(|it| keeps(*it.1));
-        kept.map(|it| it.0.clone()).collect()
+        let kept = items.iter().zip(&self.columns).filter(|pair| keeps(*pair.1));
+        kept.map(|pair| pair.0.clone()).collect()
     }
 
     /// One of its relation's rules, restricted to the rows that repeat as it does.
     pub(super) fn rectify<'r>(&self, mut rule: Cow<'r, Rule>, columns: &[Column]) -> Cow<'r, Rule> {
         for (at, binding) in self.columns.iter().enumerate() {
             if let Binding::Repeats(earlier) = *binding {
-                let [left, right] = [earlier, at].map(|it| rule.head.arguments[it].clone());
+                let [left, right] = [earlier, at].map(|column| rule.head.arguments[column].clone());
                 let rule = rule.to_mut();
                 rule.body = in_evaluation_order(rule);
                 unify(rule, left, right, columns[at].ty);

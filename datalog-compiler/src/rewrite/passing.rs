@@ -16,7 +16,7 @@ pub(super) fn order<'a>(body: &'a [Literal], trusted: &[bool], bound: &[bool]) -
     let mut waiting: Vec<_> = positions.into_iter().map(|at| &body[at]).collect();
     let (mut bound, mut ordered) = (bound.to_vec(), Vec::new());
     while !waiting.is_empty() {
-        let merit = |&at: &usize| merit(waiting[at], at == 0, &|it| bound[it]);
+        let merit = |&at: &usize| merit(waiting[at], at == 0, &|variable| bound[variable]);
         let next = waiting.remove((0..waiting.len()).min_by_key(merit).unwrap_or(0));
         mark(&mut bound, next.variables());
         ordered.push(next);
@@ -47,7 +47,7 @@ fn is_plain(term: &Term) -> bool {
 }
 
 pub(super) fn mark(bound: &mut [bool], variables: impl IntoIterator<Item = VariableId>) {
-    variables.into_iter().for_each(|it| bound[it] = true);
+    variables.into_iter().for_each(|variable| bound[variable] = true);
 }
 
 /// Why to take a literal next; the first reason is the best.

@@ -63,7 +63,7 @@ impl<'a> Printer<'a> {
     }
 
     fn variable(&mut self, variable: VariableId) {
-        match self.variables.iter().position(|&it| it == variable) {
+        match self.variables.iter().position(|&known| known == variable) {
             Some(hole) => {
                 self.out.holes.push(hole);
                 self.out.texts.push(String::new());
@@ -179,7 +179,7 @@ impl<'a> Printer<'a> {
 
     fn operand(&mut self, term: &Term) {
         match term.kind {
-            TermKind::Apply(it, _) if matches!(spelling(it, term.ty), Spelling::Infix(_)) => {
+            TermKind::Apply(inner, _) if matches!(spelling(inner, term.ty), Spelling::Infix(_)) => {
                 self.call("", std::slice::from_ref(term), Self::term);
             }
             _ => self.term(term),

@@ -32,7 +32,7 @@ pub(super) fn add(survey: &Survey, program: &mut Program) -> (Vec<Vec<Route>>, V
     let routes = |query: &Query| {
         let (general, goals) = asker.route(query, &vec![false; is_result.len()], program);
         let mut routes = vec![general];
-        if goals.iter().any(|it| is_result[it.goal.relation]) {
+        if goals.iter().any(|adorned| is_result[adorned.goal.relation]) {
             routes.insert(0, asker.route(query, &is_result, program).0);
         }
         (routes, goals)
@@ -182,11 +182,12 @@ fn unstratified(draft: &Draft, goals: &[Adorned]) -> Vec<RelationId> {
     let mut component = vec![0; edges.len()];
     for (number, members) in components(&edges).into_iter().enumerate() {
         let is_merged =
-            |&&it: &&usize| members.len() > 1 && draft.relations[it].policy != Policy::Set;
-        strict.extend(members.iter().filter(is_merged).map(|&it| (it, it)));
-        members.into_iter().for_each(|it| component[it] = number);
+            |&&member: &&usize| members.len() > 1 && draft.relations[member].policy != Policy::Set;
+        strict.extend(members.iter().filter(is_merged).map(|&member| (member, member)));
+        members.into_iter().for_each(|member| component[member] = number);
     }
     strict.retain(|&(head, read)| component[head] == component[read]);
-    let is_culprit = |it: &&Adorned| strict.iter().any(|edge| first + edge.1 == it.answers);
-    goals.iter().filter(is_culprit).map(|it| it.goal.relation).collect()
+    let is_culprit =
+        |adorned: &&Adorned| strict.iter().any(|edge| first + edge.1 == adorned.answers);
+    goals.iter().filter(is_culprit).map(|adorned| adorned.goal.relation).collect()
 }

@@ -21,7 +21,7 @@ pub(super) fn unify(rule: &mut Rule, left: Argument, right: Argument, ty: Type) 
             _ => None,
         });
         let arguments = atoms.chain([&mut rule.head]).flat_map(|atom| &mut atom.arguments);
-        arguments.filter(|it| **it == old).for_each(|it| *it = new.clone());
+        arguments.filter(|argument| **argument == old).for_each(|argument| *argument = new.clone());
     }
     let term = |argument| Term {
         kind: match argument {

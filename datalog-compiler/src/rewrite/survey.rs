@@ -31,7 +31,7 @@ impl<'p> Survey<'p> {
             public: fields.iter().map(Field::visible).collect(),
             first_given: fields
                 .iter()
-                .filter_map(|it| it.derived.and(it.given))
+                .filter_map(|field| field.derived.and(field.given))
                 .min()
                 .unwrap_or(count),
             rules: vec![Vec::new(); count],
@@ -45,7 +45,7 @@ impl<'p> Survey<'p> {
                 !rule.body.is_empty() && !survey.copies_given_rows(rule);
         }
         for (number, relations) in survey.strata.iter().enumerate() {
-            let is_plain = relations.iter().all(|&it| survey.is_plain[it]);
+            let is_plain = relations.iter().all(|&member| survey.is_plain[member]);
             for &relation in relations {
                 (survey.stratum[relation], survey.is_plain[relation]) = (number, is_plain);
             }

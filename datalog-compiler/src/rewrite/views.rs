@@ -12,8 +12,9 @@ pub(super) fn dependency_graph(program: &Program) -> String {
     let mut number = 0;
     for stratum in program.strata() {
         let is_derived = !dependencies[stratum[0]].is_empty();
-        let node =
-            |&it: &RelationId| format!("r{it} [label={}];", quoted(&program.relations[it].name));
+        let node = |&relation: &RelationId| {
+            format!("r{relation} [label={}];", quoted(&program.relations[relation].name))
+        };
         let nodes = stratum.iter().map(node).collect::<Vec<_>>().join(" ");
         number += usize::from(is_derived);
         dot += &match is_derived {
@@ -38,7 +39,7 @@ pub(super) fn goal_graph(queries: &[Query], goals: &[Vec<Adorned>]) -> String {
         dot += &format!("  subgraph cluster_{number} {{\n    label={};\n", quoted(&query.text));
         let mut names = Vec::new();
         let mut node = |name: &str, dot: &mut String| {
-            let known = names.iter().position(|it| it == name).unwrap_or_else(|| {
+            let known = names.iter().position(|other| other == name).unwrap_or_else(|| {
                 *dot += &format!("    g{number}_{} [label={}];\n", names.len(), quoted(name));
                 names.push(name.to_owned());
                 names.len() - 1

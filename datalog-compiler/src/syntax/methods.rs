@@ -45,15 +45,15 @@ impl Declaration {
 
     /// The qualifier `word`, if the relation has it.
     pub fn qualifier(&self, word: &str) -> Option<&Name> {
-        self.qualifiers.iter().find(|it| &*it.text == word)
+        self.qualifiers.iter().find(|qualifier| &*qualifier.text == word)
     }
 }
 
 impl Items {
     /// The values that `.pragma` gives to `key`, each split at its commas.
     pub fn pragma(&self, key: &str) -> impl Iterator<Item = &str> {
-        let found = self.pragmas.iter().filter(move |it| &*it.0.text == key);
-        found.flat_map(|it| it.1.split(',').map(str::trim))
+        let found = self.pragmas.iter().filter(move |(name, _)| &*name.text == key);
+        found.flat_map(|(_, value)| value.split(',').map(str::trim))
     }
 }
 

@@ -126,7 +126,7 @@ impl Visit for Literal {
                 visit(Node::Pattern(pattern));
                 term.walk(visit);
             }
-            Self::Any(alternatives) => alternatives.iter_mut().for_each(|it| it.walk(visit)),
+            Self::Any(alternatives) => alternatives.iter_mut().for_each(|body| body.walk(visit)),
             Self::Not(inner) => inner.walk(visit),
         }
     }

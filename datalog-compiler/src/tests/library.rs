@@ -148,5 +148,8 @@ fn a_file_that_fails_hides_the_uses_of_its_macros() {
         ("a.dl", b".comp A {\n#include \"b.dl\"\nDECLARE(a)\n}"),
         ("b.dl", b"#error choose a mode\n#define DECLARE(name) .decl name()"),
     ];
-    assert_eq!(summary(&check_files(&files, &Settings::default())), ["syntax: #error choose a mode"]);
+    assert_eq!(
+        summary(&check_files(&files, &Settings::default())),
+        ["syntax: #error choose a mode"]
+    );
 }

@@ -24,6 +24,13 @@ impl Default for Functors {
     }
 }
 
+/// A clone of a program gives its own warnings.
+impl Clone for Functors {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
 impl Functors {
     /// Whether all of `text` matches. An invalid pattern gives a warning and no answer, so that
     /// neither `match` nor `!match` holds.

@@ -43,7 +43,7 @@ pub fn components(items: &mut Items, rust_names: &HashSet<String>, report: &mut 
         instantiator.instantiate(&instance, None, &Bindings::new(), items);
     }
     // A component without an instance can still be wrong about its bases.
-    for component in program.iter().filter(|it| it.signature.arguments.is_empty()) {
+    for component in program.iter().filter(|unused| unused.signature.arguments.is_empty()) {
         if !instantiator.used.contains(&component.signature.name.text) {
             let (overridden, unused) = (&HashSet::new(), &mut Items::default());
             instantiator.expand(&component.signature, None, &Bindings::new(), overridden, unused);
@@ -53,11 +53,12 @@ pub fn components(items: &mut Items, rust_names: &HashSet<String>, report: &mut 
 
 /// Components and instances share their names with each other, and with types and relations.
 fn check_names(items: &Items, report: &mut Diagnostics) {
-    let types = items.types.iter().map(|it| &it.name);
-    let relations = items.relations.iter().map(|it| &it.name);
-    let mut taken: HashMap<_, _> = types.chain(relations).map(|it| (&it.text, it.place)).collect();
-    let components = items.components.iter().map(|it| &it.signature.name);
-    for name in components.chain(items.instances.iter().map(|it| &it.name)) {
+    let types = items.types.iter().map(|ty| &ty.name);
+    let relations = items.relations.iter().map(|relation| &relation.name);
+    let mut taken: HashMap<_, _> =
+        types.chain(relations).map(|name| (&name.text, name.place)).collect();
+    let components = items.components.iter().map(|component| &component.signature.name);
+    for name in components.chain(items.instances.iter().map(|instance| &instance.name)) {
         if let Some(first) = taken.insert(&name.text, name.place) {
             report.error(Diagnostic::duplicate("the name", &name.text, name.place, first));
         }
@@ -108,7 +109,7 @@ impl<'a> Instantiator<'a, '_> {
         self.open.push(scope.clone());
         self.used.insert(scope.component.signature.name.text.clone());
         let mut replaced = overridden.clone();
-        replaced.extend(items.overrides.iter().map(|it| it.text.clone()));
+        replaced.extend(items.overrides.iter().map(|name| name.text.clone()));
         let mut inherited = Items::default();
         let complete = (bases.iter()).all(|base| {
             self.expand(base, scope.outer.as_ref(), bindings, &replaced, &mut inherited).is_some()
@@ -144,21 +145,21 @@ impl<'a> Instantiator<'a, '_> {
         bindings: &Bindings,
         used: &Name,
     ) -> Option<()> {
-        if self.cyclic.iter().any(|it| ptr::eq(*it, component)) {
+        if self.cyclic.iter().any(|known| ptr::eq(*known, component)) {
             return None;
         }
         let is_repeat = |open: &Rc<Scope>| {
             ptr::eq(open.component, component)
                 && bindings.iter().all(|(parameter, now)| {
                     (open.bindings.get(parameter))
-                        .is_some_and(|it| it.name().text == now.name().text)
+                        .is_some_and(|earlier| earlier.name().text == now.name().text)
                 })
         };
         let Some(start) = self.open.iter().position(is_repeat) else {
             return Some(());
         };
         let cycle = self.open[start..].iter().map(|open| open.component).chain([component]);
-        let names: Vec<_> = cycle.clone().map(|it| &*it.signature.name.text).collect();
+        let names: Vec<_> = cycle.clone().map(|member| &*member.signature.name.text).collect();
         let message = format!("a component contains itself: {}", names.join(" -> "));
         self.cyclic.extend(cycle);
         self.report.error(Diagnostic::new(used.place, message));
@@ -194,7 +195,7 @@ impl<'a> Instantiator<'a, '_> {
     ) -> Option<Rc<Scope<'a>>> {
         let name = bindings.get(&used.name.text).map_or(&used.name, TypeName::name);
         let Some(found) = find(self.program, &name.text, scope, &mut Vec::new()) else {
-            let known = self.program.iter().map(|it| &*it.signature.name.text);
+            let known = self.program.iter().map(|component| &*component.signature.name.text);
             self.report.unknown(&name.text, || {
                 Diagnostic::new(name.place, format!("unknown component `{}`", name.text))
                     .help("declare it with `.comp`")
@@ -219,7 +220,7 @@ impl<'a> Instantiator<'a, '_> {
         let error = |what: &str| {
             Diagnostic::new(name.place, format!("cannot override `{}`: {what}", name.text))
         };
-        match inherited.relations.iter().find(|it| it.name.text == name.text) {
+        match inherited.relations.iter().find(|base| base.name.text == name.text) {
             Some(relation) if relation.qualifier("overridable").is_some() => {}
             Some(relation) => self.report.error(
                 error("it is not `overridable`")
@@ -227,7 +228,7 @@ impl<'a> Instantiator<'a, '_> {
                     .help("add `overridable` after its columns"),
             ),
             None => self.report.unknown(&name.text, || {
-                let known = inherited.relations.iter().map(|it| &*it.name.text);
+                let known = inherited.relations.iter().map(|base| &*base.name.text);
                 error("no base component declares it").suggest(&name.text, known)
             }),
         }

@@ -41,9 +41,9 @@ pub(super) fn qualify(items: &mut Items, instance: &str, rust_names: &HashSet<St
             qualify(branch, &types);
         }
     });
-    let relations = items.relations.iter().map(|it| it.name.text.clone()).collect();
-    let declarations = items.relations.iter_mut().map(|it| &mut it.name);
-    let directives = items.directives.iter_mut().map(|it| &mut it.relation);
+    let relations = items.relations.iter().map(|relation| relation.name.text.clone()).collect();
+    let declarations = items.relations.iter_mut().map(|relation| &mut relation.name);
+    let directives = items.directives.iter_mut().map(|directive| &mut directive.relation);
     (declarations.chain(directives)).for_each(|name| qualify(name, &relations));
     (items.rules).atoms(&mut |atom| qualify(&mut atom.relation, &relations));
 }

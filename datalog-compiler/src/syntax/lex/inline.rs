@@ -38,7 +38,7 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
             TokenTree::Punct(sign) => (Kind::Sign, sign.as_char().to_string()),
             TokenTree::Literal(literal) => {
                 let mut text = literal.to_string();
-                let in_arguments = close.as_ref().is_some_and(|it| !it.is("}"));
+                let in_arguments = close.as_ref().is_some_and(|bracket| !bracket.is("}"));
                 if text.ends_with('.') && !in_arguments && ends_rule(trees.peek()) {
                     text.pop();
                     tokens.push(Token::new(Kind::Number, &text, place));
@@ -50,7 +50,7 @@ pub fn flatten(input: TokenStream) -> Vec<Token> {
             }
         };
         let spaced = !joint;
-        joint = matches!(&tree, TokenTree::Punct(it) if it.spacing() == Spacing::Joint);
+        joint = matches!(&tree, TokenTree::Punct(sign) if sign.spacing() == Spacing::Joint);
         let token = Token { spaced, trees: vec![tree], ..Token::new(kind, &text, place) };
         push(&mut tokens, token, joint);
     }

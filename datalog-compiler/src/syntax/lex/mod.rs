@@ -85,7 +85,7 @@ pub fn tokens(
     for position in 0..tokens.len() {
         tokens[position].place.order = position + 1;
         let bracket = match tokens[position].text.as_bytes() {
-            [sign] => b"([{)]}".iter().position(|it| it == sign),
+            [sign] => b"([{)]}".iter().position(|known| known == sign),
             _ => None,
         };
         match bracket {

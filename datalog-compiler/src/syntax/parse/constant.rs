@@ -29,9 +29,11 @@ impl Parser<'_> {
     pub(super) fn character(&mut self) -> Result<Term> {
         let token = self.next();
         let kind = match syn::parse_str(&token.text) {
-            Ok(syn::Lit::Char(it)) => TermKind::Constant(Constant::Char(it.value()), None),
-            Ok(syn::Lit::Byte(it)) => {
-                let value = Constant::Integer(it.value().into());
+            Ok(syn::Lit::Char(character)) => {
+                TermKind::Constant(Constant::Char(character.value()), None)
+            }
+            Ok(syn::Lit::Byte(byte)) => {
+                let value = Constant::Integer(byte.value().into());
                 TermKind::Constant(value, Some(Type::Integer("u8")))
             }
             _ => {
@@ -47,7 +49,9 @@ impl Parser<'_> {
         }
         let token = self.next();
         let value = match token.trees.first() {
-            Some(tree) => syn::parse2(tree.clone().into()).ok().map(|it: syn::LitStr| it.value()),
+            Some(tree) => {
+                syn::parse2(tree.clone().into()).ok().map(|string: syn::LitStr| string.value())
+            }
             None => unescape(&token.text[1..token.text.len() - 1]),
         };
         value.ok_or_else(|| {
@@ -58,14 +62,14 @@ impl Parser<'_> {
 }
 
 fn number(text: &str, word: WordSize) -> Option<(Constant, Option<Type>)> {
-    let (negative, text) = text.strip_prefix('-').map_or((false, text), |it| (true, it));
+    let (negative, text) = text.strip_prefix('-').map_or((false, text), |rest| (true, rest));
     let (radix, text) = match text.split_at_checked(2) {
         Some(("0x", rest)) => (16, rest),
         Some(("0o", rest)) => (8, rest),
         Some(("0b", rest)) => (2, rest),
         _ => (10, text),
     };
-    let suffix = text.find(|it| it == 'u' || it == 'i' || it == 'f' && radix == 10);
+    let suffix = text.find(|letter| letter == 'u' || letter == 'i' || letter == 'f' && radix == 10);
     let (digits, suffix) = text.split_at(suffix.unwrap_or(text.len()));
     let mut ty = match suffix {
         "" => None,

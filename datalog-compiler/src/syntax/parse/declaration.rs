@@ -20,7 +20,7 @@ const OLD_FLAGS: [(&str, DirectiveKind); 3] = [
 
 impl Parser<'_> {
     pub(super) fn relations(&mut self, docs: &[syn::Attribute], items: &mut Items) -> Result<()> {
-        let names = self.separated(",", |it| it.word("a relation's name"))?;
+        let names = self.separated(",", |parser| parser.word("a relation's name"))?;
         if self.at("=") && self.peek(1).is("debug_delta") {
             let error = Diagnostic::new(self.peek(1).place, "`debug_delta` is not supported");
             return Err(error.help("a trace shows each round's new facts"));
@@ -76,7 +76,7 @@ impl Parser<'_> {
                 self.position += 3;
                 declaration.choices = self.separated(",", Self::choice_domain)?;
                 // As in Soufflé, the domains come last.
-                if self.peek(1).is("(") || !known().any(|it| self.at(it)) {
+                if self.peek(1).is("(") || !known().any(|qualifier| self.at(qualifier)) {
                     break;
                 }
                 let error = Diagnostic::new(self.place(), "a qualifier follows `choice-domain`");
@@ -85,11 +85,12 @@ impl Parser<'_> {
                 self.merge(declaration)?;
             } else if self.token(self.name_end(self.position)).is("(") {
                 break;
-            } else if known().any(|it| it == word) {
+            } else if known().any(|qualifier| qualifier == word) {
                 let name = self.word("a qualifier")?;
-                let exclusive = |it: &str| REPRESENTATIONS.contains(&it);
-                let clashes =
-                    |it: &&Name| &*it.text == word || exclusive(word) && exclusive(&it.text);
+                let exclusive = |qualifier: &str| REPRESENTATIONS.contains(&qualifier);
+                let clashes = |earlier: &&Name| {
+                    &*earlier.text == word || exclusive(word) && exclusive(&earlier.text)
+                };
                 if let Some(first) = declaration.qualifiers.iter().find(clashes) {
                     let message = format!("`{word}` cannot follow the qualifier `{}`", first.text);
                     let error = Diagnostic::new(name.place, message).help("keep one of them");
@@ -108,7 +109,7 @@ impl Parser<'_> {
     }
 
     fn choice_domain(&mut self) -> Result<Vec<Name>> {
-        let column = |it: &mut Self| it.word("a column's name");
+        let column = |parser: &mut Self| parser.word("a column's name");
         match self.at("(") {
             true => self.list(PARENTHESES, column),
             false => Ok(vec![column(self)?]),
@@ -155,10 +156,10 @@ impl Parser<'_> {
         } else if !self.peek(1).is("{") {
             return Ok(Definition::Union(self.separated("|", Self::type_name)?));
         }
-        let branches = self.separated("|", |it| {
-            it.annotations()?;
-            let name = it.word("a branch's name")?;
-            Ok((name, it.list(["{", "}"], Self::column)?))
+        let branches = self.separated("|", |parser| {
+            parser.annotations()?;
+            let name = parser.word("a branch's name")?;
+            Ok((name, parser.list(["{", "}"], Self::column)?))
         });
         Ok(Definition::Branches(branches?))
     }

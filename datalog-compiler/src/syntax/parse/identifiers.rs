@@ -5,8 +5,8 @@ use proc_macro2::{Ident, Spacing, TokenStream, TokenTree};
 /// Finds the identifiers that could be variables: not fields, methods, macros or parts of paths.
 pub fn mentions(tokens: TokenStream, found: &mut Vec<Ident>) {
     let trees: Vec<_> = tokens.into_iter().collect();
-    let sign = |position: Option<usize>| match position.and_then(|it| trees.get(it)) {
-        Some(TokenTree::Punct(it)) => (it.as_char(), it.spacing()),
+    let sign = |position: Option<usize>| match position.and_then(|position| trees.get(position)) {
+        Some(TokenTree::Punct(sign)) => (sign.as_char(), sign.spacing()),
         _ => (' ', Spacing::Alone),
     };
     for (position, tree) in trees.iter().enumerate() {
@@ -26,8 +26,9 @@ pub fn mentions(tokens: TokenStream, found: &mut Vec<Ident>) {
             TokenTree::Literal(literal) => {
                 for rest in literal.to_string().replace("{{", "").split('{').skip(1) {
                     let inside = rest.split('}').next().unwrap_or_default();
-                    let words = inside.split(|it: char| !it.is_alphanumeric() && it != '_');
-                    for mut word in words.filter_map(|it| syn::parse_str::<Ident>(it).ok()) {
+                    let words =
+                        inside.split(|letter: char| !letter.is_alphanumeric() && letter != '_');
+                    for mut word in words.filter_map(|word| syn::parse_str::<Ident>(word).ok()) {
                         word.set_span(literal.span());
                         found.push(word);
                     }
@@ -42,19 +43,19 @@ pub fn mentions(tokens: TokenStream, found: &mut Vec<Ident>) {
 pub fn bindings(pattern: &syn::Pat, found: &mut Vec<Ident>) {
     use syn::Pat;
     let inner: Vec<&Pat> = match pattern {
-        Pat::Ident(it) => {
-            if !it.ident.to_string().starts_with(char::is_uppercase) {
-                found.push(it.ident.clone());
+        Pat::Ident(pattern) => {
+            if !pattern.ident.to_string().starts_with(char::is_uppercase) {
+                found.push(pattern.ident.clone());
             }
-            it.subpat.iter().map(|(_, inner)| &**inner).collect()
+            pattern.subpat.iter().map(|(_, inner)| &**inner).collect()
         }
-        Pat::Or(it) => it.cases.iter().collect(),
-        Pat::Paren(it) => vec![&it.pat],
-        Pat::Reference(it) => vec![&it.pat],
-        Pat::Slice(it) => it.elems.iter().collect(),
-        Pat::Struct(it) => it.fields.iter().map(|field| &*field.pat).collect(),
-        Pat::Tuple(it) => it.elems.iter().collect(),
-        Pat::TupleStruct(it) => it.elems.iter().collect(),
+        Pat::Or(pattern) => pattern.cases.iter().collect(),
+        Pat::Paren(pattern) => vec![&pattern.pat],
+        Pat::Reference(pattern) => vec![&pattern.pat],
+        Pat::Slice(pattern) => pattern.elems.iter().collect(),
+        Pat::Struct(pattern) => pattern.fields.iter().map(|field| &*field.pat).collect(),
+        Pat::Tuple(pattern) => pattern.elems.iter().collect(),
+        Pat::TupleStruct(pattern) => pattern.elems.iter().collect(),
         _ => Vec::new(),
     };
     inner.into_iter().for_each(|inner| bindings(inner, found));

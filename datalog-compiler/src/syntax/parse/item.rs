@@ -169,7 +169,7 @@ impl Parser<'_> {
     }
 
     fn directive(&mut self, kind: DirectiveKind, items: &mut Items) -> Result<()> {
-        let relations = self.separated(",", |it| it.qualified_name("a relation's name"))?;
+        let relations = self.separated(",", |parser| parser.qualified_name("a relation's name"))?;
         let options = match self.at("(") {
             true => self.list(PARENTHESES, Self::option)?,
             false => Vec::new(),

@@ -15,32 +15,32 @@ impl Parser<'_> {
                 position = self.after(position + 1);
                 continue;
             }
-            let after_word = previous.is_some_and(|it| {
-                it.kind == Kind::Word
-                    && super::term::binary(it).is_none()
-                    && !it.is("let")
-                    && !it.is("for")
+            let after_word = previous.is_some_and(|last| {
+                last.kind == Kind::Word
+                    && super::term::binary(last).is_none()
+                    && !last.is("let")
+                    && !last.is("for")
             });
             let attaches = match &*token.text {
                 "," | ")" | "]" | "." | ";" => true,
                 "(" | "::" => after_word,
-                "-" => !token.spaced && previous.is_some_and(|it| it.is("<")) && self.textbook,
+                "-" => !token.spaced && previous.is_some_and(|last| last.is("<")) && self.textbook,
                 _ => false,
             };
             if !tight && !attaches {
                 text.push(' ');
             }
             let after_operand = after_word
-                || previous.is_some_and(|it| {
-                    !matches!(it.kind, Kind::Sign | Kind::Word)
-                        || [")", "]", "}", "{"].contains(&&*it.text)
+                || previous.is_some_and(|last| {
+                    !matches!(last.kind, Kind::Sign | Kind::Word)
+                        || [")", "]", "}", "{"].contains(&&*last.text)
                 });
             tight = match &*token.text {
                 "(" | "[" | "!" | "$" | "@" | "." | "::" => true,
                 "-" => !after_operand && !attaches,
                 _ => false,
             };
-            if token.is("{") && !previous.is_some_and(|it| it.is(":")) {
+            if token.is("{") && !previous.is_some_and(|last| last.is(":")) {
                 text.push_str(&self.print_block(position));
                 position = self.after(position);
             } else {

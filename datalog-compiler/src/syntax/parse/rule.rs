@@ -26,7 +26,8 @@ impl Parser<'_> {
         if self.peek(0).kind != Kind::Word {
             return Err(self.expected("a rule or a directive"));
         }
-        let heads = self.separated(",", |it| it.annotations().and_then(|_| it.atom()))?;
+        let heads =
+            self.separated(",", |parser| parser.annotations().and_then(|_| parser.atom()))?;
         let subsumes = heads.len() == 1 && self.eat("<=");
         let dominant = subsumes.then(|| self.atom()).transpose()?;
         let body = if self.eat_arrow()? {
@@ -102,7 +103,8 @@ impl Parser<'_> {
         let arguments = self.name_end(self.position);
         let end = self.after(arguments);
         let inside = &self.tokens[arguments.min(self.tokens.len())..end.min(self.tokens.len())];
-        let is_fact = self.token(end).is(".") && inside.iter().all(|it| it.kind != Kind::Word);
+        let is_fact =
+            self.token(end).is(".") && inside.iter().all(|inner| inner.kind != Kind::Word);
         let is_head = self.token(arguments).is("(") && (is_fact || self.token(end).is(":-"));
         is_head || self.at("#") || self.at("?-")
     }
@@ -167,7 +169,8 @@ impl Parser<'_> {
         start: usize,
         items: &mut Items,
     ) {
-        let variable = |it: &Column| Term::variable(it.name.text.clone(), it.name.place);
+        let variable =
+            |column: &Column| Term::variable(column.name.text.clone(), column.name.place);
         let head = Atom {
             relation: answers.name.clone(),
             arguments: answers.columns.iter().map(variable).collect(),
@@ -189,7 +192,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn body(&mut self) -> Result<Vec<Literal>> {
-        let conjunction = |it: &mut Self| it.separated(",", |it| it.nested(Self::literal));
+        let conjunction =
+            |parser: &mut Self| parser.separated(",", |parser| parser.nested(Self::literal));
         let mut alternatives = self.separated(";", conjunction)?;
         Ok(match alternatives.len() {
             1 => alternatives.remove(0),
@@ -200,7 +204,7 @@ impl Parser<'_> {
     /// Whether the token at `position` continues a term or compares it.
     pub(super) fn is_operator(&self, position: usize) -> bool {
         let token = self.token(position);
-        let compares = token.is("==") || COMPARISONS.iter().any(|it| token.is(it.0));
+        let compares = token.is("==") || COMPARISONS.iter().any(|known| token.is(known.0));
         compares || super::term::binary(token).is_some()
     }
 
@@ -249,7 +253,7 @@ impl Parser<'_> {
 
     fn comparison(&mut self) -> Result<Literal> {
         let left = self.term()?;
-        let Some(&(_, comparison)) = COMPARISONS.iter().find(|it| self.at(it.0)) else {
+        let Some(&(_, comparison)) = COMPARISONS.iter().find(|known| self.at(known.0)) else {
             return Err(match left.name() {
                 _ if self.at("==") => self.expected("a comparison").help("equality is `=`"),
                 Some(_) => self.expected("`(` or a comparison"),

@@ -105,7 +105,7 @@ impl Parser<'_> {
             Some(TokenTree::Group(group)) if group.delimiter() == Delimiter::None
         );
         let inside = &self.tokens[self.position..self.after(self.position)];
-        let in_path = |it: &Token| it.kind == Kind::Word || it.is("::");
+        let in_path = |token: &Token| token.kind == Kind::Word || token.is("::");
         is_fragment && inside[1..inside.len() - 1].iter().all(in_path)
     }
 
@@ -121,9 +121,9 @@ impl Parser<'_> {
             self.position = self.after(start);
         } else {
             self.eat("::");
-            self.separated("::", |it| match it.at("<") {
-                true => it.list(["<", ">"], Self::type_name).map(drop),
-                false => it.word("a name").map(drop),
+            self.separated("::", |parser| match parser.at("<") {
+                true => parser.list(["<", ">"], Self::type_name).map(drop),
+                false => parser.word("a name").map(drop),
             })?;
         }
         let (_, tokens) = self.parsed(start, "path", syn::ExprPath::parse)?;
@@ -151,7 +151,7 @@ impl Parser<'_> {
         let (tokens, mut names) = (self.rust(start)?, Vec::new());
         mentions(tokens.clone(), &mut names);
         let mut code = code(tokens, names, place);
-        let binds = |it: &Token| ["|", "let", "for", "match"].contains(&&*it.text);
+        let binds = |token: &Token| ["|", "let", "for", "match"].contains(&&*token.text);
         code.has_binders = self.tokens[start..self.position].iter().any(binds);
         Ok(Term::new(TermKind::Rust(code), Vec::new(), place))
     }

@@ -46,7 +46,7 @@ pub(super) fn binary(token: &Token) -> Option<(&'static str, Operator, u8)> {
     if matches!(&*token.text, "," | ")" | ".") {
         return None;
     }
-    BINARY.into_iter().find(|it| token.is(it.0))
+    BINARY.into_iter().find(|operator| token.is(operator.0))
 }
 
 fn starts_term(token: &Token) -> bool {
@@ -63,14 +63,14 @@ impl Parser<'_> {
     }
 
     fn term_above(&mut self, weakest: u8) -> Result<Term> {
-        self.nested(|it| {
-            let mut left = it.prefixed()?;
-            while let Some((sign, operator, level)) = binary(it.peek(0))
+        self.nested(|parser| {
+            let mut left = parser.prefixed()?;
+            while let Some((sign, operator, level)) = binary(parser.peek(0))
                 && level > weakest
             {
-                it.descend()?;
-                let place = it.next().place;
-                let right = it.term_above(level.min(PREFIX))?;
+                parser.descend()?;
+                let place = parser.next().place;
+                let right = parser.term_above(level.min(PREFIX))?;
                 left = Term::new(TermKind::Apply(operator, sign), vec![left, right], place);
             }
             Ok(left)
@@ -130,7 +130,7 @@ impl Parser<'_> {
             "mean" => Some(Fold::Mean),
             _ => None,
         };
-        let is_function = FUNCTIONS.iter().any(|it| token.is(it.0));
+        let is_function = FUNCTIONS.iter().any(|function| token.is(function.0));
         let is_malformed = fold.is_some() && (self.at("{") || self.at("(") && !is_function);
         if let Some(fold) = fold
             && let Some(colon) = self.fold_colon()
@@ -170,11 +170,11 @@ impl Parser<'_> {
             let ty = self.word.built_in(word.trim_start_matches("to_")).unwrap_or(Type::Symbol);
             (TermKind::Convert(ty), 1, 1)
         } else if let Some(&(word, operator, least, most)) =
-            FUNCTIONS.iter().find(|it| it.0 == word)
+            FUNCTIONS.iter().find(|function| function.0 == word)
         {
             (TermKind::Apply(operator, word), least, most)
         } else {
-            let known = FUNCTIONS.map(|it| it.0).into_iter().chain(CONVERSIONS);
+            let known = FUNCTIONS.map(|function| function.0).into_iter().chain(CONVERSIONS);
             return Err(Diagnostic::new(place, format!("unknown function `{word}`"))
                 .help(format!("a Rust function is called as `@{word}(…)`"))
                 .suggest(word, known.chain(["range"])));
