@@ -11,7 +11,7 @@ pub const DONE: Outcome = Ok(());
 /// Why a rule's function ended early. The engine adds the rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
-    /// The run was told to stop.
+    /// It was told to stop: the run has failed, or the firing has passed its budget.
     Stopped,
     /// A result does not fit its Rust integer type.
     Overflow,

@@ -19,6 +19,26 @@ pub struct Options {
     /// The program will not run again, so all but its results may be freed after their last use.
     pub(crate) once: bool,
     pub(crate) progress: Option<Arc<Progress>>,
+    pub(crate) racing: Racing,
+}
+
+/// How a run chooses among the variants of a rule. Tests choose badly on purpose, to reach them all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Racing {
+    /// By their work, once there is enough of it.
+    #[default]
+    Measured,
+    /// By their work, trying all of them at every firing.
+    Restless,
+    /// Each in turn, round by round, starting with the one at this place.
+    Rotating(usize),
+}
+
+impl Racing {
+    /// The same options, but for this.
+    pub fn apply(self, options: Options) -> Options {
+        Options { racing: self, ..options }
+    }
 }
 
 /// Where a run is, for another thread to watch.

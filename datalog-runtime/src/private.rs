@@ -1,6 +1,6 @@
 //! What generated code needs. None of it is promised to anybody else.
 
-pub use datalog_schema::{Description, Embedded, Schema};
+pub use datalog_schema::{Description, Embedded, Keep, Schema};
 
 #[cfg(feature = "cli")]
 pub use crate::cli::{Batch, Interrupts, Outputs, Request, duration};
@@ -12,6 +12,7 @@ pub use crate::inspect::{Debugged, Inspect, Inspector, Reader, explain};
 #[cfg(feature = "io")]
 pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, Share, WriteFacts};
 pub use crate::ops::*;
+pub use crate::options::Racing;
 pub use crate::program::{Program, State};
 pub use crate::query::{ask, words};
 pub use crate::relation::{adopt, relation};

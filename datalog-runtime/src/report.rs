@@ -28,9 +28,37 @@ pub struct RuleReport {
     pub(crate) new_rows: u64,
     /// The work of its joins; see `engine::sink`.
     pub(crate) steps: u64,
+    /// Whether it derives one of the planner's helpers, for the rule of the same text.
+    pub(crate) is_helper: bool,
+    pub(crate) is_cross_product: bool,
 }
 
 impl Report {
+    /// The report of these strata, in which the work of each helper counts for the rule that it serves.
+    pub(crate) fn new(time: Duration, mut strata: Vec<StratumReport>) -> Self {
+        let (mut helpers, mut helper_time) = (Vec::<RuleReport>::new(), Duration::ZERO);
+        for stratum in &mut strata {
+            helpers.extend(stratum.rules.extract_if(.., |rule| rule.is_helper));
+            if stratum.relations.is_empty() {
+                helper_time += stratum.time;
+                continue;
+            }
+            stratum.time += std::mem::take(&mut helper_time);
+            for rule in &mut stratum.rules {
+                let source = (rule.location, rule.text);
+                for helper in
+                    helpers.extract_if(.., |helper| (helper.location, helper.text) == source)
+                {
+                    rule.time += helper.time;
+                    rule.steps += helper.steps;
+                    rule.is_cross_product |= helper.is_cross_product;
+                }
+            }
+        }
+        strata.retain(|stratum| !stratum.relations.is_empty());
+        Self { time, strata }
+    }
+
     /// The whole run: its strata, and indexing the inputs.
     pub fn time(&self) -> Duration {
         self.time

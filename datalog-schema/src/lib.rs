@@ -8,11 +8,15 @@
 
 #[macro_use]
 mod encoding;
+mod cost;
 #[cfg(feature = "dataflow")]
 pub mod dataflow;
 mod description;
+mod range;
 mod schema;
 
+pub use cost::*;
 pub use description::*;
 pub use encoding::{Embedded, Encode, encode};
+pub use range::*;
 pub use schema::*;

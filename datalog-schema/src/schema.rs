@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+use crate::cost::Loop;
+use crate::range::RangeInfo;
+
 encodable! {
     /// A whole program.
     pub struct Schema {
@@ -35,18 +38,47 @@ encodable! {
         pub name: String,
         /// The stratum that derives it, unless its rows are only given.
         pub stratum: Option<usize>,
+        /// Whether it is the planner's own.
+        pub purpose: Purpose,
         /// Which rows it keeps.
         pub policy: Policy,
         /// Whether its policy must be given new rows in a fixed order, and on one thread.
         pub admits_in_order: bool,
         /// Its stratum ends once it has this many rows.
         pub size_limit: Option<u64>,
-        /// The declared columns that may be renumbered, each with its numbering.
+        /// The declared columns that are stored as one. All else here counts columns after packing.
+        pub packed: Vec<PackedColumns>,
+        /// The columns that may be renumbered, each with its numbering.
         pub numberings: Vec<(usize, usize)>,
         /// Its facts, as flat rows of constants in the order of its index.
         pub facts: Vec<usize>,
         /// Its indexes but the first.
         pub indexes: Range<usize>,
+    }
+
+    /// Why a relation exists. All but the declared ones are *helpers*: the planner's own, which no
+    /// report, trace or proof mentions.
+    #[derive(Copy, Default, Hash)]
+    pub enum Purpose {
+        /// The user declared it, or a query or proof needs it.
+        #[default]
+        Declared,
+        /// It stands for a part of a body.
+        Part,
+        /// It holds a filter's verdicts on the values that the rest of a body asks about.
+        Filter,
+        /// It tabulates a computed value for the rest of a body.
+        Function,
+        /// It pairs the values of some columns with the dense number that stands for them.
+        Packing,
+    }
+
+    /// Declared columns that are stored as one number, in the place of the first of them.
+    pub struct PackedColumns {
+        /// In the order of the columns of `packing`.
+        pub columns: Vec<usize>,
+        /// The relation that pairs their values with the number.
+        pub packing: usize,
     }
 
     /// Which of the derived rows a relation keeps.
@@ -69,6 +101,8 @@ encodable! {
         },
         /// A derived pair unites two classes, and a stored pair is a member and its representative.
         Classes,
+        /// Each key that is derived, with a dense number in the place of what was derived for it.
+        Packing,
     }
 
     /// A table of a relation.
@@ -77,7 +111,7 @@ encodable! {
         pub relation: usize,
         /// How many of the columns form the key.
         pub key: usize,
-        /// The declared columns that it holds, key first.
+        /// The columns that it holds, key first.
         pub columns: Vec<usize>,
         /// Whether a serial rule reads it, so that the rows of a list must have a fixed order.
         pub is_ordered: bool,
@@ -93,6 +127,9 @@ encodable! {
         pub nonmonotone_inputs: Vec<usize>,
         /// Its rules, other than facts.
         pub rules: Vec<RuleInfo>,
+        /// The helpers that each round updates before it fires the other rules, in that order. They
+        /// have the first rules, each up to the position that it comes with, and the last relations.
+        pub helpers: Vec<(usize, usize)>,
         /// Whether more rows in its monotone inputs only ever add rows.
         pub resumable: bool,
         /// Whether it is one relation whose recursion is linear and carries the key through unchanged.
@@ -123,7 +160,7 @@ encodable! {
         pub location: String,
         /// The relation of its head.
         pub head: usize,
-        /// The relation of each positive atom.
+        /// The relation of each positive atom, but for helpers that only follow the others.
         pub body: Vec<usize>,
         /// Whether it removes its head rows.
         pub retracts: bool,
@@ -133,6 +170,7 @@ encodable! {
         /// neither that order nor the choice of its variant may depend on anything but the rows.
         pub is_serial: bool,
         /// One for each recursive atom and, unless the body is very long, for each other positive atom.
+        /// Some are followed by rivals, which scan the same atom.
         pub variants: Vec<Variant>,
     }
 
@@ -142,13 +180,18 @@ encodable! {
         pub join: usize,
         /// The index whose shape the scanned rows have; none if the body has no positive atom.
         pub scan: Option<usize>,
+        /// Whether it is another order for the scan of the variant before it.
+        pub is_rival: bool,
         /// The tables that the function reads.
         pub tables: Vec<TableRef>,
         /// The constants that it reads.
         pub constants: Vec<usize>,
-        /// For estimating its cost: the indexes that propose values after the scan, and whether each
-        /// does so under a key.
-        pub loops: Vec<(usize, bool)>,
+        /// The columns in which it seeks ranges.
+        pub ranges: Vec<RangeInfo>,
+        /// For estimating its cost: its loops after the scan.
+        pub loops: Vec<Loop>,
+        /// Whether one of its loops repeats all its work on each turn of another.
+        pub is_cross_product: bool,
         /// The positions in `tables` of those that it looks up by scanned columns, with those columns.
         pub lookaheads: Vec<(usize, Vec<usize>)>,
         /// Whether its innermost variable is handled a set at a time.
@@ -191,6 +234,26 @@ impl StratumInfo {
     /// The lower relations that it reads in any way.
     pub fn inputs(&self) -> impl Iterator<Item = usize> {
         self.monotone_inputs.iter().chain(&self.nonmonotone_inputs).copied()
+    }
+}
+
+impl Purpose {
+    /// Whether a recursion must join its new rows with the rest of a body. Other helpers only gain a
+    /// row together with the rows that ask for it, and those are joined.
+    pub fn has_delta(self) -> bool {
+        matches!(self, Self::Declared | Self::Part)
+    }
+
+    /// Whether its new rows need not be joined after inserts either, which can change a verdict.
+    pub fn is_implied(self) -> bool {
+        matches!(self, Self::Function | Self::Packing)
+    }
+}
+
+impl RuleInfo {
+    /// Its variants, grouped by the atom that they scan. The most promising of a group is first.
+    pub fn rivals(&self) -> impl Iterator<Item = &[Variant]> {
+        self.variants.chunk_by(|_, next| next.is_rival)
     }
 }
 

@@ -90,6 +90,24 @@ impl Builder<'_> {
             Step::List { table, recent, key, row } => self.list(*table, *recent, key, row, rest),
             Step::Lookup { set, table, key } => self.lookup(*set, *table, key, rest),
             Step::Leap { set, within, without } => self.leap(*set, within, without, rest),
+            &Step::Range { set, source, range, bounds, keep } => {
+                let (source, bounds) =
+                    (self.depth(source), bounds.map(|bound| bound.map(|word| self.register(word))));
+                let (rest, room) = (self.steps_with(set, rest), self.room());
+                self::steps(move |machine, sets, rooms| {
+                    let (rooms, own) = rooms.split_at_mut(room);
+                    let bounds = bounds.map(|bound| bound.map(|limit| machine.word(limit)));
+                    let set = machine.out.range(
+                        machine.frame,
+                        range,
+                        sets.get(source),
+                        bounds,
+                        keep,
+                        &mut own[0],
+                    )?;
+                    rest(machine, &sets.with(set), rooms)
+                })
+            }
             Step::Gather { set, steps } => self.gather(*set, steps, rest),
             Step::Require(test, wanted) => self.require(test, *wanted, rest),
             Step::Compute(computation) => self.compute(computation, rest),

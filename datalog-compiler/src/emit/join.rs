@@ -21,6 +21,8 @@
 //! }
 //! ```
 
+use std::ops::Bound;
+
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use syn::Lifetime;
@@ -121,6 +123,14 @@ impl<'a> Body<'a> {
                     (local(*set), self.scratch(), locals(within), locals(without));
                 quote!(let #set = __out.leap(&[#within], &[#without], #scratch)?; #rest)
             }
+            Step::Range { set, source, range, bounds, keep } => {
+                let (set, source, scratch) = (local(*set), local(*source), self.scratch());
+                let (bounds, keep) = (bounds.map(bound), format_ident!("{}", format!("{keep:?}")));
+                quote! {
+                    let #set = __out.range(__frame, #range, #source, [#(#bounds),*], __rt::Keep::#keep, #scratch)?;
+                    #rest
+                }
+            }
             Step::Gather { set, steps } => {
                 let (set, scratch) = (local(*set), self.scratch());
                 let steps = self.steps(steps, End::Scratch(&scratch));
@@ -154,8 +164,10 @@ impl<'a> Body<'a> {
             Test::Exists(steps) => {
                 self.labels += 1;
                 let label = Lifetime::new(&format!("'__exists{}", self.labels), Span::call_site());
+                let may_end = |step: &Step| step.is_loop() || matches!(step, Step::Require(..));
+                let lint = (!steps.iter().any(may_end)).then(|| quote!(#[allow(unreachable_code)]));
                 let steps = self.steps(steps, End::Label(&label));
-                (true, [quote!((#label: { #steps false })), TokenStream::new()])
+                (true, [quote!((#label: { #steps #lint false })), TokenStream::new()])
             }
         };
         let not = (holds != wanted).then(|| quote!(!));
@@ -253,6 +265,14 @@ fn word(word: Word) -> TokenStream {
     match word {
         Word::Local(it) => local(it).into_token_stream(),
         Word::Constant(position) => constant(position).into_token_stream(),
+    }
+}
+
+fn bound(bound: Bound<Word>) -> TokenStream {
+    match bound.map(word) {
+        Bound::Included(limit) => quote!(::core::ops::Bound::Included(#limit)),
+        Bound::Excluded(limit) => quote!(::core::ops::Bound::Excluded(#limit)),
+        Bound::Unbounded => quote!(::core::ops::Bound::Unbounded),
     }
 }
 

@@ -1,14 +1,15 @@
 //! What the engine is told about a plan.
 
 use datalog_schema::{
-    self as schema, ConstantInfo, FieldInfo, IndexInfo, RelationInfo, RuleInfo, Schema,
-    StratumInfo, TableRef,
+    self as schema, ConstantInfo, FieldInfo, IndexInfo, PackedColumns, RangeInfo, RelationInfo,
+    RuleInfo, Schema, StratumInfo, TableRef,
 };
 
 use super::serial::{Serial, counts};
 use super::types::Types;
 use crate::plan::{
-    Field, IndexId, Plan, PlannedRule, Pooled, Step, Stratum, Values, Variant, positive_atoms,
+    Field, IndexId, Loop, Packed, Plan, PlannedRule, Pooled, Purpose, RangeColumn, Step, Stratum,
+    Values, Variant,
 };
 use crate::program::{Literal, Policy, RelationId, Rule};
 
@@ -45,9 +46,9 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
         let index = &catalog.indexes[relation][number];
         IndexInfo { relation, key: index.key, columns: index.columns.clone(), is_ordered: false }
     };
-    let constant = |Pooled { ty, value, domain }: &Pooled| ConstantInfo {
+    let constant = |Pooled { ty, value, numbering }: &Pooled| ConstantInfo {
         word: types.word_of(*ty, value).expect("a pooled constant has a word"),
-        numbering: *domain,
+        numbering: *numbering,
     };
     let field = |Field { declared, given, derived }: &Field| FieldInfo {
         given: *given,
@@ -61,7 +62,7 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
         strata: plan.strata.iter().map(|stratum| builder.stratum(stratum)).collect(),
         constants: catalog.constants.iter().map(constant).collect(),
         fields: plan.fields.iter().map(field).collect(),
-        numberings: catalog.domains.iter().flatten().flatten().max().map_or(0, |last| last + 1),
+        numberings: catalog.numberings.iter().flatten().flatten().max().map_or(0, |last| last + 1),
     };
     order_indexes(&mut schema);
     chain_counters(plan, &mut schema);
@@ -108,11 +109,20 @@ impl<'a> Builder<'a, '_> {
 
     fn relation(&mut self, id: RelationId, stratum: Option<usize>) -> RelationInfo {
         let plan = self.plan;
-        let relation = &plan.program.relations[id];
-        let numberings = plan.catalog.domains[id].iter().enumerate();
+        let (relation, storage) = (&plan.program.relations[id], &plan.storage[id]);
+        let packed = |packed: &Packed| PackedColumns {
+            columns: packed.columns.clone(),
+            packing: packed.packing,
+        };
+        let numberings = plan.catalog.numberings[id].iter().enumerate();
         let numberings = numberings.filter_map(|(column, &numbering)| Some((column, numbering?)));
         RelationInfo {
-            name: relation.name.clone(),
+            name: match storage.purpose {
+                Purpose::Declared => relation.name.clone(),
+                _ => format!("a part of the rule at {}", relation.origin.location),
+            },
+            purpose: storage.purpose,
+            packed: storage.packed.iter().map(packed).collect(),
             stratum,
             policy: self.policy(id, stratum.map(|number| &plan.strata[number])),
             admits_in_order: self.serial.admits_in_order(relation),
@@ -130,6 +140,9 @@ impl<'a> Builder<'a, '_> {
         match &program.relations[id].policy {
             Policy::Set if rules.any(|rule| rule.retracts && rule.head.relation == id) => {
                 schema::Policy::Subsumed
+            }
+            Policy::Set if self.plan.storage[id].purpose == Purpose::Packing => {
+                schema::Policy::Packing
             }
             Policy::Set => schema::Policy::Set,
             Policy::Classes => schema::Policy::Classes,
@@ -155,6 +168,7 @@ impl<'a> Builder<'a, '_> {
             monotone_inputs: stratum.monotone_inputs.clone(),
             nonmonotone_inputs: stratum.nonmonotone_inputs.clone(),
             rules: stratum.rules.iter().map(|rule| self.rule(rule)).collect(),
+            helpers: self.helpers(stratum),
             resumable: stratum.resumable,
             carries_key: stratum.carries_key && !is_serial,
             counts_after: None,
@@ -162,17 +176,47 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
+    /// See [`StratumInfo::helpers`]. A helper that is a stratum of its own needs no such care.
+    fn helpers(&self, stratum: &Stratum) -> Vec<(RelationId, usize)> {
+        let heads: Vec<_> = stratum
+            .rules
+            .iter()
+            .map(|planned| self.plan.program.rules[planned.rule].head.relation)
+            .collect();
+        let is_last_of_helper = |&(position, &head): &(usize, &RelationId)| {
+            self.plan.storage[head].purpose != Purpose::Declared
+                && heads.get(position + 1).is_some_and(|&next| next != head)
+        };
+        heads
+            .iter()
+            .enumerate()
+            .filter(is_last_of_helper)
+            .map(|(position, &head)| (head, position + 1))
+            .collect()
+    }
+
     fn rule(&mut self, planned: &'a PlannedRule) -> RuleInfo {
-        let rule = &self.plan.program.rules[planned.rule];
+        let (plan, is_serial) = (self.plan, self.serial.rules[planned.rule]);
+        let rule = &plan.program.rules[planned.rule];
+        let relations = rule.positive_atoms().map(|(_, atom)| atom.relation);
+        let mut variants = Vec::new();
+        for rivals in planned.variants.chunk_by(|left, right| left.scan == right.scan) {
+            // How much work an order takes depends on how threads happened to fill the tables.
+            let entrants = rivals.iter().take(if is_serial { 1 } else { usize::MAX }).enumerate();
+            variants
+                .extend(entrants.map(|(place, variant)| self.variant(rule, variant, place > 0)));
+        }
         RuleInfo {
             text: rule.text.to_string(),
             location: rule.origin.location.to_string(),
             head: rule.head.relation,
-            body: positive_atoms(rule).map(|(_, atom)| atom.relation).collect(),
+            body: relations
+                .filter(|&relation| !plan.storage[relation].purpose.is_implied())
+                .collect(),
             retracts: rule.retracts,
             is_given: self.is_given(rule),
-            is_serial: self.serial.rules[planned.rule],
-            variants: planned.variants.iter().map(|variant| self.variant(rule, variant)).collect(),
+            is_serial,
+            variants,
         }
     }
 
@@ -187,14 +231,27 @@ impl<'a> Builder<'a, '_> {
         })
     }
 
-    fn variant(&mut self, rule: &'a Rule, variant: &'a Variant) -> schema::Variant {
+    fn variant(&mut self, rule: &'a Rule, variant: &'a Variant, is_rival: bool) -> schema::Variant {
         let join = self.callees.join(rule, variant);
+        let range = |&RangeColumn { relation, column, stability }| RangeInfo {
+            segments: self.plan.program.relations[relation].columns[column].ty.segments(),
+            order: self.callees.order(relation, column),
+            stability,
+        };
+        let ranges = variant.ranges.iter().map(range).collect();
         let table = |&(index, is_recent)| TableRef { index: self.index(index), is_recent };
-        let proposer = |&(index, is_keyed)| (self.index(index), is_keyed);
+        let proposer = |&Loop { index, is_keyed, bounds }| schema::Loop {
+            index: self.index(index),
+            is_keyed,
+            bounds,
+        };
         let last_step = variant.steps.last();
         schema::Variant {
             join,
             scan: variant.scan.map(|(_, index)| self.index(index)),
+            is_rival,
+            ranges,
+            is_cross_product: variant.is_cross_product,
             tables: variant.tables.iter().map(table).collect(),
             constants: variant.constants.clone(),
             loops: variant.loops.iter().map(proposer).collect(),

@@ -10,7 +10,7 @@
 
 use std::collections::BTreeSet;
 
-use super::types::{is_inline, representative};
+use super::types::representative;
 use crate::program::{
     Combine, Fold, Literal, Operator, Policy, Program, Relation, Rule, Term, TermKind, Type,
 };
@@ -67,7 +67,7 @@ pub(super) fn counts(rule: &Rule) -> bool {
 }
 
 fn dictionaries(types: impl IntoIterator<Item = Type>) -> Dictionaries {
-    let has_dictionary = |&ty: &Type| !is_inline(ty) && ty != Type::Inferred;
+    let has_dictionary = |&ty: &Type| !ty.is_inline() && ty != Type::Inferred;
     types.into_iter().filter(has_dictionary).map(representative).collect()
 }
 

@@ -8,7 +8,7 @@ use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 
 use super::hygiene::bindable;
-use super::types::{Types, is_inline, located};
+use super::types::{Types, located};
 use crate::program::{Combine, Comparison, Term, TermKind, Type, Variable, VariableId};
 
 /// The local that holds a variable.
@@ -131,7 +131,7 @@ impl Terms<'_> {
             let [left, right] = sides.map(|side| self.borrow(side));
             let order = order(ty, span);
             [quote_spanned!(span=> #order(#left, #right)), quote!(::core::cmp::Ordering::Equal)]
-        } else if is_inline(ty) {
+        } else if ty.is_inline() {
             sides.map(|side| self.value(side))
         } else {
             sides.map(|side| self.borrow(side))
@@ -144,7 +144,7 @@ impl Terms<'_> {
         match &term.kind {
             TermKind::Variable(_) => term.ty != Type::Inferred,
             TermKind::Constant(constant) => self.types.word_of(term.ty, constant).is_some(),
-            _ => is_inline(term.ty),
+            _ => term.ty.is_inline(),
         }
     }
 }

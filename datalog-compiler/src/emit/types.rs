@@ -64,7 +64,7 @@ impl<'p> Types<'p> {
         }
         for term in literal.terms() {
             term.walk(&mut |term| {
-                if !is_inline(term.ty) {
+                if !term.ty.is_inline() {
                     used.insert(representative(term.ty));
                 }
                 match &term.kind {
@@ -152,7 +152,7 @@ impl<'p> Types<'p> {
                 let ty = &self.program.rust_types[position];
                 quote_spanned!(located(ty.span())=> __rt::column_codec::<#ty>())
             }
-            _ if is_inline(ty) => quote!(__rt::Codec::inline()),
+            _ if ty.is_inline() => quote!(__rt::Codec::inline()),
             _ => quote!(__rt::Codec::wide()),
         }
     }
@@ -230,7 +230,7 @@ impl<'p> Types<'p> {
         match ty {
             Type::Inferred => value.into_token_stream(),
             Type::Symbol => quote!(__codecs.0.encode_str(__rt::text(&#value))),
-            _ if is_inline(ty) => {
+            _ if ty.is_inline() => {
                 let ty = self.rust_type(ty);
                 quote!(<#ty as __rt::Inline>::to_word(#value))
             }
@@ -249,7 +249,7 @@ impl<'p> Types<'p> {
     pub fn decode(&self, ty: Type, word: impl ToTokens) -> TokenStream {
         match ty {
             Type::Inferred => quote!(::core::clone::Clone::clone(&#word)),
-            _ if is_inline(ty) => {
+            _ if ty.is_inline() => {
                 let ty = self.rust_type(ty);
                 quote!(<#ty as __rt::Inline>::from_word(#word))
             }
@@ -282,15 +282,8 @@ impl<'p> Types<'p> {
     /// A constant's word, unless it is assigned at run time.
     pub fn word_of(&self, ty: Type, constant: &Constant) -> Option<u32> {
         match (ty, constant) {
-            (Type::F64 | Type::Rust(_) | Type::Inferred, _) => None,
-            (Type::F32, &Constant::Integer(value)) => Some((value as f32).to_bits()),
-            (_, &Constant::Integer(value)) if is_inline(ty) => Some(value as u32),
-            (_, &Constant::Integer(value)) => (0..1 << 31).contains(&value).then_some(value as u32),
-            (_, &Constant::Float(value)) => Some((value as f32).to_bits()),
-            (_, &Constant::Bool(value)) => Some(value.into()),
-            (_, &Constant::Char(value)) => Some(value.into()),
-            (_, Constant::Symbol(text)) => self.symbols.get(text.as_str()).copied(),
-            (_, Constant::Nil) => Some(0),
+            (Type::Symbol, Constant::Symbol(text)) => self.symbols.get(text.as_str()).copied(),
+            _ => constant.inline_word(ty),
         }
     }
 
@@ -337,15 +330,6 @@ impl<'p> Types<'p> {
 /// A span that errors are reported at, but which lints and name lookup take for the macro's own.
 pub fn located(span: Span) -> Span {
     Span::call_site().located_at(span)
-}
-
-/// Whether every value of the type is its own word.
-pub fn is_inline(ty: Type) -> bool {
-    match ty {
-        Type::Number | Type::Unsigned | Type::F32 | Type::Bool | Type::Char => true,
-        Type::Integer(name) => matches!(&name[1..], "8" | "16" | "32"),
-        _ => false,
-    }
 }
 
 pub(super) fn representative(ty: Type) -> Type {

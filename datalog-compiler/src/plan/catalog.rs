@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
-use crate::program::{Constant, Program, RelationId, Type};
+use super::storage::Storage;
+use crate::program::{Argument, Constant, Program, RelationId, Type};
 
 /// A table of some columns of a relation.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Index {
-    /// Declared columns: the key in ascending order, and then the rest. One more column is kept as
-    /// sets, and several as lists.
+    /// The key in ascending order, and then the rest. One more column is kept as sets, and several
+    /// as lists.
     pub columns: Vec<usize>,
     pub key: usize,
 }
@@ -21,52 +22,53 @@ pub struct IndexId(pub RelationId, pub usize);
 pub struct Pooled {
     pub ty: Type,
     pub value: Constant,
-    pub domain: Option<usize>,
+    pub numbering: Option<usize>,
 }
 
 /// What the plans of a program need stored.
 pub struct Catalog {
     /// By relation. Until planning ends, the first of each is left out.
     pub indexes: Vec<Vec<Index>>,
-    /// By relation and column; see [`domains`](super::domains).
-    pub domains: Vec<Vec<Option<usize>>>,
+    /// By relation and column; see [`numberings`](super::numberings).
+    pub numberings: Vec<Vec<Option<usize>>>,
     pub constants: Vec<Pooled>,
     numbers: HashMap<String, usize>,
     /// By relation: the set column of its first index, once that is decided.
     set_columns: Vec<Option<usize>>,
-}
-
-/// Whether the engine can find a constant's word without generated code.
-pub(super) fn is_poolable(ty: Type, constant: &Constant) -> bool {
-    match (ty, constant) {
-        (
-            Type::Number64
-            | Type::Unsigned64
-            | Type::Integer("i64" | "u64" | "i128" | "u128" | "isize" | "usize"),
-            &Constant::Integer(value),
-        ) => (0..1 << 31).contains(&value),
-        (Type::F64 | Type::Rust(_) | Type::Inferred, _) => false,
-        _ => true,
-    }
+    /// By relation and column: whether any positive atom has more than a wildcard there.
+    is_read: Vec<Vec<bool>>,
+    /// The indexes that were added or laid out, in order.
+    history: Vec<IndexId>,
 }
 
 impl Catalog {
     pub(super) fn new(
         program: &Program,
-        set_columns: Vec<Option<usize>>,
-        domains: Vec<Vec<Option<usize>>>,
+        storage: &[Storage],
+        numberings: Vec<Vec<Option<usize>>>,
     ) -> Self {
+        let mut is_read: Vec<_> =
+            numberings.iter().map(|columns| vec![false; columns.len()]).collect();
+        for literal in program.rules.iter().flat_map(|rule| &rule.body) {
+            literal.visit_atoms(&mut |atom, _| {
+                for (is_read, argument) in is_read[atom.relation].iter_mut().zip(&atom.arguments) {
+                    *is_read |= *argument != Argument::Wildcard;
+                }
+            });
+        }
         Self {
             indexes: vec![Vec::new(); program.relations.len()],
-            set_columns,
-            domains,
+            set_columns: storage.iter().map(|storage| storage.set_column).collect(),
+            numberings,
             constants: Vec::new(),
             numbers: HashMap::new(),
+            is_read,
+            history: Vec::new(),
         }
     }
 
     fn width(&self, relation: RelationId) -> usize {
-        self.domains[relation].len()
+        self.numberings[relation].len()
     }
 
     /// The set column of a relation's first index, were it decided now.
@@ -74,28 +76,63 @@ impl Catalog {
         self.set_columns[relation].unwrap_or(self.width(relation) - 1)
     }
 
-    /// A relation's first index, whose layout this decides if nothing has yet.
-    pub(super) fn primary(&mut self, relation: RelationId) -> Index {
+    /// An index, while planning lasts.
+    pub(super) fn get(&self, IndexId(relation, number): IndexId) -> Index {
+        if number > 0 {
+            return self.indexes[relation][number - 1].clone();
+        }
         let last = self.likely_set_column(relation);
-        self.set_columns[relation] = Some(last);
         let key = (0..self.width(relation)).filter(|&column| column != last);
         Index { columns: key.chain([last]).collect(), key: self.width(relation) - 1 }
     }
 
+    /// A relation's first index, whose layout this decides if nothing has yet.
+    pub(super) fn primary(&mut self, relation: RelationId) -> Index {
+        self.lay_out(relation, self.likely_set_column(relation));
+        self.get(IndexId(relation, 0))
+    }
+
+    /// The set column of a relation's first index, which is `wanted` unless it was decided before.
+    pub(super) fn lay_out(&mut self, relation: RelationId, wanted: usize) -> usize {
+        *self.set_columns[relation].get_or_insert_with(|| {
+            self.history.push(IndexId(relation, 0));
+            wanted
+        })
+    }
+
+    /// The columns of the list under `key`. They are all that any rule reads, so that one list serves
+    /// every join on that key.
+    pub(super) fn list_columns(&self, relation: RelationId, key: &[usize]) -> Vec<usize> {
+        let is_listed = |column: &usize| self.is_read[relation][*column] && !key.contains(column);
+        (0..self.width(relation)).filter(is_listed).collect()
+    }
+
     /// Finds or adds an index.
     pub(super) fn index(&mut self, relation: RelationId, index: Index) -> IndexId {
-        if index.key + 1 == self.width(relation) {
-            let last = index.columns[index.key];
-            if *self.set_columns[relation].get_or_insert(last) == last {
-                return IndexId(relation, 0);
-            }
+        let last = index.columns[index.key];
+        if index.key + 1 == self.width(relation) && self.lay_out(relation, last) == last {
+            return IndexId(relation, 0);
         }
         let others = &mut self.indexes[relation];
-        let position = others.iter().position(|it| *it == index).unwrap_or_else(|| {
+        let position = others.iter().position(|other| *other == index).unwrap_or_else(|| {
             others.push(index);
+            self.history.push(IndexId(relation, others.len()));
             others.len() - 1
         });
         IndexId(relation, position + 1)
+    }
+
+    /// Lets `trial` ask for indexes, and then forgets them.
+    pub(super) fn tentatively<R>(&mut self, trial: impl FnOnce(&mut Self) -> R) -> R {
+        let before = self.history.len();
+        let result = trial(self);
+        for IndexId(relation, number) in self.history.drain(before..) {
+            match number {
+                0 => self.set_columns[relation] = None,
+                _ => _ = self.indexes[relation].pop(),
+            }
+        }
+        result
     }
 
     /// Decides the remaining layouts, and puts each relation's first index in its place.
@@ -113,9 +150,9 @@ impl Catalog {
         value: &Constant,
         (relation, column): (RelationId, usize),
     ) -> usize {
-        let domain = self.domains[relation][column];
-        *self.numbers.entry(format!("{ty:?}{value:?}{domain:?}")).or_insert_with(|| {
-            self.constants.push(Pooled { ty, value: value.clone(), domain });
+        let numbering = self.numberings[relation][column];
+        *self.numbers.entry(format!("{ty:?}{value:?}{numbering:?}")).or_insert_with(|| {
+            self.constants.push(Pooled { ty, value: value.clone(), numbering });
             self.constants.len() - 1
         })
     }

@@ -1,112 +1,116 @@
 //! Planning: from rules to the loops that evaluate them.
 //!
-//! A rule gets one *variant* for each positive atom. The variant scans some rows of that atom (the
-//! last round's, or those that a user added, or all) and joins the rest of the body to them. The
-//! recursive variants make evaluation semi-naive. The others let a run resume after inserts, and
-//! give the engine a choice of join orders once it knows the relations' sizes.
+//! # What a plan is
 //!
-//! A variant binds one variable at a time, and never by a cross product if an atom can propose it
-//! from what is bound. Every atom with a say in that variable contributes a set, and the loop runs
-//! over their intersection, which makes cyclic bodies worst-case optimal. The head's last column is
-//! bound last, so its loop disappears and its set goes to the head whole. Loops whose variables die
-//! are folded into a union or an existence test, and work moves out of loops that it does not need.
+//! A relation is stored as a map from a key to the set of one column, its *set column*. The runtime
+//! moves a set of a thousand values for about the price of ten single rows, so a good plan is one
+//! whose innermost loop is no loop at all: it hands a whole set to the head.
 //!
-//! The order follows from a rule's shape. How its body was written only breaks ties, and makes
-//! whatever can fail wait for the literals before it.
+//! A rule gets *variants*. Each scans some rows of one atom (the last round's, or those that a user
+//! added, or all) and joins the rest of the body to them, one variable at a time. The atoms that have
+//! a key by then each offer a set for that variable, and the loop runs over their intersection.
+//!
+//! # Three kinds of decision
+//!
+//! | Decided by | What | Where |
+//! |---|---|---|
+//! | the shape of a stratum | set columns, packing, helper relations | `optimize` |
+//! | a cost model without data | the best few orders for each scanned atom | `join`, `cost`, `variants` |
+//! | the data | which of those orders runs, round by round | the runtime's `engine::race` |
+//!
+//! Shape decides only what is safe on any data: a helper stores no more than some join had to
+//! enumerate anyway. The cost model counts *steps*, with assumed sizes. It is good at telling a cross
+//! product from a lookup and a loop from a kernel, and cannot know which of two keys is selective. So
+//! the orders that it cannot rule out are all compiled, the written one or that of a `.plan` among
+//! them, and the engine counts their real steps.
+//!
+//! # An example
+//!
+//! ```text
+//! points(o, to) :- live(m), cast(from, to, wanted, m), points(o, from), type_of(o, t), fits(t, wanted).
+//! ```
+//!
+//! Most rules of this stratum copy `o`, so that is the set column of `points`, and objects are numbered
+//! densely as `#o`. `live` and `cast` do not depend on `o`, and are joined first. The type test looks at
+//! each object, which it need do only once for each wanted type:
+//!
+//! ```text
+//! part#1(from, to, wanted) :- live(m), cast(from, to, wanted, m).
+//! part#2(wanted, #o)       :- part#1(from, _, wanted), points(#o, from).
+//! filter#1(wanted, #o)     :- part#2(wanted, #o), packing#1(o, #o), type_of(o, t), fits(t, wanted).
+//! points(#o, to)           :- part#1(from, to, wanted), points(#o, from), filter#1(wanted, #o).
+//! ```
+//!
+//! For the new rows of `points` in the last rule, the model takes one key `from` with a set `S` of 4
+//! objects, 4 casts under that key, and 32 objects in a set of the filter. It prices two orders:
+//!
+//! ```text
+//! for to, wanted in part#1[from]      1      for #o in S                        1
+//!   T = filter#1[wanted]              4        for to, wanted in part#1[from]   4
+//!   U = S & T                         6          T = filter#1[wanted]          16
+//!   derive points[to] U              21          if #o in T                    16
+//!                                                derive points[to] #o          41
+//! ```
+//!
+//! That is 32 steps against 78, so the left one leads. With real sets of 2,000 objects, it is ahead by
+//! a factor of hundreds.
 
-mod access;
-mod body;
 mod catalog;
-mod compute;
-mod domains;
-mod goals;
-mod hints;
-mod layout;
-mod order;
+mod cost;
+mod join;
+mod numberings;
+mod optimize;
+mod planned;
 mod prepare;
-mod propose;
-mod refine;
-mod scan;
+mod recursion;
 mod step;
+mod storage;
+mod strata;
 mod text;
-
-use std::collections::BTreeSet;
+mod variants;
 
 pub use catalog::{Catalog, Index, IndexId, Pooled};
-pub use datalog_schema::Schedule;
+pub use planned::{Plan, PlannedRule, Schedule, Stratum};
 pub use step::*;
+pub use storage::{Packed, Purpose, Storage};
 
-use crate::program::{
-    Argument, Atom, Column, Literal, Operator, Polarity, Program, RelationId, Rule,
-};
+use crate::program::{Argument, Program};
 pub use crate::rewrite::Field;
-use crate::rewrite::{Entries, Rewritten};
-use layout::Recursion;
-
-/// A body with more atoms than this that are not recursive gets variants for only so many.
-const MOST_VARIANTS: usize = 8;
-
-/// A program, and all decisions about how to evaluate it.
-pub struct Plan {
-    /// In the form that [`prepare`] gives it.
-    pub program: Program,
-    pub fields: Vec<Field>,
-    pub entries: Entries,
-    pub catalog: Catalog,
-    /// For each relation, its facts as flat rows of constants in the order of its first index.
-    pub facts: Vec<Vec<usize>>,
-    pub strata: Vec<Stratum>,
-}
-
-/// Relations that are derived together.
-pub struct Stratum {
-    pub relations: Vec<RelationId>,
-    /// The lower relations in which it is monotone, and those in which it is not.
-    pub monotone_inputs: Vec<RelationId>,
-    pub nonmonotone_inputs: Vec<RelationId>,
-    pub rules: Vec<PlannedRule>,
-    pub resumable: bool,
-    pub carries_key: bool,
-    pub schedule: Schedule,
-}
-
-/// A rule that is no fact.
-pub struct PlannedRule {
-    /// A position in [`Program::rules`].
-    pub rule: usize,
-    pub variants: Vec<Variant>,
-}
-
-impl Plan {
-    /// A relation's columns, without the one that [`prepare`] gives a relation that has none.
-    pub fn declared_columns(&self, relation: RelationId) -> &[Column] {
-        match &self.program.relations[relation].columns[..] {
-            [filler] if filler.name.is_empty() => &[],
-            columns => columns,
-        }
-    }
-}
+use crate::rewrite::Rewritten;
+use join::Context;
+use recursion::Recursion;
+use variants::Turn;
 
 /// Plans a rewritten program.
-pub fn plan(rewritten: Rewritten) -> Plan {
-    let program = prepare::prepare(rewritten.program);
+pub fn plan(Rewritten { mut program, fields, entries }: Rewritten) -> Plan {
+    prepare::prepare(&mut program);
+    let mut storage = optimize::optimize(&mut program, &entries);
     let recursion = Recursion::of(&program);
-    let set_columns = layout::set_columns(&program, &recursion);
-    let mut catalog = Catalog::new(&program, set_columns, domains::domains(&program, &recursion));
+    prepare::name_stale_columns(&mut program, &recursion);
+    for (storage, moving_column) in storage.iter_mut().zip(&recursion.moving_column) {
+        storage.set_column = moving_column.or(storage.set_column);
+    }
+    let numberings = numberings::numberings(&program, &recursion, &storage);
+    let mut catalog = Catalog::new(&program, &storage, numberings);
 
-    // A relation takes the layout that is first asked of it, so the joins that run most ask first.
+    let context = Context { program: &program, recursion: &recursion, storage: &storage };
     let mut variants: Vec<Vec<Variant>> = program.rules.iter().map(|_| Vec::new()).collect();
-    for recursive in [true, false] {
+    for turn in [Turn::Carrier, Turn::Delta, Turn::Start] {
         for (rule, variants) in program.rules.iter().zip(&mut variants) {
-            for scanned in scanned_atoms(rule, &recursion, recursive) {
-                variants.push(body::variant(&program, &recursion, &mut catalog, rule, scanned));
-            }
+            variants.extend(variants::variants(context, &mut catalog, rule, turn));
         }
     }
     catalog.finish();
 
+    let facts = facts(&program, &mut catalog);
+    let strata = strata::strata(context, &entries, variants);
+    Plan { program, fields, entries, storage, catalog, facts, strata }
+}
+
+/// See [`Plan::facts`].
+fn facts(program: &Program, catalog: &mut Catalog) -> Vec<Vec<usize>> {
     let mut facts = vec![Vec::new(); program.relations.len()];
-    for Rule { head, .. } in program.rules.iter().filter(|rule| is_fact(rule)) {
+    for head in program.rules.iter().filter(|rule| rule.body.is_empty()).map(|rule| &rule.head) {
         for column in catalog.indexes[head.relation][0].columns.clone() {
             if let Argument::Constant(constant) = &head.arguments[column] {
                 let ty = program.relations[head.relation].columns[column].ty;
@@ -114,80 +118,5 @@ pub fn plan(rewritten: Rewritten) -> Plan {
             }
         }
     }
-    let stratum = |relations: &Vec<_>| {
-        stratum(&program, &rewritten.entries, &recursion, relations, &mut variants)
-    };
-    let strata = recursion.strata.iter().map(stratum).collect();
-    Plan { program, fields: rewritten.fields, entries: rewritten.entries, catalog, facts, strata }
-}
-
-fn is_fact(rule: &Rule) -> bool {
-    rule.body.is_empty()
-}
-
-fn applies(rule: &Rule, operator: Operator) -> bool {
-    rule.body.iter().any(|literal| literal.applies(operator))
-}
-
-/// The positive atoms of a body, with their positions.
-pub fn positive_atoms(rule: &Rule) -> impl Iterator<Item = (usize, &Atom)> {
-    rule.body.iter().enumerate().filter_map(|(position, literal)| match literal {
-        Literal::Atom(atom) => Some((position, atom)),
-        _ => None,
-    })
-}
-
-/// The atoms that a rule's recursive variants scan, or those that its others do.
-fn scanned_atoms(rule: &Rule, recursion: &Recursion, recursive: bool) -> Vec<Option<usize>> {
-    if !recursive && !is_fact(rule) && positive_atoms(rule).next().is_none() {
-        return vec![None];
-    }
-    let atoms =
-        positive_atoms(rule).filter(|(_, atom)| recursion.is_recursive(rule, atom) == recursive);
-    let most = if recursive { usize::MAX } else { MOST_VARIANTS };
-    atoms.map(|(position, _)| Some(position)).take(most).collect()
-}
-
-fn stratum(
-    program: &Program,
-    entries: &Entries,
-    recursion: &Recursion,
-    relations: &[RelationId],
-    variants: &mut [Vec<Variant>],
-) -> Stratum {
-    let mut numbers: Vec<_> =
-        relations.iter().flat_map(|&it| &recursion.rules[it]).copied().collect();
-    numbers.sort_unstable();
-    numbers.retain(|&number| !is_fact(&program.rules[number]));
-    let (mut reads, mut depends) = (BTreeSet::new(), BTreeSet::new());
-    for rule in numbers.iter().map(|&number| &program.rules[number]) {
-        for literal in &rule.body {
-            literal.visit_atoms(&mut |atom, polarity| match polarity {
-                Polarity::Positive if recursion.is_recursive(rule, atom) => {}
-                Polarity::Positive => _ = reads.insert(atom.relation),
-                Polarity::Negated | Polarity::Aggregated => _ = depends.insert(atom.relation),
-            });
-        }
-    }
-    let planned = |rule: usize| PlannedRule { rule, variants: std::mem::take(&mut variants[rule]) };
-    let is_plain = relations.iter().all(|&it| recursion.is_plain[it]);
-    let schedule = if program.top_down.iter().any(|it| it.contains(&relations[0])) {
-        Schedule::TopDown
-    } else if program.header.naive
-        && is_plain
-        && entries.is_derived.get(relations[0]) == Some(&true)
-    {
-        Schedule::Naive
-    } else {
-        Schedule::SemiNaive
-    };
-    Stratum {
-        relations: relations.to_vec(),
-        monotone_inputs: reads.into_iter().collect(),
-        nonmonotone_inputs: depends.into_iter().collect(),
-        rules: numbers.into_iter().map(planned).collect(),
-        resumable: is_plain && schedule == Schedule::SemiNaive,
-        schedule,
-        carries_key: recursion.carried[relations[0]].is_some(),
-    }
+    facts
 }

@@ -2,95 +2,126 @@
 //!
 //! - Every relation has a column: one without any gets one that is always 0.
 //! - No positive atom repeats a variable, and no atom has a constant that needs code to encode.
+//! - A comparison that links two atoms has a variable on each side, so that an index can serve it.
 //! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it,
 //!   or its atom may meet a row that the recursion has replaced.
 
-use super::catalog::is_poolable;
-use super::layout::Recursion;
+use proc_macro2::Span;
+
+use super::recursion::Recursion;
 use crate::program::{
     Argument, Atom, Column, Comparison, Constant, Fold, Literal, Operator, Program, Relation, Rule,
-    Term, TermKind, Type, Variable,
+    Term, TermKind, Type, Variable, VariableId,
 };
 
-/// Rewrites a program, keeping the numbers of its relations and rules.
-pub(super) fn prepare(mut program: Program) -> Program {
-    for relation in program.relations.iter_mut().filter(|it| it.columns.is_empty()) {
-        relation.columns.push(Column { name: String::new(), ty: Type::Unsigned });
-    }
-    for rule in &mut program.rules {
-        let mut body = std::mem::take(&mut rule.body);
-        let counts_rows = body.iter().any(|it| it.applies(Operator::AutoIncrement));
-        let mut rewriter = Rewriter {
-            relations: &program.relations,
-            variables: &mut rule.variables,
-            span: rule.origin.span,
-        };
-        body = rewriter.body(body, false);
-        rewriter.atom(&mut rule.head, false, &mut body);
-        rule.body = body;
-        if !counts_rows {
-            erase_singletons(rule);
-        }
-    }
-    name_stale_columns(&mut program);
-    program
+/// The value of a [`filler_column`].
+pub(super) const FILLER: Argument = Argument::Constant(Constant::Integer(0));
+
+/// The column of a relation that was declared without any.
+pub(super) fn filler_column() -> Column {
+    Column { name: String::new(), ty: Type::Unsigned }
 }
 
-/// Only the primary index drops a replaced row at once, and asking it takes the whole row.
-fn name_stale_columns(program: &mut Program) {
-    let recursion = Recursion::of(program);
+/// Rewrites a program, keeping the numbers of its relations and rules.
+pub(super) fn prepare(program: &mut Program) {
+    for relation in program.relations.iter_mut().filter(|relation| relation.columns.is_empty()) {
+        relation.columns.push(filler_column());
+    }
     for rule in &mut program.rules {
-        let mut rewriter = Rewriter {
-            relations: &program.relations,
-            variables: &mut rule.variables,
-            span: rule.origin.span,
-        };
-        for literal in &mut rule.body {
-            if let Literal::Atom(atom) = literal
-                && recursion.is_replacing[atom.relation]
-                && recursion.component[atom.relation] == recursion.component[rule.head.relation]
-            {
-                rewriter.name_wildcards(atom);
+        Rewriter::apply(rule, &program.relations);
+        erase_singletons(rule);
+    }
+}
+
+/// Restores, in a prepared rule, that no positive atom repeats a variable.
+pub(super) fn split_repeats(rule: &mut Rule) {
+    Rewriter::apply(rule, &[]);
+}
+
+/// Only the first index drops a replaced row at once, and asking it takes the whole row.
+pub(super) fn name_stale_columns(program: &mut Program, recursion: &Recursion) {
+    for rule in &mut program.rules {
+        let stale = recursion.atoms(rule).filter(|(_, atom)| recursion.may_be_stale(rule, atom));
+        for position in stale.map(|(position, _)| position).collect::<Vec<_>>() {
+            let (variables, span) = (&mut rule.variables, rule.origin.span);
+            if let Literal::Atom(atom) = &mut rule.body[position] {
+                Rewriter { relations: &program.relations, variables, span }.name_wildcards(atom);
             }
         }
     }
 }
 
 struct Rewriter<'a> {
+    /// Empty if only variables are to be looked at.
     relations: &'a [Relation],
     variables: &'a mut Vec<Variable>,
-    span: proc_macro2::Span,
+    span: Span,
 }
 
 impl Rewriter<'_> {
-    fn body(&mut self, literals: Vec<Literal>, counts_rows: bool) -> Vec<Literal> {
-        let mut body = Vec::with_capacity(literals.len());
-        for mut literal in literals {
+    fn apply(rule: &mut Rule, relations: &[Relation]) {
+        let mut rewriter =
+            Rewriter { relations, variables: &mut rule.variables, span: rule.origin.span };
+        let written = std::mem::take(&mut rule.body);
+        let positions = rewriter.body(written, false, &mut rule.body);
+        rewriter.atom(&mut rule.head, false, &mut rule.body);
+        for order in &mut rule.orders {
+            let listed = order.atoms.iter_mut().chain([&mut order.delta]);
+            listed.for_each(|position| *position = positions[*position]);
+        }
+    }
+
+    /// Adds the rewritten literals to `body`, and returns where each went.
+    fn body(
+        &mut self,
+        literals: Vec<Literal>,
+        counts_rows: bool,
+        body: &mut Vec<Literal>,
+    ) -> Vec<usize> {
+        let atoms = literals.iter().filter(|literal| matches!(literal, Literal::Atom(_)));
+        let atoms: Vec<_> = atoms.map(Literal::variables).collect();
+        let rewrite = |mut literal: Literal| {
             match &mut literal {
                 Literal::Atom(atom) => {
                     if counts_rows {
                         self.name_wildcards(atom);
                     }
-                    self.atom(atom, true, &mut body);
+                    self.atom(atom, true, body);
                 }
-                Literal::Negated(atom) => self.atom(atom, false, &mut body),
-                Literal::Aggregate(it) => {
-                    let counts = !matches!(it.fold, Fold::Min | Fold::Max);
-                    it.body = self.body(std::mem::take(&mut it.body), counts);
+                Literal::Negated(atom) => self.atom(atom, false, body),
+                Literal::Compare(left, comparison, right)
+                    if is_link(left, *comparison, right, &atoms) =>
+                {
+                    // An equation needs a variable on one side only.
+                    if *comparison != Comparison::Equal || right.variable().is_none() {
+                        self.name(left, body);
+                    }
+                    if *comparison != Comparison::Equal {
+                        self.name(right, body);
+                    }
+                }
+                Literal::Aggregate(aggregate) => {
+                    let counts = !matches!(aggregate.fold, Fold::Min | Fold::Max);
+                    self.body(std::mem::take(&mut aggregate.body), counts, &mut aggregate.body);
                 }
                 _ => {}
             }
             body.push(literal);
-        }
-        body
+            body.len() - 1
+        };
+        literals.into_iter().map(rewrite).collect()
+    }
+
+    fn columns(&self, atom: &Atom) -> Vec<Type> {
+        let columns =
+            self.relations.get(atom.relation).into_iter().flat_map(|relation| &relation.columns);
+        columns.map(|column| column.ty).collect()
     }
 
     fn name_wildcards(&mut self, atom: &mut Atom) {
-        for (argument, column) in
-            atom.arguments.iter_mut().zip(&self.relations[atom.relation].columns)
-        {
+        for (ty, argument) in self.columns(atom).into_iter().zip(&mut atom.arguments) {
             if *argument == Argument::Wildcard {
-                *argument = Argument::Variable(self.fresh(column.ty));
+                *argument = Argument::Variable(self.fresh(ty));
             }
         }
     }
@@ -98,44 +129,91 @@ impl Rewriter<'_> {
     /// Replaces awkward arguments by fresh variables, whose equations it adds to `body`.
     fn atom(&mut self, atom: &mut Atom, is_positive: bool, body: &mut Vec<Literal>) {
         if atom.arguments.is_empty() {
-            atom.arguments.push(Argument::Constant(Constant::Integer(0)));
+            atom.arguments.push(FILLER);
         }
-        for (at, column) in self.relations[atom.relation].columns.iter().enumerate() {
+        let types = self.columns(atom);
+        for at in 0..atom.arguments.len() {
             let (before, argument) = (&atom.arguments[..at], &atom.arguments[at]);
-            let value = match argument {
-                Argument::Variable(it) if is_positive && before.contains(argument) => {
-                    TermKind::Variable(*it)
+            let (kind, ty) = match (argument, types.get(at)) {
+                (&Argument::Variable(variable), _) if is_positive && before.contains(argument) => {
+                    (TermKind::Variable(variable), self.variables[variable].ty)
                 }
-                Argument::Constant(it) if !is_poolable(column.ty, it) => {
-                    TermKind::Constant(it.clone())
+                (Argument::Constant(constant), Some(&ty)) if !constant.has_fixed_word(ty) => {
+                    (TermKind::Constant(constant.clone()), ty)
                 }
                 _ => continue,
             };
-            let fresh = self.fresh(column.ty);
-            let term = |kind| Term { kind, ty: column.ty, span: self.span };
-            body.push(Literal::Compare(
-                term(TermKind::Variable(fresh)),
-                Comparison::Equal,
-                term(value),
-            ));
-            atom.arguments[at] = Argument::Variable(fresh);
+            atom.arguments[at] =
+                Argument::Variable(self.define(Term { kind, ty, span: self.span }, body));
         }
     }
 
-    fn fresh(&mut self, ty: Type) -> usize {
+    /// Replaces a computed term by a fresh variable.
+    fn name(&mut self, term: &mut Term, body: &mut Vec<Literal>) {
+        if term.variable().is_none() {
+            term.kind = TermKind::Variable(self.define(term.clone(), body));
+        }
+    }
+
+    fn define(&mut self, value: Term, body: &mut Vec<Literal>) -> VariableId {
+        let fresh = self.fresh(value.ty);
+        let name = Term { kind: TermKind::Variable(fresh), ty: value.ty, span: value.span };
+        body.push(Literal::Compare(name, Comparison::Equal, value));
+        fresh
+    }
+
+    fn fresh(&mut self, ty: Type) -> VariableId {
         self.variables.push(Variable { name: None, ty });
         self.variables.len() - 1
     }
 }
 
-fn erase_singletons(rule: &mut Rule) {
+/// Whether a comparison could join atoms with these variables, and does not only filter one.
+fn is_link(left: &Term, comparison: Comparison, right: &Term, atoms: &[Vec<VariableId>]) -> bool {
+    let (own, other) = (left.variables(), right.variables());
+    let has_all =
+        |atom: &Vec<VariableId>| own.iter().chain(&other).all(|variable| atom.contains(variable));
+    comparison != Comparison::NotEqual
+        && left.ty != Type::Inferred
+        && !own.is_empty()
+        && !other.is_empty()
+        && own.iter().all(|variable| !other.contains(variable))
+        && !atoms.is_empty()
+        && !atoms.iter().any(has_all)
+}
+
+/// Makes a wildcard of each variable that stands once and is not counted.
+pub(super) fn erase_singletons(rule: &mut Rule) {
+    if rule.body.iter().any(|literal| literal.applies(Operator::AutoIncrement)) {
+        return;
+    }
     let mut uses = vec![0; rule.variables.len()];
-    let mentions = rule.body.iter().flat_map(Literal::variables);
-    mentions.chain(rule.head.variables()).for_each(|variable| uses[variable] += 1);
-    for literal in &mut rule.body {
-        if let Literal::Atom(atom) = literal {
-            let is_single = |it: &&mut Argument| it.variable().is_some_and(|it| uses[it] == 1);
-            atom.arguments.iter_mut().filter(is_single).for_each(|it| *it = Argument::Wildcard);
-        }
+    rule.head.variables().for_each(|variable| uses[variable] += 1);
+    for literal in &rule.body {
+        literal.walk(&mut |literal| {
+            let mut mentions = literal.variables();
+            if let Literal::Aggregate(aggregate) = literal {
+                mentions.extend(aggregate.term.iter().flat_map(Term::variables));
+            }
+            mentions.into_iter().for_each(|variable| uses[variable] += 1);
+        });
+    }
+    erase(&mut rule.body, &uses);
+}
+
+fn erase(body: &mut [Literal], uses: &[usize]) {
+    for literal in body {
+        let arguments = match literal {
+            Literal::Atom(atom) => &mut atom.arguments,
+            Literal::Aggregate(aggregate) if matches!(aggregate.fold, Fold::Min | Fold::Max) => {
+                erase(&mut aggregate.body, uses);
+                continue;
+            }
+            _ => continue,
+        };
+        let is_single = |argument: &&mut Argument| {
+            argument.variable().is_some_and(|variable| uses[variable] == 1)
+        };
+        arguments.iter_mut().filter(is_single).for_each(|argument| *argument = Argument::Wildcard);
     }
 }

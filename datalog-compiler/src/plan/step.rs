@@ -1,13 +1,18 @@
 //! A plan for one variant: a list of steps, in which a loop encloses all that follows it and a
 //! failed test goes on to that loop's next turn.
 
-use super::IndexId;
-use crate::program::Literal;
+use std::ops::Bound;
+
+pub use datalog_schema::{Keep, Stability};
+
+use super::catalog::IndexId;
+use crate::program::{Literal, RelationId};
 
 /// A rule variable, or a word or set that the planner named after them.
 pub type Local = usize;
 
 /// One way to evaluate a rule.
+#[derive(Default)]
 pub struct Variant {
     /// The position in the body of the atom that it scans, and the index whose shape those rows have.
     pub scan: Option<(usize, IndexId)>,
@@ -16,14 +21,33 @@ pub struct Variant {
     pub tables: Vec<(IndexId, bool)>,
     pub constants: Vec<usize>,
     pub literals: Vec<Literal>,
-    /// The indexes that propose values after the scan, and whether each does so under a key.
-    pub loops: Vec<(IndexId, bool)>,
+    pub ranges: Vec<RangeColumn>,
+    /// Its loops after the scan, for the engine to estimate its cost.
+    pub loops: Vec<Loop>,
+    /// Whether one of its loops repeats all its work on each turn of another.
+    pub is_cross_product: bool,
     /// Whether one pass derives each head key at most once.
     pub has_distinct_keys: bool,
     /// Whether its work on a piece of a scanned set is about that share of the whole.
     pub divides_sets: bool,
     /// The tables that it looks up by nothing but scanned words, with their positions in a scanned row.
     pub lookaheads: Vec<(usize, Vec<usize>)>,
+}
+
+/// The column in which a [`Step::Range`] seeks.
+pub struct RangeColumn {
+    pub relation: RelationId,
+    pub column: usize,
+    pub stability: Stability,
+}
+
+/// A loop over what an index proposes.
+pub struct Loop {
+    pub index: IndexId,
+    /// Whether it takes the rows under one key, or all.
+    pub is_keyed: bool,
+    /// At how many ends a range limits it.
+    pub bounds: usize,
 }
 
 /// A word that a step reads.
@@ -58,6 +82,8 @@ pub enum Step {
     Lookup { set: Local, table: usize, key: Vec<Word> },
     /// Intersects and subtracts sets.
     Leap { set: Local, within: Vec<Local>, without: Vec<Local> },
+    /// Seeks the values of `source` between two bounds. `range` is a position in [`Variant::ranges`].
+    Range { set: Local, source: Local, range: usize, bounds: [Bound<Word>; 2], keep: Keep },
     /// Collects what `steps` yield.
     Gather { set: Local, steps: Vec<Step> },
     /// Goes on only if the test comes out as wanted.
@@ -127,6 +153,22 @@ impl Step {
         }
     }
 
+    /// The steps that run inside it.
+    pub(super) fn inner(&self) -> &[Self] {
+        match self {
+            Self::Gather { steps, .. }
+            | Self::Require(Test::Exists(steps), _)
+            | Self::Compute(Computation { steps, .. }) => steps,
+            _ => &[],
+        }
+    }
+
+    /// Whether it must stay where it is; see [`Computation::is_pinned`].
+    pub(super) fn is_pinned(&self) -> bool {
+        matches!(self, Self::Compute(computation) if computation.is_pinned)
+            || self.inner().iter().any(Self::is_pinned)
+    }
+
     /// The locals that it gives to later steps.
     pub(super) fn defines(&self) -> Vec<Local> {
         match self {
@@ -137,6 +179,7 @@ impl Step {
             Self::Each { value: local, .. }
             | Self::Lookup { set: local, .. }
             | Self::Leap { set: local, .. }
+            | Self::Range { set: local, .. }
             | Self::Gather { set: local, .. } => vec![*local],
             _ => Vec::new(),
         }
@@ -152,6 +195,13 @@ impl Step {
             Self::Each { set, .. } | Self::Require(Test::Occupied(set), _) => vec![*set],
             Self::List { key, .. } | Self::Lookup { key, .. } => words(key),
             Self::Leap { within, without, .. } => [&within[..], without].concat(),
+            Self::Range { source, bounds, .. } => {
+                let limit = |bound: &Bound<Word>| match bound {
+                    Bound::Included(word) | Bound::Excluded(word) => word.local(),
+                    Bound::Unbounded => None,
+                };
+                bounds.iter().filter_map(limit).chain([*source]).collect()
+            }
             Self::Gather { steps, .. } | Self::Require(Test::Exists(steps), _) => {
                 steps.iter().flat_map(Self::uses).collect()
             }

@@ -1,24 +1,44 @@
 //! Plans as text, for people.
 
 use std::fmt::{self, Write};
+use std::ops::Bound;
 
-use super::{Computation, IndexId, Local, Plan, Step, Stratum, Test, Values, Variant, Word};
+use super::catalog::IndexId;
+use super::planned::{Plan, Stratum};
+use super::step::{Computation, Keep, Local, Step, Test, Values, Variant, Word};
+use super::storage::Purpose;
 use crate::program::{Comparison, Fold, Literal, Rule};
 
 impl fmt::Display for Plan {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let serves_rules = |it: &&Stratum| it.relations[0] < self.entries.first_for_proofs;
+        let helpers = self.storage.partition_point(|storage| storage.purpose == Purpose::Declared);
+        let for_proofs = self.entries.first_for_proofs..helpers;
+        let serves_rules = |stratum: &&Stratum| !for_proofs.contains(&stratum.relations[0]);
         for stratum in self.strata.iter().filter(serves_rules) {
-            let names: Vec<_> =
-                stratum.relations.iter().map(|&it| &*self.program.relations[it].name).collect();
+            let name = |&relation: &usize| &*self.program.relations[relation].name;
+            let names: Vec<_> = stratum.relations.iter().map(name).collect();
             let manner = if stratum.carries_key { " (a fixpoint for each key)" } else { "" };
             writeln!(f, "stratum {}{manner}", names.join(", "))?;
             for planned in &stratum.rules {
                 let rule = &self.program.rules[planned.rule];
-                writeln!(f, "  {}", rule.text)?;
-                for (number, variant) in (1..).zip(&planned.variants) {
-                    writeln!(f, "    variant {number}")?;
-                    Printer { plan: self, rule, variant }.steps(&variant.steps, 3, f)?;
+                if rule.head.relation >= helpers {
+                    write!(f, "  {}, for", name(&rule.head.relation))?;
+                }
+                writeln!(
+                    f,
+                    "{}{}",
+                    if rule.head.relation >= helpers { " " } else { "  " },
+                    rule.text
+                )?;
+                let rivals = planned.variants.chunk_by(|left, right| left.scan == right.scan);
+                for (number, rivals) in (1..).zip(rivals) {
+                    for (place, variant) in rivals.iter().enumerate() {
+                        let rival = if place > 0 { ", or" } else { "" };
+                        let warning =
+                            if variant.is_cross_product { " (a cross product)" } else { "" };
+                        writeln!(f, "    variant {number}{rival}{warning}")?;
+                        Printer { plan: self, rule, variant }.steps(&variant.steps, 3, f)?;
+                    }
                 }
             }
         }
@@ -36,12 +56,7 @@ impl Printer<'_> {
     fn steps(&self, steps: &[Step], mut depth: usize, out: &mut dyn Write) -> fmt::Result {
         for step in steps {
             writeln!(out, "{:1$}{2}", "", 2 * depth, self.step(step))?;
-            if let Step::Gather { steps, .. }
-            | Step::Require(Test::Exists(steps), _)
-            | Step::Compute(Computation { steps, .. }) = step
-            {
-                self.steps(steps, depth + 2, out)?;
-            }
+            self.steps(step.inner(), depth + 2, out)?;
             depth += usize::from(step.is_loop());
         }
         Ok(())
@@ -53,12 +68,12 @@ impl Printer<'_> {
                 let scanned = || {
                     self.variant
                         .scan
-                        .map_or_else(String::new, |it| format!("new {}", self.index(it.1)))
+                        .map_or_else(String::new, |(_, index)| format!("new {}", self.index(index)))
                 };
                 format!(
                     "for [{}] S{set} in {}",
                     self.locals(key),
-                    table.map_or_else(scanned, |it| self.table(it))
+                    table.map_or_else(scanned, |table| self.table(table))
                 )
             }
             Step::Each { value, set } => format!("for {} in S{set}", self.local(*value)),
@@ -75,9 +90,23 @@ impl Printer<'_> {
                 format!("S{set} = {}[{}]", self.table(*table), self.words(key))
             }
             Step::Leap { set, within, without } => {
-                let within: Vec<_> = within.iter().map(|it| format!("S{it}")).collect();
-                let without: Vec<_> = without.iter().map(|it| format!(" - S{it}")).collect();
+                let within: Vec<_> = within.iter().map(|set| format!("S{set}")).collect();
+                let without: Vec<_> = without.iter().map(|set| format!(" - S{set}")).collect();
                 format!("S{set} = {}{}", within.join(" & "), without.concat())
+            }
+            Step::Range { set, source, bounds, keep, .. } => {
+                let bound = |(bound, sign): (&Bound<Word>, char)| match *bound {
+                    Bound::Included(word) => Some(format!("{sign}= {}", self.word(word))),
+                    Bound::Excluded(word) => Some(format!("{sign} {}", self.word(word))),
+                    Bound::Unbounded => None,
+                };
+                let bounds: Vec<_> = bounds.iter().zip(['>', '<']).filter_map(bound).collect();
+                let kept = match keep {
+                    Keep::All => "",
+                    Keep::Least => "least of ",
+                    Keep::Greatest => "greatest of ",
+                };
+                format!("S{set} = {kept}S{source} where {}", bounds.join(" and "))
             }
             Step::Gather { set, .. } => format!("S{set} = union of"),
             Step::Require(test, wanted) => {
@@ -87,7 +116,7 @@ impl Printer<'_> {
             Step::Yield(values) => format!("yield {}", self.values(*values)),
             Step::Found => "found".to_owned(),
             Step::Accumulate { set, .. } => {
-                set.map_or("accumulate".to_owned(), |it| format!("accumulate S{it}"))
+                set.map_or("accumulate".to_owned(), |set| format!("accumulate S{set}"))
             }
             Step::Derive { key, values, .. } => {
                 let verb = if self.rule.retracts { "retract" } else { "derive" };
@@ -111,8 +140,8 @@ impl Printer<'_> {
         }
     }
 
-    fn computation(&self, it: &Computation) -> String {
-        let what = match &self.variant.literals[it.literal] {
+    fn computation(&self, computation: &Computation) -> String {
+        let what = match &self.variant.literals[computation.literal] {
             Literal::Aggregate(aggregate) => match aggregate.fold {
                 Fold::Count => "count",
                 Fold::Sum => "sum",
@@ -121,7 +150,7 @@ impl Printer<'_> {
                 Fold::Mean => "mean",
                 Fold::Function(_) => "fold",
             },
-            Literal::Compare(_, Comparison::Equal, _) if !it.binds.is_empty() => "term",
+            Literal::Compare(_, Comparison::Equal, _) if !computation.binds.is_empty() => "term",
             Literal::Compare(..) => "comparison",
             Literal::Record { .. } => "record",
             Literal::Range(..) => "range",
@@ -129,10 +158,10 @@ impl Printer<'_> {
         };
         let value = format!(
             "{}{what}({})",
-            if it.remembers { "remembered " } else { "" },
-            self.locals(&it.uses)
+            if computation.remembers { "remembered " } else { "" },
+            self.locals(&computation.uses)
         );
-        match (&it.binds[..], it.is_loop) {
+        match (&computation.binds[..], computation.is_loop) {
             ([], _) => format!("if {value}"),
             (binds, true) => format!("for {} in {value}", self.locals(binds)),
             (binds, false) => format!("{} = {value}", self.locals(binds)),
@@ -147,7 +176,8 @@ impl Printer<'_> {
     fn index(&self, IndexId(relation, number): IndexId) -> String {
         let (index, relation) =
             (&self.plan.catalog.indexes[relation][number], &self.plan.program.relations[relation]);
-        let names: Vec<_> = index.columns.iter().map(|&it| &*relation.columns[it].name).collect();
+        let names: Vec<_> =
+            index.columns.iter().map(|&column| &*relation.columns[column].name).collect();
         let (key, rest) = names.split_at(index.key);
         format!(
             "{}({}{}{})",
@@ -159,12 +189,12 @@ impl Printer<'_> {
     }
 
     fn local(&self, local: Local) -> String {
-        let name = self.rule.variables.get(local).and_then(|it| it.name.clone());
+        let name = self.rule.variables.get(local).and_then(|variable| variable.name.clone());
         name.unwrap_or_else(|| format!("_{local}"))
     }
 
     fn locals(&self, locals: &[Local]) -> String {
-        locals.iter().map(|&it| self.local(it)).collect::<Vec<_>>().join(", ")
+        locals.iter().map(|&local| self.local(local)).collect::<Vec<_>>().join(", ")
     }
 
     fn word(&self, word: Word) -> String {
@@ -177,7 +207,7 @@ impl Printer<'_> {
     }
 
     fn words(&self, words: &[Word]) -> String {
-        words.iter().map(|&it| self.word(it)).collect::<Vec<_>>().join(", ")
+        words.iter().map(|&word| self.word(word)).collect::<Vec<_>>().join(", ")
     }
 
     fn values(&self, values: Values) -> String {

@@ -12,6 +12,7 @@ mod rule;
 mod term;
 mod types;
 mod uses;
+mod words;
 
 pub use binding::*;
 pub use functor::*;

@@ -28,6 +28,16 @@ impl Atom {
     pub fn variables(&self) -> impl Iterator<Item = VariableId> {
         self.arguments.iter().filter_map(Argument::variable)
     }
+
+    /// The first column that holds `variable`.
+    pub fn column_of(&self, variable: VariableId) -> Option<usize> {
+        self.arguments.iter().position(|argument| *argument == Argument::Variable(variable))
+    }
+
+    /// Whether it selects rows by a constant.
+    pub fn has_constant(&self) -> bool {
+        self.arguments.iter().any(|argument| matches!(argument, Argument::Constant(_)))
+    }
 }
 
 impl Term {
@@ -195,6 +205,22 @@ impl Literal {
         risky
     }
 
+    /// If it is an inequality with `variable` alone on one side: how that must compare with the other.
+    pub fn bound_on(&self, variable: VariableId) -> Option<(Comparison, &Term)> {
+        use Comparison::*;
+        let Self::Compare(left, comparison, right) = self else { return None };
+        let mirrored = match comparison {
+            Equal | NotEqual => return None,
+            Less => Greater,
+            LessOrEqual => GreaterOrEqual,
+            Greater => Less,
+            GreaterOrEqual => LessOrEqual,
+        };
+        let sides = [(left, *comparison, right), (right, mirrored, left)];
+        let side = sides.into_iter().find(|(own, ..)| own.variable() == Some(variable));
+        side.map(|(_, comparison, limit)| (comparison, limit))
+    }
+
     /// Whether it applies `operator` anywhere.
     pub fn applies(&self, operator: Operator) -> bool {
         let mut found = false;
@@ -210,6 +236,14 @@ impl Literal {
 }
 
 impl Rule {
+    /// The positive atoms of its body, with their positions.
+    pub fn positive_atoms(&self) -> impl Iterator<Item = (usize, &Atom)> {
+        self.body.iter().enumerate().filter_map(|(position, literal)| match literal {
+            Literal::Atom(atom) => Some((position, atom)),
+            _ => None,
+        })
+    }
+
     /// Whether it only adds rows, and the same ones whenever it runs.
     pub fn is_orderly(&self) -> bool {
         let counts =

@@ -19,6 +19,7 @@ struct Entry {
     micros: u128,
     new_rows: u64,
     steps: u64,
+    is_cross_product: bool,
 }
 
 impl Entry {
@@ -30,6 +31,7 @@ impl Entry {
             micros: time.as_micros(),
             new_rows: 0,
             steps: 0,
+            is_cross_product: false,
         }
     }
 }
@@ -53,11 +55,13 @@ impl Profile {
                     entry.micros += rule.time.as_micros();
                     entry.new_rows += rule.new_rows;
                     entry.steps += rule.steps;
+                    entry.is_cross_product |= rule.is_cross_product;
                 } else {
                     entries.push(Entry {
                         location: rule.location,
                         new_rows: rule.new_rows,
                         steps: rule.steps,
+                        is_cross_product: rule.is_cross_product,
                         ..Entry::step("rule", rule.text, rule.time)
                     });
                 }
@@ -91,7 +95,12 @@ impl Profile {
             let share = 100.0 * entry.micros as f64 / total.micros.max(1) as f64;
             let (steps, rows, text) = match entry.kind {
                 "rule" | "total" => {
-                    (entry.steps.to_string(), entry.new_rows.to_string(), entry.text.clone())
+                    let mark = if entry.is_cross_product { "(a cross product) " } else { "" };
+                    (
+                        entry.steps.to_string(),
+                        entry.new_rows.to_string(),
+                        format!("{mark}{}", entry.text),
+                    )
                 }
                 _ => (String::new(), String::new(), format!("({})", entry.text)),
             };
@@ -113,7 +122,7 @@ impl Profile {
                 let _ = write!(json, r#", "{key}": "#);
                 write_json_string(value, &mut json);
             }
-            json.push('}');
+            json += if entry.is_cross_product { r#", "cross_product": true}"# } else { "}" };
         }
         json + "\n]}\n"
     }

@@ -2,7 +2,6 @@
 
 use std::mem::take;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::limits::Limits;
 use super::sink::{Outlet, SinkScratch, Target};
@@ -11,7 +10,7 @@ use crate::Options;
 use crate::fault::Outcome;
 use crate::set::Buffer;
 use crate::table::{Batch, Scan, SharedTable, Table, Tasks};
-use crate::threads::{Lanes, Threads, lock};
+use crate::threads::{Lanes, Threads, into_inner, lock};
 
 /// After this many steps of one firing, starting other threads costs less than it saves.
 const LONG: usize = 1 << 14;
@@ -51,11 +50,21 @@ pub(super) struct Manner {
     pub(super) has_distinct_keys: bool,
     /// It must stay on the caller's thread.
     pub(super) is_serial: bool,
+    /// Its new rows count towards `max_facts`.
+    pub(super) counts_rows: bool,
+    /// The steps after which a thread gives up.
+    pub(super) budget: usize,
+}
+
+/// How far some work got.
+#[derive(Clone, Copy)]
+pub(super) struct Done {
+    pub(super) steps: usize,
+    pub(super) is_complete: bool,
 }
 
 /// One task of a firing.
-pub(super) type Work<'a> =
-    dyn Fn(&mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome + Sync + 'a;
+pub(super) type Job<'a> = dyn Fn(&mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome + Sync + 'a;
 
 impl<'a> Context<'a> {
     pub(super) fn new(rules: &'a dyn Rules, options: &'a Options) -> Self {
@@ -68,16 +77,16 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Does every task, into `to_add`, and counts the steps. A failure is left in the limits.
+    /// Does every task, into `to_add`. A failure is left in the limits.
     pub(super) fn share(
         &self,
-        mut tasks: Tasks<'_>,
+        tasks: &mut Tasks<'_>,
         known: &Table,
         to_add: &mut Table,
         round: u64,
         manner: Manner,
-        work: &Work<'_>,
-    ) -> usize {
+        work: &Job<'_>,
+    ) -> Done {
         // Such keys need not be looked for, which saves hashing them until somebody reads by key.
         let are_keys_new = manner.has_distinct_keys
             && to_add.shape().key > 1
@@ -86,38 +95,54 @@ impl<'a> Context<'a> {
             && !self.limits.counts_facts();
         let target = if are_keys_new { Target::Fresh(to_add) } else { Target::Own(to_add) };
         let patience = if self.threads.have_started() { BRIEF } else { LONG };
-        let steps = self.with_sink(known, Destination::Alone(target), round, |out, scratch| {
-            while out.steps() < patience || manner.is_serial || self.threads.count() == 1 {
-                let Some(mut scan) = tasks.next() else { break };
-                out.tick(scan.entries())?;
-                work(&mut scan, out, scratch)?;
-            }
-            Ok(())
-        });
-        if !tasks.has_more() || self.limits.failure().is_some() {
-            return steps;
+        let done =
+            self.with_sink(known, Destination::Alone(target), round, manner, |out, scratch| {
+                while out.steps() < patience || manner.is_serial || self.threads.count() == 1 {
+                    let Some(scan) = tasks.next() else { break };
+                    perform(work, scan, out, scratch)?;
+                }
+                Ok(())
+            });
+        if !done.is_complete || !tasks.has_more() {
+            return done;
         }
-        let steps = AtomicUsize::new(steps);
+        let total = Mutex::new(done);
         let (shared, tasks) = (
             SharedTable::new(take(to_add), self.threads.count()),
             Lanes::new(tasks.map(|scan| (scan.shard(), scan)), self.threads.count()),
         );
         self.threads.broadcast(&|thread| {
-            let own_steps = self.with_sink(
+            let own = self.with_sink(
                 known,
                 Destination::Shared(&shared, are_keys_new),
                 round,
+                manner,
                 |out, scratch| {
-                    tasks.of(thread).try_for_each(|mut scan| {
-                        out.tick(scan.entries())?;
-                        work(&mut scan, out, scratch)
-                    })
+                    tasks.of(thread).try_for_each(|scan| perform(work, scan, out, scratch))
                 },
             );
-            steps.fetch_add(own_steps, Relaxed);
+            let mut total = lock(&total);
+            *total = Done {
+                steps: total.steps + own.steps,
+                is_complete: total.is_complete && own.is_complete,
+            };
         });
         *to_add = shared.into_table();
-        steps.into_inner()
+        into_inner(total)
+    }
+
+    /// Does every task on the caller's thread, and drops the rows.
+    pub(super) fn try_out(
+        &self,
+        tasks: &mut Tasks<'_>,
+        known: &Table,
+        round: u64,
+        manner: Manner,
+        work: &Job<'_>,
+    ) -> Done {
+        self.with_sink(known, Destination::Alone(Target::Nowhere), round, manner, |out, scratch| {
+            tasks.try_for_each(|scan| perform(work, scan, out, scratch))
+        })
     }
 
     /// Forgets the results of aggregates, when the relations under them may change.
@@ -125,15 +150,16 @@ impl<'a> Context<'a> {
         lock(&self.idle).iter_mut().for_each(|memory| memory.join.forget());
     }
 
-    /// Does one thread's part of a firing, and counts its steps.
+    /// Does one thread's part of a firing.
     fn with_sink(
         &self,
         known: &Table,
         destination: Destination<'_>,
         round: u64,
+        manner: Manner,
         work: impl FnOnce(&mut Sink<'_>, &mut Scratch) -> Outcome,
-    ) -> usize {
-        let mut steps = 0;
+    ) -> Done {
+        let mut done = Done { steps: 0, is_complete: false };
         self.limits.guard(|| {
             // A join that fails leaves its memory half used, so that is dropped.
             let mut memory = lock(&self.idle).pop().unwrap_or_default();
@@ -144,14 +170,31 @@ impl<'a> Context<'a> {
                     Target::Shared(table.writer(are_keys_new, batches))
                 }
             };
-            let mut out =
-                Sink::new(Outlet::new(known, target, batch, buffer), sink, &self.limits, round);
+            let mut out = Sink::new(
+                Outlet::new(known, target, batch, buffer),
+                sink,
+                self.rules,
+                &self.limits,
+                round,
+            );
+            (out.counts_rows, out.budget) = (manner.counts_rows, manner.budget);
             let outcome = work(&mut out, join).and_then(|()| out.finish());
-            steps = out.steps();
+            done = Done { steps: out.steps(), is_complete: outcome.is_ok() };
             outcome?;
             lock(&self.idle).push(memory);
             Ok(())
         });
-        steps
+        done
     }
+}
+
+#[inline]
+fn perform(
+    work: &Job<'_>,
+    mut task: Scan<'_>,
+    out: &mut Sink<'_>,
+    scratch: &mut Scratch,
+) -> Outcome {
+    out.tick(task.entries())?;
+    work(&mut task, out, scratch)
 }

@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
-use super::context::{Manner, Work};
-use super::fixpoint::{Fixpoint, Source};
+use super::context::{Job, Manner};
+use super::fixpoint::Fixpoint;
 use super::{Change, Frame};
 use crate::Error;
-use crate::schema::Variant;
+use crate::schema::{Purpose, Variant};
 use crate::table::{Table, Tasks};
 
 /// A firing that scans fewer rows than this is over before looking ahead could pay.
@@ -14,9 +14,39 @@ const FEW_ROWS: usize = 64;
 /// Likewise for prefetching the sets of a task with up to this many entries.
 const FEW_ENTRIES: usize = 8;
 
+/// The rows that a firing starts from.
+#[derive(Clone, Copy)]
+pub(super) enum Source {
+    All,
+    Recent,
+    /// Those added since the last run.
+    Changes,
+}
+
+/// How much of its work a firing does.
+#[derive(Clone, Copy)]
+pub(super) enum Firing {
+    Whole,
+    /// All, unless a thread passes this many steps.
+    Within(f64),
+    /// A sample, whose rows are dropped. It ends after `effort` steps, or once it shows that all of
+    /// the firing would take more than `limit`.
+    Trial {
+        effort: f64,
+        limit: f64,
+    },
+}
+
+/// What a firing took or, after a trial, what all of it would take.
+pub(super) struct Work {
+    pub(super) steps: f64,
+    pub(super) is_complete: bool,
+}
+
 impl Fixpoint<'_> {
     /// Builds the indexes that a variant joins with.
     pub(super) fn prepare(&mut self, variant: &Variant) {
+        self.engine.firings += 1;
         for table in &variant.tables {
             self.engine.build(table.index, &self.context.threads);
         }
@@ -28,10 +58,11 @@ impl Fixpoint<'_> {
         number: usize,
         variant: &Variant,
         source: Source,
-    ) -> Result<(), Error> {
+        firing: Firing,
+    ) -> Result<Work, Error> {
         let (rule, context) = (&self.stratum.rules[number], self.context);
         if rule.body.iter().any(|&relation| self.engine.variables[relation].stable.is_empty()) {
-            return Ok(());
+            return Ok(Work { steps: 0.0, is_complete: true });
         }
         self.prepare(variant);
         let converted = self.convert(variant, source);
@@ -56,7 +87,7 @@ impl Fixpoint<'_> {
             scanned.len() >= FEW_ROWS && frame.table(*table).exceeds_cache()
         };
         let lookaheads: Vec<_> = variant.lookaheads.iter().filter(pays).collect();
-        let join: &Work<'_> = &|scan, out, scratch| {
+        let join: &Job<'_> = &|scan, out, scratch| {
             if scan.entries() > FEW_ENTRIES {
                 scan.prefetch();
             }
@@ -65,20 +96,43 @@ impl Fixpoint<'_> {
             }
             context.rules.join(variant.join, &frame, scan, out, scratch)
         };
-        let steps = context.share(
-            Tasks::new(scanned, !variant.divides_sets || rule.is_serial),
-            known,
-            &mut to_add,
-            self.report.rounds,
-            Manner { has_distinct_keys: variant.has_distinct_keys, is_serial: rule.is_serial },
-            join,
-        );
+        let mut tasks = Tasks::new(scanned, !variant.divides_sets || rule.is_serial);
+        let is_trial = matches!(firing, Firing::Trial { .. });
+        let (share, budget) = match firing {
+            Firing::Whole => (1.0, f64::INFINITY),
+            Firing::Within(budget) => (1.0, budget),
+            Firing::Trial { effort, limit } => {
+                let share = tasks.sample();
+                (share, effort.min(limit * share))
+            }
+        };
+        let manner = Manner {
+            has_distinct_keys: variant.has_distinct_keys,
+            is_serial: rule.is_serial,
+            counts_rows: !is_trial
+                && engine.schema.relations[rule.head].purpose == Purpose::Declared,
+            budget: budget as usize,
+        };
+        let done = match is_trial {
+            true => context.try_out(&mut tasks, known, self.report.rounds, manner, join),
+            false => {
+                context.share(&mut tasks, known, &mut to_add, self.report.rounds, manner, join)
+            }
+        };
+        // A trial that was cut short is judged by the tasks that it began.
+        let share = if is_trial { share * tasks.share_begun() } else { share };
         let report = &mut self.report.rules[number];
         report.time += start.elapsed();
-        report.steps += steps as u64;
-        report.new_rows += if rule.retracts { 0 } else { (to_add.len() - before) as u64 };
+        report.steps += done.steps as u64;
+        report.is_cross_product |= variant.is_cross_product && !is_trial;
+        if manner.counts_rows && !rule.retracts {
+            report.new_rows += (to_add.len() - before) as u64;
+        }
         self.engine.variables[rule.head].to_add = to_add;
-        context.limits.failure().map_or(Ok(()), |error| Err(error.clone().in_rule(rule)))
+        if let Some(error) = context.limits.failure() {
+            return Err(error.clone().in_rule(rule));
+        }
+        Ok(Work { steps: done.steps as f64 / share, is_complete: done.is_complete })
     }
 
     /// The rows to scan, where no table has them in the shape that the variant expects.

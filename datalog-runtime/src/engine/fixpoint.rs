@@ -1,12 +1,15 @@
 //! The semi-naive loop of one stratum.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::context::Context;
+use super::fire::Source;
 use super::policy::InsertPolicy;
+use super::race::Race;
 use super::{Change, Engine};
 use crate::ops::counting;
-use crate::schema::{Policy, RuleInfo, Schedule, StratumInfo, Variant};
+use crate::schema::{Policy, Purpose, RuleInfo, Schedule, StratumInfo};
 use crate::{Error, RuleReport, StratumReport};
 
 /// A stratum under evaluation.
@@ -18,15 +21,6 @@ pub(super) struct Fixpoint<'a> {
     /// For each of the stratum's relations.
     pub(super) policies: Vec<InsertPolicy>,
     pub(super) report: StratumReport,
-}
-
-/// The rows that a firing starts from.
-#[derive(Clone, Copy)]
-pub(super) enum Source {
-    All,
-    Recent,
-    /// Those added since the last run.
-    Changes,
 }
 
 impl<'a> Fixpoint<'a> {
@@ -44,13 +38,11 @@ impl<'a> Fixpoint<'a> {
             time: Duration::ZERO,
             new_rows: 0,
             steps: 0,
+            is_helper: schema.relations[rule.head].purpose != Purpose::Declared,
+            is_cross_product: false,
         };
-        let policy = |&relation: &usize| {
-            InsertPolicy::new(
-                &schema.relations[relation].policy,
-                engine.variables[relation].stable.shape(),
-            )
-        };
+        let relations = relations.filter(|relation| relation.purpose == Purpose::Declared);
+        let policy = |&relation: &usize| InsertPolicy::new(engine, relation);
         let policies = stratum.relations.iter().map(policy).collect();
         Self {
             engine,
@@ -72,7 +64,9 @@ impl<'a> Fixpoint<'a> {
     pub(super) fn run(&mut self) -> Result<(), Error> {
         let start = Instant::now();
         self.context.limits.enter(self.number);
-        self.engine.record_fixpoint();
+        if !self.report.relations.is_empty() {
+            self.engine.record_fixpoint();
+        }
         let mut counter = self.stratum.counts_after.map_or(0, |other| self.engine.counters[other]);
         let outcome = counting(&mut counter, || match self.stratum.schedule {
             Schedule::TopDown => self.run_top_down(),
@@ -84,7 +78,10 @@ impl<'a> Fixpoint<'a> {
         for &relation in &self.stratum.relations {
             self.engine.settle(relation);
             // Superseded rows leave only the first index.
-            if self.engine.schema.relations[relation].policy != Policy::Set {
+            if !matches!(
+                self.engine.schema.relations[relation].policy,
+                Policy::Set | Policy::Packing
+            ) {
                 self.engine.discard_other_indexes(relation);
             }
         }
@@ -99,72 +96,90 @@ impl<'a> Fixpoint<'a> {
         } else {
             self.begin()?
         }
-        let recursive = self.recursive_variants();
-        self.open_own_indexes(&recursive);
-        let (retracting, deriving): (Vec<_>, Vec<_>) =
-            recursive.iter().partition(|&&(rule, _)| self.stratum.rules[rule].retracts);
+        let (mut retracting, mut deriving): (Vec<_>, Vec<_>) = self
+            .recursive_races()
+            .into_iter()
+            .partition(|race| self.stratum.rules[race.rule].retracts);
+        let is_recursive = !retracting.is_empty() || !deriving.is_empty();
         loop {
             self.report.rounds += 1;
             self.context.limits.set_round(self.report.rounds);
             if self.stratum.carries_key && self.engine.recording.is_none() {
-                self.run_per_key(&recursive)?;
+                self.run_per_key(&mut deriving)?;
             }
-            self.commit(!recursive.is_empty());
+            self.commit(is_recursive);
             if !retracting.is_empty() {
-                self.subsume(&retracting)?;
+                self.subsume(&mut retracting)?;
             }
             if self.has_ended() {
-                break;
+                return Ok(());
             }
-            self.fire_recent(&deriving)?;
+            // Each helper is brought up to date before the next rule, which may read it.
+            let mut waiting = &mut deriving[..];
+            for &(helper, end) in &self.stratum.helpers {
+                let due = waiting.partition_point(|race| race.rule < end);
+                self.fire_recent(waiting.split_off_mut(..due).unwrap_or_default())?;
+                self.commit_relation(helper, true);
+            }
+            self.fire_recent(waiting)?;
             if !retracting.is_empty() {
                 self.renew_stale_indexes();
             }
         }
-        Ok(())
     }
 
     pub(super) fn is_own(&self, relation: usize) -> bool {
         self.engine.schema.relations[relation].stratum == Some(self.number)
     }
 
-    /// Each variant that scans one of the stratum's own relations and may derive something, with the
-    /// number of its rule.
-    fn recursive_variants(&self) -> Vec<(usize, &'static Variant)> {
-        let may_hold = |&relation: &usize| {
-            self.is_own(relation) || !self.engine.variables[relation].stable.is_empty()
-        };
-        let schema = self.engine.schema;
-        let is_recursive = |variant: &&Variant| {
-            variant.scan.is_some_and(|scan| self.is_own(schema.relation_of(scan)))
-        };
-        let mut variants = Vec::new();
+    /// A race for each atom whose delta the rounds must join, in the order of the rules.
+    fn recursive_races(&mut self) -> Vec<Race> {
+        let (schema, mut races) = (self.engine.schema, Vec::new());
         for (number, rule) in self.stratum.rules.iter().enumerate() {
-            if rule.body.iter().all(may_hold) {
-                variants.extend(
-                    rule.variants.iter().filter(is_recursive).map(|variant| (number, variant)),
-                );
+            let may_hold = |&relation: &usize| {
+                self.is_own(relation) || !self.engine.variables[relation].stable.is_empty()
+            };
+            if !rule.body.iter().all(may_hold) {
+                continue;
             }
-        }
-        variants
-    }
-
-    /// An index can tell its recent rows from the others only if it saw them arrive.
-    fn open_own_indexes(&mut self, variants: &[(usize, &'static Variant)]) {
-        for (_, variant) in variants {
-            for index in variant.indexes() {
-                if self.is_own(self.engine.schema.relation_of(index)) {
-                    self.engine.build(index, &self.context.threads);
+            for rivals in rule.rivals() {
+                let Some(scan) = rivals[0].scan else { continue };
+                let relation = schema.relation_of(scan);
+                if self.is_own(relation) && schema.relations[relation].purpose.has_delta() {
+                    // Its recent rows tell whether to fire at all.
+                    self.engine.build(scan, &self.context.threads);
+                    // The order of a list depends on when it was built, and a serial rule shows that.
+                    for index in rivals[0].indexes().filter(|_| rule.is_serial) {
+                        self.engine.build(index, &self.context.threads);
+                    }
+                    races.push(Race::new(number, Source::Recent, rivals.iter().collect(), 1.0));
                 }
             }
         }
+        races
+    }
+
+    /// In the first round, fires the rules of each helper and stores their rows. Returns the other rules.
+    fn start_helpers(
+        &mut self,
+        fire: fn(&mut Self, usize) -> Result<(), Error>,
+    ) -> Result<Range<usize>, Error> {
+        let mut start = 0;
+        for &(helper, end) in &self.stratum.helpers {
+            (start..end).try_for_each(|number| fire(self, number))?;
+            self.commit_relation(helper, false);
+            self.engine.settle(helper);
+            start = end;
+        }
+        Ok(start..self.stratum.rules.len())
     }
 
     /// The first round from nothing: the facts, and the rules that are not recursive.
     pub(super) fn begin(&mut self) -> Result<(), Error> {
         self.clear();
         // Under `choice-domain`, what is given has the first pick, and then each rule in its turn.
-        let rules = self.stratum.rules.iter().enumerate();
+        let rules =
+            self.stratum.rules.iter().enumerate().skip(self.start_helpers(Self::fire_whole)?.start);
         for (number, _) in rules.clone().filter(|(_, rule)| rule.is_given) {
             self.fire_whole(number)?;
         }
@@ -191,7 +206,7 @@ impl<'a> Fixpoint<'a> {
 
     /// Applies one rule to all rows.
     pub(super) fn fire_whole(&mut self, number: usize) -> Result<(), Error> {
-        self.fire(number, self.engine.cheapest(&self.stratum.rules[number]).0, Source::All)
+        self.run_race(&mut self.engine.whole_race(number, &self.stratum.rules[number]))
     }
 
     /// Empties the stratum's relations, and puts their facts in `to_add`.
@@ -214,24 +229,21 @@ impl<'a> Fixpoint<'a> {
 
     /// The first round after inserts: every rule, from the rows that are new below.
     fn resume(&mut self) -> Result<(), Error> {
-        for (number, rule) in self.stratum.rules.iter().enumerate() {
-            for (variant, source) in self.engine.resumption(rule) {
-                self.fire(number, variant, source)?;
-            }
-        }
-        Ok(())
+        self.start_helpers(Self::fire_changes)?.try_for_each(|number| self.fire_changes(number))
     }
 
-    /// Fires the variants that have recent rows to scan.
+    /// Applies one rule to the rows that were added since the last run.
+    fn fire_changes(&mut self, number: usize) -> Result<(), Error> {
+        let races = self.engine.resumption(number, &self.stratum.rules[number]);
+        races.into_iter().try_for_each(|mut race| self.run_race(&mut race))
+    }
+
+    /// Runs the races that have recent rows to scan.
     #[inline]
-    pub(super) fn fire_recent(
-        &mut self,
-        variants: &[(usize, &'static Variant)],
-    ) -> Result<(), Error> {
-        for &(number, variant) in variants {
-            let relation = variant.scan.map(|scan| self.engine.schema.relation_of(scan));
-            if relation.is_some_and(|relation| self.engine.variables[relation].changed()) {
-                self.fire(number, variant, Source::Recent)?;
+    pub(super) fn fire_recent(&mut self, races: &mut [Race]) -> Result<(), Error> {
+        for race in races {
+            if race.leader().scan.is_some_and(|scan| self.engine.variables[scan].changed()) {
+                self.run_race(race)?;
             }
         }
         Ok(())
@@ -243,36 +255,48 @@ impl<'a> Fixpoint<'a> {
             let limit = engine.schema.relations[relation].size_limit;
             limit.is_some_and(|limit| policy.size(&engine.variables[relation]) >= limit)
         };
-        !relations.iter().any(|&relation| engine.variables[relation].changed())
+        !self.declared().iter().any(|&relation| engine.variables[relation].changed())
             || relations.iter().zip(&self.policies).any(is_full)
+    }
+
+    /// The stratum's relations, but for its helpers, which come last.
+    fn declared(&self) -> &'static [usize] {
+        &self.stratum.relations[..self.stratum.relations.len() - self.stratum.helpers.len()]
     }
 
     /// Ends a round: what it derived becomes stable and, if another round may read it, recent.
     pub(super) fn commit(&mut self, keeps_recent: bool) {
-        let (engine, threads) = (&mut *self.engine, &self.context.threads);
-        for (&relation, policy) in self.stratum.relations.iter().zip(&mut self.policies) {
-            let variable = &mut engine.variables[relation];
-            if variable.to_add.is_empty() && !variable.changed() && !policy.has_rows() {
-                continue;
-            }
-            variable.advance();
-            let is_stored =
-                policy.admit(&engine.schema.relations[relation], variable, self.context);
-            engine.update_indexes(relation, threads);
+        self.declared().iter().for_each(|&relation| self.commit_relation(relation, keeps_recent));
+    }
+
+    #[inline]
+    fn commit_relation(&mut self, relation: usize, keeps_recent: bool) {
+        let position = self.position(relation);
+        let (engine, threads, policy) =
+            (&mut *self.engine, &self.context.threads, &mut self.policies[position]);
+        let (variable, info) =
+            (&mut engine.variables[relation], &engine.schema.relations[relation]);
+        if variable.to_add.is_empty() && !variable.changed() && !policy.has_rows() {
+            return;
+        }
+        variable.advance();
+        let is_stored = policy.admit(info, variable, self.context);
+        engine.update_indexes(relation, threads);
+        if info.purpose == Purpose::Declared {
             engine.record(self.report.rounds, relation);
-            let variable = &mut engine.variables[relation];
-            if self.report.resumed && variable.changed() {
-                match &mut engine.changes[relation] {
-                    Change::Grown(changes) => changes.absorb(&mut variable.recent, threads),
-                    change => *change = Change::Grown(variable.recent.clone()),
-                }
+        }
+        let variable = &mut engine.variables[relation];
+        if self.report.resumed && variable.changed() {
+            match &mut engine.changes[relation] {
+                Change::Grown(changes) => changes.absorb(&mut variable.recent, threads),
+                change => *change = Change::Grown(variable.recent.clone()),
             }
-            match (is_stored, keeps_recent) {
-                (false, true) => variable.stabilize(threads),
-                (false, false) => variable.complete(threads),
-                (true, true) => {}
-                (true, false) => _ = variable.recent.take(),
-            }
+        }
+        match (is_stored, keeps_recent) {
+            (false, true) => variable.stabilize(threads),
+            (false, false) => variable.complete(threads),
+            (true, true) => {}
+            (true, false) => _ = variable.recent.take(),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! What a generated join is given to read, and to compute in.
 
 use super::Engine;
-use crate::schema::Variant;
+use super::seek::{Epoch, SeekScratch};
+use crate::schema::{RangeInfo, Stability, Variant};
 use crate::set::{Buffer, Leaper, Set, Union, leap};
 use crate::table::{Shape, Table};
 
@@ -29,6 +30,18 @@ impl<'a> Frame<'a> {
     /// One of its constants.
     pub fn constant(&self, position: usize) -> u32 {
         self.engine.constants[self.variant.constants[position]]
+    }
+
+    /// One of its ranges, and for how long the sets that it seeks in stay as they are.
+    #[inline]
+    pub(super) fn range(&self, position: usize) -> (&'a RangeInfo, Option<Epoch>) {
+        let range = &self.variant.ranges[position];
+        let epoch = match range.stability {
+            Stability::None => None,
+            Stability::Firing => Some(self.engine.firings),
+            Stability::Stratum => Some(0),
+        };
+        (range, epoch.map(|epoch| (self.identity(), epoch)))
     }
 
     /// Tells this variant from all others.
@@ -67,9 +80,12 @@ impl Scratch {
         self.steps.resize_with(steps, StepScratch::default);
     }
 
-    /// Forgets the results of aggregates, which hold only while the lower strata stay as they are.
+    /// Forgets sorted sets and the results of aggregates, which hold only while the lower strata stay as they are.
     pub(super) fn forget(&mut self) {
-        self.steps.iter_mut().for_each(|step| step.memos.clear());
+        for step in &mut self.steps {
+            step.memos.clear();
+            step.seeks.forget();
+        }
     }
 }
 
@@ -78,6 +94,7 @@ impl Scratch {
 pub struct StepScratch {
     pub(super) buffer: Buffer,
     pub(super) union: Union,
+    pub(super) seeks: SeekScratch,
     memos: Vec<Memo>,
 }
 

@@ -25,12 +25,21 @@ impl Engine {
         )
     }
 
-    /// Gives an index its relation's rows, unless it has them.
+    /// Gives an index its relation's rows, unless it has them. The recent ones come last, as if it
+    /// had seen them arrive.
+    #[inline]
     pub(super) fn build(&mut self, index: usize, threads: &Threads) {
-        if !self.variables[index].is_built {
-            let all = &self.variables[self.schema.relation_of(index)].stable;
-            self.variables[index].stable = self.project(all, index, threads);
-            self.variables[index].is_built = true;
+        if self.variables[index].is_built {
+            return;
+        }
+        let first = &self.variables[self.schema.relation_of(index)];
+        let has_recent = first.changed();
+        let old = has_recent.then(|| first.stable.without(&first.recent));
+        self.variables[index].stable =
+            self.project(old.as_ref().unwrap_or(&first.stable), index, threads);
+        self.variables[index].is_built = true;
+        if has_recent {
+            self.update_index(index, threads);
         }
     }
 
@@ -54,12 +63,16 @@ impl Engine {
     pub(super) fn update_indexes(&mut self, relation: usize, threads: &Threads) {
         for index in self.schema.relations[relation].indexes.clone() {
             if self.variables[index].is_built {
-                let recent = &self.variables[relation].recent;
-                let rows = self.project(recent, index, threads);
-                let drops_column = rows.shape().width() < recent.shape().width();
-                self.variables[index].follow(rows, drops_column, threads);
+                self.update_index(index, threads);
             }
         }
+    }
+
+    fn update_index(&mut self, index: usize, threads: &Threads) {
+        let recent = &self.variables[self.schema.relation_of(index)].recent;
+        let rows = self.project(recent, index, threads);
+        let drops_column = rows.shape().width() < recent.shape().width();
+        self.variables[index].follow(rows, drops_column, threads);
     }
 
     /// Ends a relation's last round, and returns the rows that are no longer recent.

@@ -123,7 +123,7 @@ impl<'a> Limits<'a> {
         let on_panic = OnPanic(&self.failure);
         let outcome = work();
         std::mem::forget(on_panic);
-        if let Err(fault) = outcome {
+        if let Some(fault) = outcome.err().filter(|&fault| fault != Fault::Stopped) {
             self.fail(ErrorKind::Evaluation, fault.to_string());
         }
     }

@@ -9,9 +9,9 @@
 //! | `invalidation` | Which strata that run must evaluate, and which of them can resume. |
 //! | `fixpoint` | The semi-naive loop of one stratum. `per_key`, `naive` and `top_down` are other loops. |
 //! | `variable`, `indexes`, `policy`, `subsume` | A relation's rows from round to round, and which it keeps. |
-//! | `choose`, `fire` | Picking a variant of a rule, and *firing* it: running its join over some rows. |
+//! | `choose`, `race`, `fire` | Picking a variant of a rule, and *firing* it: running its join over some rows. |
 //! | `context`, `limits`, `memory` | Sharing a firing among threads, and stopping it. |
-//! | `rules`, `frame`, `sink` | The generated joins, what they read, and where they write. |
+//! | `rules`, `frame`, `seek`, `sink` | The generated joins, what they read, and where they write. |
 
 mod choose;
 mod context;
@@ -28,8 +28,10 @@ mod naive;
 mod per_key;
 mod policy;
 mod questions;
+mod race;
 mod recording;
 mod rules;
+mod seek;
 mod session;
 mod sink;
 mod subsume;
@@ -45,8 +47,8 @@ pub use rules::{Code, Rules};
 pub use session::{Parts, Session};
 pub use sink::Sink;
 
-use crate::schema::{ConstantInfo, Schema};
-use crate::store::{Layout, Renumbering, Stamp, Store};
+use crate::schema::{ConstantInfo, PackedColumns, Policy, RelationInfo, Schema};
+use crate::store::{Layout, Packed, Packing, Renumbering, Stamp, Store};
 use crate::table::Table;
 use variable::Variable;
 
@@ -66,6 +68,10 @@ pub struct Engine {
     constants: Vec<u32>,
     /// For each numbering.
     renumberings: Vec<Option<Arc<Renumbering>>>,
+    /// For each relation that is a packing.
+    packings: Vec<Option<Arc<Packing>>>,
+    /// Counts the firings. No table changes during one.
+    firings: u64,
     /// What the first field was last stamped with; the others count on from it.
     stamp: Stamp,
     /// The first such stamp, which tells this program and its clones from all others.
@@ -96,6 +102,8 @@ impl Engine {
             changes: Vec::new(),
             constants: Vec::new(),
             renumberings: Vec::new(),
+            packings: Vec::new(),
+            firings: 0,
             stamp: None,
             identity: None,
             indexes_repay: false,
@@ -115,11 +123,22 @@ impl Engine {
         let active = |&(column, numbering): &(usize, usize)| {
             Some((column, self.renumberings[numbering].clone()?))
         };
+        let packed = self.schema.relations[relation].packed.iter();
+        let dropped: usize = packed.clone().map(|packed| packed.columns.len() - 1).sum();
+        let resolve = |PackedColumns { columns, packing }: &'static PackedColumns| Packed {
+            columns,
+            packing: self.packing(*packing),
+        };
         Layout {
-            width: columns.len(),
+            width: columns.len() + dropped,
+            packed: packed.map(resolve).collect(),
             set_column: columns[columns.len() - 1],
             renumbered: numberings.filter_map(active).collect(),
         }
+    }
+
+    fn packing(&self, relation: usize) -> Arc<Packing> {
+        self.packings[relation].clone().expect("the relation is a packing")
     }
 
     /// Sets it up for its first run, whose inputs decide what is renumbered.
@@ -130,6 +149,12 @@ impl Engine {
         self.valid = vec![false; schema.strata.len()];
         self.counters = vec![0; schema.strata.len()];
         self.changes = vec![Change::None; schema.relations.len()];
+
+        let packing = |(number, relation): (usize, &RelationInfo)| {
+            (relation.policy == Policy::Packing)
+                .then(|| Arc::new(Packing::new(schema.indexes[number].key)))
+        };
+        self.packings = schema.relations.iter().enumerate().map(packing).collect();
 
         let mut columns = vec![Vec::new(); schema.numberings];
         for (field, store) in schema.fields.iter().zip(stores) {

@@ -10,10 +10,10 @@ use std::time::Instant;
 
 use super::context::{Context, Manner};
 use super::fixpoint::Fixpoint;
+use super::race::Race;
 use super::{Frame, Scratch, Sink};
 use crate::Error;
 use crate::fault::Outcome;
-use crate::schema::Variant;
 use crate::set::Set;
 use crate::table::{Scan, Table, Tasks};
 use crate::threads::{into_inner, lock};
@@ -27,6 +27,8 @@ const WIDE: usize = 1 << 12;
 struct PerKeyFixpoint<'a> {
     context: &'a Context<'a>,
     joins: Vec<(usize, Frame<'a>)>,
+    /// The steps after which a thread leaves the rest to a global round, which reviews the joins.
+    allowance: usize,
     has_few_keys: bool,
     totals: Mutex<Totals>,
 }
@@ -44,30 +46,34 @@ struct Totals {
 
 impl Fixpoint<'_> {
     /// Stores the closure of the rows in `to_add`, leaving there only what a global round does better.
-    pub(super) fn run_per_key(
-        &mut self,
-        variants: &[(usize, &'static Variant)],
-    ) -> Result<(), Error> {
+    pub(super) fn run_per_key(&mut self, races: &mut [Race]) -> Result<(), Error> {
         let (context, relation) = (self.context, self.stratum.relations[0]);
         let seeds = &self.engine.variables[relation].to_add;
         let has_few_keys = seeds.groups() < MANY_KEYS;
-        if seeds.is_empty() || has_few_keys && seeds.len() >= WIDE && context.threads.count() > 1 {
+        let allowance = races
+            .iter()
+            .map(|race| race.allowance(context.options.racing))
+            .min()
+            .unwrap_or(usize::MAX);
+        let is_wide = has_few_keys && seeds.len() >= WIDE && context.threads.count() > 1;
+        if seeds.is_empty() || is_wide || allowance == 0 {
             return Ok(());
         }
-        variants.iter().for_each(|(_, variant)| self.prepare(variant));
+        races.iter().for_each(|race| self.prepare(race.leader()));
         let start = Instant::now();
         let (seeds, engine) = (self.engine.variables[relation].to_add.take(), &*self.engine);
         context.limits.measure(|| engine.bytes());
         let mut closure = Table::new(seeds.shape());
         let fixpoints = PerKeyFixpoint {
             context,
-            joins: variants
+            joins: races
                 .iter()
-                .map(|(_, variant)| (variant.join, Frame::new(engine, variant)))
+                .map(|race| (race.leader().join, Frame::new(engine, race.leader())))
                 .collect(),
+            allowance,
             has_few_keys,
             totals: Mutex::new(Totals {
-                work: vec![(0, 0); variants.len()],
+                work: vec![(0, 0); races.len()],
                 rounds: 0,
                 unfinished: closure.clone(),
                 culprit: None,
@@ -75,18 +81,26 @@ impl Fixpoint<'_> {
         };
         let known = &engine.variables[relation].stable;
         context.share(
-            Tasks::new(&seeds, true),
+            &mut Tasks::new(&seeds, true),
             known,
             &mut closure,
             0,
-            Manner { has_distinct_keys: true, is_serial: false },
+            Manner {
+                has_distinct_keys: true,
+                is_serial: false,
+                counts_rows: true,
+                budget: usize::MAX,
+            },
             &|scan, out, scratch| fixpoints.run(scan, out, scratch),
         );
         let totals = into_inner(fixpoints.totals);
         // Reading the clock would cost more than a local round, so time is divided by steps.
         let (time, steps) =
             (start.elapsed(), totals.work.iter().map(|(steps, _)| steps).sum::<usize>());
-        for (&(rule, _), (own_steps, new_rows)) in variants.iter().zip(totals.work) {
+        for (race, (own_steps, new_rows)) in races.iter_mut().zip(totals.work) {
+            let rule = race.rule;
+            race.spent += own_steps as f64;
+            self.report.rules[rule].is_cross_product |= race.leader().is_cross_product;
             self.report.rules[rule].time += time.mul_f64(own_steps as f64 / steps.max(1) as f64);
             self.report.rules[rule].steps += own_steps as u64;
             self.report.rules[rule].new_rows += new_rows as u64;
@@ -94,7 +108,7 @@ impl Fixpoint<'_> {
         self.report.rounds += totals.rounds;
         self.engine.variables[relation].to_add = closure;
         if let Some(error) = context.limits.failure() {
-            let rule = variants[totals.culprit.unwrap_or(0)].0;
+            let rule = races[totals.culprit.unwrap_or(0)].rule;
             return Err(error.clone().in_rule(&self.stratum.rules[rule]));
         }
         self.commit(false);
@@ -143,7 +157,9 @@ impl PerKeyFixpoint<'_> {
                 // Each flush gave one ascending run, and this sort merges runs.
                 frontier.sort();
             }
-            if frontier.len() >= WIDE && self.has_few_keys && self.context.threads.count() > 1 {
+            let is_wide =
+                frontier.len() >= WIDE && self.has_few_keys && self.context.threads.count() > 1;
+            if is_wide || out.steps() > self.allowance {
                 lock(&self.totals).unfinished.add(key, Set::array(&frontier));
                 break;
             }

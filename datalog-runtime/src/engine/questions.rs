@@ -59,8 +59,8 @@ impl<'a, 'b> Session<'a, 'b> {
     /// Whether a relation has a row.
     pub(crate) fn holds(&self, relation: usize, row: &[u32]) -> bool {
         let mut row = padded(row).to_vec();
-        self.engine.layout(relation).find(&mut row)
-            && self.engine.variables[relation].stable.contains(&row)
+        let stored = self.engine.layout(relation).find(&mut row);
+        stored.is_some_and(|row| self.engine.variables[relation].stable.contains(row))
     }
 }
 

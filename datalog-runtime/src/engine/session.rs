@@ -44,7 +44,7 @@ impl<'b> Parts<'_, 'b> {
         let fields = self.engine.schema().fields.iter();
         let targets: Vec<_> = fields.filter_map(|field| field.derived).collect();
         let outcome = Session::open(self, options).evaluate_and_report(&targets, &mut strata);
-        (Report { time: start.elapsed(), strata }, outcome)
+        (Report::new(start.elapsed(), strata), outcome)
     }
 }
 

@@ -6,13 +6,13 @@
 
 use super::fixpoint::Fixpoint;
 use super::policy::InsertPolicy;
+use super::race::Race;
 use crate::Error;
-use crate::schema::Variant;
 
 impl Fixpoint<'_> {
-    /// Applies the subsumptive rules, through these variants, to the recent rows.
-    pub(super) fn subsume(&mut self, variants: &[(usize, &'static Variant)]) -> Result<(), Error> {
-        self.fire_recent(variants)?;
+    /// Applies the subsumptive rules, through these races, to the recent rows.
+    pub(super) fn subsume(&mut self, races: &mut [Race]) -> Result<(), Error> {
+        self.fire_recent(races)?;
         let (mut has_new, mut has_old) = (false, false);
         for &relation in &self.stratum.relations {
             let variable = &self.engine.variables[relation];
@@ -22,7 +22,7 @@ impl Fixpoint<'_> {
         }
         if has_new && has_old {
             self.retract(true);
-            self.fire_recent(variants)?;
+            self.fire_recent(races)?;
         }
         self.retract(false);
         Ok(())

@@ -14,7 +14,8 @@ use std::collections::BinaryHeap;
 use std::mem::replace;
 
 use super::Change;
-use super::fixpoint::{Fixpoint, Source};
+use super::fire::{Firing, Source};
+use super::fixpoint::Fixpoint;
 use crate::Error;
 use crate::schema::Variant;
 use crate::table::Table;
@@ -60,8 +61,8 @@ impl Fixpoint<'_> {
         let (schema, mut tasks) = (self.engine.schema, Vec::new());
         for (step, rule) in self.stratum.rules.iter().enumerate() {
             let scans = rule
-                .variants
-                .iter()
+                .rivals()
+                .map(|rivals| &rivals[0])
                 .filter_map(|variant| Some((variant, schema.relation_of(variant.scan?))));
             let own = scans.filter(|scan| self.is_own(scan.1)).map(Some);
             let is_initial = !rule.body.iter().any(|&relation| self.is_own(relation));
@@ -76,7 +77,7 @@ impl Fixpoint<'_> {
         match task.scan.zip(task.unseen.take()) {
             Some(((variant, relation), rows)) => {
                 let change = replace(&mut self.engine.changes[relation], Change::Grown(rows));
-                let outcome = self.fire(task.step, variant, Source::Changes);
+                let outcome = self.fire(task.step, variant, Source::Changes, Firing::Whole);
                 self.engine.changes[relation] = change;
                 outcome?;
             }

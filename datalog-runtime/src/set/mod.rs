@@ -8,6 +8,7 @@ mod bitmap;
 mod cpu;
 mod leap;
 mod packed;
+mod range;
 #[cfg(test)]
 pub(crate) mod tests;
 mod union;
@@ -17,6 +18,7 @@ pub(crate) use bitmap::{Bitmap, bit, block_of, push_bits};
 pub use leap::{Leaper, leap};
 pub use packed::Set;
 pub(crate) use packed::View;
+pub(crate) use range::Interval;
 pub use union::Union;
 
 /// Space for a set that a kernel computes, reused from call to call.

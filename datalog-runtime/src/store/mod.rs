@@ -6,6 +6,7 @@
 
 mod journal;
 mod layout;
+mod packing;
 mod renumbering;
 
 use std::mem::take;
@@ -13,7 +14,8 @@ use std::sync::{Mutex, OnceLock, PoisonError};
 
 pub use journal::{Journal, Mark};
 pub use layout::Cursor;
-pub(crate) use layout::Layout;
+pub(crate) use layout::{Layout, Packed};
+pub(crate) use packing::Packing;
 pub(crate) use renumbering::Renumbering;
 
 use crate::table::Table;
@@ -72,7 +74,8 @@ impl Rows {
 impl Store {
     /// An empty store for a relation of `arity` columns, whose table keeps `set_column` last.
     pub fn new(arity: usize, set_column: usize) -> Self {
-        let layout = Layout { width: arity.max(1), set_column, renumbered: Vec::new() };
+        let layout =
+            Layout { width: arity.max(1), packed: Vec::new(), set_column, renumbered: Vec::new() };
         Self::holding(layout.empty_table(), layout, None)
     }
 
@@ -144,7 +147,7 @@ impl Store {
         let is_stamped = self.stamp.is_some();
         let declared = self.journal.is_some().then(|| row.to_vec());
         self.settled_on(&ALONE);
-        self.layout.assign(row);
+        let row = self.layout.assign(row);
         let rows = self.settled_mut();
         let is_new = rows.table.insert(row);
         if is_new && is_stamped {
@@ -161,8 +164,9 @@ impl Store {
         let was_seen = self.derived.as_mut().map(|derived| derived.remove(&mut row.to_vec()));
         let declared = self.journal.is_some().then(|| row.to_vec());
         self.settled_on(&ALONE);
-        let was_there = self.layout.find(row) && self.settled_mut().table.remove(row);
-        if was_there && !self.settled_mut().added.remove(row) {
+        let removed = self.layout.find(row).filter(|row| self.settled_mut().table.remove(row));
+        let was_there = removed.is_some();
+        if removed.is_some_and(|row| !self.settled_mut().added.remove(row)) {
             self.stamp = None;
         }
         if let Some((journal, row)) = self.journal.as_mut().zip(declared).filter(|_| was_there) {
@@ -182,7 +186,7 @@ impl Store {
     /// Whether it has a row, which it uses as scratch space.
     pub fn contains(&self, row: &mut [u32]) -> bool {
         let (layout, table) = self.visible();
-        layout.find(row) && table.contains(row)
+        layout.find(row).is_some_and(|row| table.contains(row))
     }
 
     /// How many rows it has.

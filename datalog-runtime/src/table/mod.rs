@@ -288,9 +288,13 @@ impl Table {
 
     /// Removes the rows that `other` has, at a cost that follows its own size.
     pub(crate) fn subtract(&mut self, other: &Self) {
-        if other.is_empty() {
-            return;
+        if !other.is_empty() {
+            *self = self.without(other);
         }
+    }
+
+    /// A copy of the rows that `other` lacks.
+    pub(crate) fn without(&self, other: &Self) -> Self {
         let (mut rest, mut buffer) = (Self::new(self.shape), Buffer::default());
         let mut scan = self.scan();
         while let Some((key, set)) = scan.next_group() {
@@ -299,7 +303,7 @@ impl Table {
                 rest.add(key, kept);
             }
         }
-        *self = rest;
+        rest
     }
 
     fn absorb_by_key(&mut self, other: &Self) {

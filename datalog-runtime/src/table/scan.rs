@@ -111,11 +111,17 @@ pub(crate) struct Tasks<'a> {
     piece: usize,
     entries_per_task: usize,
     pieces_per_set: usize,
+    /// How many are left out after each.
+    skipped: usize,
+    /// How many were handed out.
+    begun: usize,
 }
 
 impl<'a> Tasks<'a> {
     /// Enough tasks that threads finish together, however uneven the groups are.
     const WANTED: usize = 128;
+    /// The fewest tasks in a sample. One of a large table has one task in `WANTED`.
+    const SAMPLED: usize = 8;
     /// A smaller piece of a set is not worth a task.
     const LEAST_PIECE: usize = 16;
     /// What is prefetched for a longer task would leave the cache before its use.
@@ -135,7 +141,27 @@ impl<'a> Tasks<'a> {
             piece: 0,
             entries_per_task: (entries / Self::WANTED).clamp(1, Self::MOST_ENTRIES),
             pieces_per_set: pieces.max(1),
+            skipped: 0,
+            begun: 0,
         }
+    }
+
+    /// Keeps only a sample of evenly spaced tasks, and returns their share of all.
+    pub(crate) fn sample(&mut self) -> f64 {
+        // Smaller tasks make a better sample of the same size.
+        self.entries_per_task = self.entries_per_task.div_ceil(Self::SAMPLED);
+        let tasks =
+            self.shards.iter().map(|shard| shard.directory.len().div_ceil(self.entries_per_task));
+        let tasks = (tasks.sum::<usize>() * self.pieces_per_set).max(1);
+        let stride = (tasks / Self::SAMPLED).clamp(1, Self::WANTED);
+        self.skipped = stride - 1;
+        tasks.div_ceil(stride) as f64 / tasks as f64
+    }
+
+    /// The share of them that were handed out, though at least one.
+    pub(crate) fn share_begun(self) -> f64 {
+        let begun = self.begun.max(1);
+        begun as f64 / (begun + self.count()) as f64
     }
 
     /// Whether a key may be in more than one task.
@@ -154,13 +180,9 @@ impl<'a> Tasks<'a> {
         }
         false
     }
-}
-
-impl<'a> Iterator for Tasks<'a> {
-    type Item = Scan<'a>;
 
     #[inline]
-    fn next(&mut self) -> Option<Scan<'a>> {
+    fn advance(&mut self) -> Option<Scan<'a>> {
         let shard = self.has_more().then(|| &self.shards[0])?;
         let entries = self.entry..shard.directory.len().min(self.entry + self.entries_per_task);
         let piece = (self.pieces_per_set > 1).then_some((self.piece, self.pieces_per_set));
@@ -169,5 +191,17 @@ impl<'a> Iterator for Tasks<'a> {
             (self.entry, self.piece) = (entries.end, 0);
         }
         Some(Scan { shard: Some(shard), entries, piece, ..Scan::default() })
+    }
+}
+
+impl<'a> Iterator for Tasks<'a> {
+    type Item = Scan<'a>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Scan<'a>> {
+        let task = self.advance()?;
+        self.begun += 1;
+        (0..self.skipped).for_each(|_| _ = self.advance());
+        Some(task)
     }
 }

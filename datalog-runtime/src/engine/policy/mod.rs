@@ -3,11 +3,15 @@
 mod choice;
 mod classes;
 
+use std::sync::Arc;
+
+use super::Engine;
 use super::context::Context;
 use super::variable::Variable;
 use crate::schema::{Policy, RelationInfo};
 use crate::set::Set;
-use crate::table::{LARGE_FOR_LOOKUPS, Shape, Table};
+use crate::store::{Layout, Packing};
+use crate::table::{LARGE_FOR_LOOKUPS, Table};
 use choice::Choice;
 use classes::Classes;
 
@@ -23,16 +27,19 @@ pub(super) enum InsertPolicy {
     },
     Choice(Choice),
     Classes(Classes),
+    Packing(Arc<Packing>, Layout),
 }
 
 impl InsertPolicy {
-    pub(super) fn new(policy: &'static Policy, shape: Shape) -> Self {
-        match policy {
+    pub(super) fn new(engine: &Engine, relation: usize) -> Self {
+        let shape = engine.variables[relation].stable.shape();
+        match &engine.schema.relations[relation].policy {
             Policy::Set => Self::All,
             Policy::Subsumed => Self::Subsumed { stale: 0 },
             &Policy::Merge { combine } => Self::Merge { combine },
             Policy::Choice { domains, orders } => Self::Choice(Choice::new(domains, orders, shape)),
             Policy::Classes => Self::Classes(Classes::default()),
+            Policy::Packing => Self::Packing(engine.packing(relation), engine.layout(relation)),
         }
     }
 
@@ -65,6 +72,10 @@ impl InsertPolicy {
         }
         match self {
             Self::All | Self::Subsumed { .. } => return false,
+            Self::Packing(packing, layout) => {
+                *recent = number(recent, stable, packing, layout);
+                return false;
+            }
             Self::Choice(choice) => {
                 choice.choose_among(recent, context.rules);
                 *recent = choice.chosen.take();
@@ -108,4 +119,23 @@ fn merge(
             improve(stable.get(key), candidates, buffer).inspect(|&best| stable.replace(key, best))
         });
     });
+}
+
+/// The keys of `rows` that `stable` lacks, each with its number. They are numbered in ascending order,
+/// which keeps neighbours together and does not depend on the threads.
+fn number(rows: &Table, stable: &Table, packing: &Packing, layout: &Layout) -> Table {
+    let (mut tuples, mut cursor) = (Vec::new(), layout.cursor(rows));
+    while let Some(row) = cursor.next_row() {
+        tuples.push(row.to_vec());
+    }
+    tuples.sort_unstable();
+    let (mut numbered, last) = (layout.empty_table(), layout.width - 1);
+    for mut row in tuples {
+        row[last] = packing.assign(&row[..last]);
+        let row = layout.assign(&mut row);
+        if !stable.contains(row) {
+            numbered.insert(row);
+        }
+    }
+    numbered
 }

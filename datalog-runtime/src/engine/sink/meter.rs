@@ -2,9 +2,13 @@
 //!
 //! A *step* is about one value looped over, or one word of a set that a kernel passes over.
 
+use std::ops::Bound;
+
 use super::Sink;
-use crate::engine::StepScratch;
+use crate::engine::frame::{Frame, StepScratch};
+use crate::engine::seek::Seek;
 use crate::fault::{Fault, Outcome};
+use crate::schema::{Keep, RangeInfo};
 use crate::set::{Leaper, Set};
 use crate::table::Table;
 use crate::value::growth;
@@ -52,7 +56,7 @@ impl Sink<'_> {
         if self.limits.counts_facts() {
             self.flush();
         }
-        let outcome = self.limits.check(self.outlet.count());
+        let outcome = self.report_rows();
         // The error names the largest relations, and these rows may be most of one.
         if outcome.is_err() && self.limits.watches_memory() {
             self.flush();
@@ -60,7 +64,13 @@ impl Sink<'_> {
                 self.finish_key(&[]);
             }
         }
-        outcome
+        outcome.and(if self.meter.checked > self.budget { Err(Fault::Stopped) } else { Ok(()) })
+    }
+
+    /// Tells the limits of the new rows, and asks whether to go on.
+    pub(super) fn report_rows(&mut self) -> Outcome {
+        let rows = self.outlet.count();
+        self.limits.check(if self.counts_rows { rows } else { 0 })
     }
 
     /// Checks the limits early if the dictionaries have grown: `cat(t, t)` fills any memory in forty steps.
@@ -101,6 +111,29 @@ impl Sink<'_> {
     ) -> Result<Set<'s>, Fault> {
         self.tick(within.iter().map(|set| set.weight()).min().unwrap_or(0))?;
         Ok(scratch.leap(within, without))
+    }
+
+    /// The values of a set that lie between a lower and an upper bound. `range` is a position among
+    /// the frame's ranges.
+    pub fn range<'s>(
+        &mut self,
+        frame: &Frame<'_>,
+        range: usize,
+        source: Set<'s>,
+        bounds: [Bound<u32>; 2],
+        keep: Keep,
+        scratch: &'s mut StepScratch,
+    ) -> Result<Set<'s>, Fault> {
+        let (RangeInfo { segments, order, .. }, epoch) = frame.range(range);
+        let compare = &|left, right| self.rules.order(*order, left, right);
+        let (set, steps) = Seek { segments, bounds, keep, compare }.run(
+            source,
+            epoch,
+            &mut scratch.seeks,
+            &mut scratch.buffer,
+        );
+        self.tick(steps)?;
+        Ok(set)
     }
 
     /// The rows of a list, to loop over.

@@ -13,6 +13,7 @@ use std::mem::take;
 pub(super) use outlet::{Outlet, Target};
 
 use super::limits::Limits;
+use super::rules::Rules;
 use crate::fault::Outcome;
 use crate::set::{Buffer, Set, Union, View};
 use crate::table::{Table, same};
@@ -28,7 +29,11 @@ pub struct Sink<'a> {
     pub(super) scratch: &'a mut SinkScratch,
     /// Whether all rows have one key, whose fixpoint is being computed in the scratch.
     has_one_key: bool,
+    rules: &'a dyn Rules,
     limits: &'a Limits<'a>,
+    /// Whether its new rows count towards the limits, and after how many steps it stops the join.
+    pub(super) counts_rows: bool,
+    pub(super) budget: usize,
     round: u64,
     meter: Meter,
 }
@@ -52,10 +57,21 @@ impl<'a> Sink<'a> {
     pub(super) fn new(
         outlet: Outlet<'a>,
         scratch: &'a mut SinkScratch,
+        rules: &'a dyn Rules,
         limits: &'a Limits<'a>,
         round: u64,
     ) -> Self {
-        Self { outlet, scratch, has_one_key: false, limits, round, meter: Meter::starting_at(0) }
+        Self {
+            outlet,
+            scratch,
+            has_one_key: false,
+            rules,
+            limits,
+            counts_rows: true,
+            budget: usize::MAX,
+            round,
+            meter: Meter::starting_at(0),
+        }
     }
 
     /// How many rounds of this stratum have ended.
@@ -153,6 +169,6 @@ impl<'a> Sink<'a> {
         // One key's fixpoint counts its rows as it finds them.
         self.outlet.uncounted += if self.has_one_key { 0 } else { added };
         self.check_memory();
-        self.limits.check(self.outlet.count())
+        self.report_rows()
     }
 }

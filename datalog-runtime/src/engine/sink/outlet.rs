@@ -16,6 +16,8 @@ pub(in crate::engine) enum Target<'a> {
     /// One that is given each key at most once.
     Fresh(&'a mut Table),
     Shared(Writer<'a>),
+    /// None: the rows are dropped.
+    Nowhere,
 }
 
 impl Target<'_> {
@@ -23,6 +25,7 @@ impl Target<'_> {
         match self {
             Self::Own(table) | Self::Fresh(table) => table.bytes(),
             Self::Shared(writer) => writer.bytes(),
+            Self::Nowhere => 0,
         }
     }
 
@@ -34,6 +37,7 @@ impl Target<'_> {
             Self::Own(table) => table.add(key, set),
             Self::Fresh(table) => table.push(key, set),
             Self::Shared(writer) => writer.add(key, set),
+            Self::Nowhere => 0,
         }
     }
 }

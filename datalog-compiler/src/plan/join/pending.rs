@@ -1,27 +1,34 @@
-//! The literals of a body that is being planned.
+//! The literals of a body that are not yet known to hold.
 
-use super::{IndexId, Local, Step, Word};
+use crate::plan::catalog::IndexId;
+use crate::plan::step::{Local, Step, Word};
 use crate::program::{Literal, RelationId};
 
 /// What is left to do of one body, and the steps so far.
 #[derive(Default)]
-pub(super) struct Goals<'a> {
-    pub(super) atoms: Vec<AtomGoal>,
-    pub(super) others: Vec<OtherGoal<'a>>,
+pub(super) struct Pending<'a> {
+    pub(super) atoms: Vec<PendingAtom>,
+    /// In order of rank.
+    pub(super) others: Vec<PendingLiteral<'a>>,
     /// The variables of the head, and that of its set column.
     pub(super) outputs: Vec<Local>,
     pub(super) last_output: Option<Local>,
     /// The last output, if it can go to the head as a whole set.
     pub(super) set_variable: Option<Local>,
+    /// Whether it is the body of an aggregate or of a guard.
+    pub(super) is_nested: bool,
+    pub(super) is_guard: bool,
     pub(super) steps: Vec<Step>,
 }
 
-/// An atom that is not yet known to hold.
+/// A positive or negated atom.
 #[derive(Clone)]
-pub(super) struct AtomGoal {
+pub(super) struct PendingAtom {
     pub(super) relation: RelationId,
     /// `None` for a wildcard.
     pub(super) arguments: Vec<Option<Word>>,
+    /// Its place in the body, and in the order that says what a fallible literal must wait for.
+    pub(super) position: usize,
     pub(super) rank: usize,
     pub(super) is_negated: bool,
     /// Whether its rows are those that the engine hands in.
@@ -47,20 +54,31 @@ pub(super) struct Open {
 }
 
 /// A literal that is no atom.
-pub(super) struct OtherGoal<'a> {
+#[derive(Clone)]
+pub(super) struct PendingLiteral<'a> {
     pub(super) literal: &'a Literal,
     pub(super) rank: usize,
     pub(super) variables: Vec<Local>,
     pub(super) can_fail: bool,
 }
 
-impl Goals<'_> {
+impl Pending<'_> {
     pub(super) fn has_aggregate(&self) -> bool {
-        self.others.iter().any(|it| matches!(it.literal, Literal::Aggregate(_)))
+        self.others.iter().any(|other| matches!(other.literal, Literal::Aggregate(_)))
+    }
+
+    /// The atoms that can propose values, with their places in `atoms`.
+    pub(super) fn proposers(&self) -> impl Iterator<Item = (usize, &PendingAtom)> {
+        self.atoms.iter().enumerate().filter(|(_, atom)| !atom.is_negated && !atom.is_recheck)
+    }
+
+    /// Those of them that have `variable`.
+    pub(super) fn holders(&self, variable: Local) -> impl Iterator<Item = &PendingAtom> {
+        self.proposers().map(|(_, atom)| atom).filter(move |atom| atom.mentions(variable))
     }
 }
 
-impl AtomGoal {
+impl PendingAtom {
     pub(super) fn variables(&self) -> impl Iterator<Item = Local> {
         self.arguments.iter().flatten().filter_map(Word::local)
     }
@@ -69,7 +87,13 @@ impl AtomGoal {
         self.arguments.contains(&Some(Word::Local(variable)))
     }
 
+    /// The first column of one of its variables.
+    pub(super) fn column_of(&self, variable: Local) -> usize {
+        let column = self.arguments.iter().position(|word| *word == Some(Word::Local(variable)));
+        column.expect("a variable of the atom")
+    }
+
     pub(super) fn has_constant(&self) -> bool {
-        self.arguments.iter().any(|it| matches!(it, Some(Word::Constant(_))))
+        self.arguments.iter().any(|word| matches!(word, Some(Word::Constant(_))))
     }
 }

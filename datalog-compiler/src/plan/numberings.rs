@@ -1,15 +1,20 @@
 //! Finding the integer columns whose values rules never look at.
 //!
-//! Columns that share a variable form a domain. If a domain's values are only ever tested for
+//! Columns that share a variable form a numbering. If its values are only ever tested for
 //! equality, the engine may replace scattered ones by dense numbers, which pays inside recursion.
 
-use super::layout::Recursion;
+use super::recursion::Recursion;
+use super::storage::{Purpose, Storage};
 use crate::program::{Atom, Comparison, Literal, Policy, Program, Rule, Term, components};
 
-/// For each column of each relation, its domain, if it may be renumbered.
-pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Option<usize>>> {
+/// For each column of each relation, its numbering, if it may be renumbered.
+pub(super) fn numberings(
+    program: &Program,
+    recursion: &Recursion,
+    storage: &[Storage],
+) -> Vec<Vec<Option<usize>>> {
     let mut graph = Graph { edges: vec![Vec::new()], first_column: Vec::new() };
-    for relation in &program.relations {
+    for (relation, storage) in program.relations.iter().zip(storage) {
         let first = graph.add(relation.columns.len());
         graph.first_column.push(first);
         for (at, column) in relation.columns.iter().enumerate() {
@@ -18,27 +23,29 @@ pub(super) fn domains(program: &Program, recursion: &Recursion) -> Vec<Vec<Optio
                 Policy::Choice(_) => true,
                 Policy::Set | Policy::Classes => false,
             };
-            if is_ordered || !column.ty.is_integer() {
+            let is_dense = storage.purpose == Purpose::Packing && storage.set_column == Some(at);
+            if is_ordered || is_dense || !column.ty.is_integer() {
                 graph.link(first + at, OBSERVED);
             }
         }
     }
     program.rules.iter().for_each(|rule| graph.rule(rule));
 
-    let mut domain_of = vec![None; graph.edges.len()];
+    let mut numbering_of = vec![None; graph.edges.len()];
     let mut is_recursive = vec![false; graph.edges.len()];
     for (relation, &first) in graph.first_column.iter().enumerate() {
         is_recursive[first..][..program.relations[relation].columns.len()]
             .fill(recursion.is_cyclic[relation]);
     }
     let is_worthwhile =
-        |nodes: &Vec<usize>| nodes[0] != OBSERVED && nodes.iter().any(|&it| is_recursive[it]);
-    for (domain, nodes) in components(&graph.edges).into_iter().filter(is_worthwhile).enumerate() {
-        nodes.into_iter().for_each(|node| domain_of[node] = Some(domain));
+        |nodes: &Vec<usize>| nodes[0] != OBSERVED && nodes.iter().any(|&node| is_recursive[node]);
+    for (numbering, nodes) in components(&graph.edges).into_iter().filter(is_worthwhile).enumerate()
+    {
+        nodes.into_iter().for_each(|node| numbering_of[node] = Some(numbering));
     }
     let relations = program.relations.iter().zip(graph.first_column);
     relations
-        .map(|(relation, first)| domain_of[first..][..relation.columns.len()].to_vec())
+        .map(|(relation, first)| numbering_of[first..][..relation.columns.len()].to_vec())
         .collect()
 }
 
@@ -87,8 +94,8 @@ impl Graph {
                     _ => literal.variables(),
                 }
             }
-            Literal::Aggregate(it) => {
-                it.term.iter().flat_map(Term::variables).chain([it.result]).collect()
+            Literal::Aggregate(aggregate) => {
+                aggregate.term.iter().flat_map(Term::variables).chain([aggregate.result]).collect()
             }
             _ => literal.variables(),
         };

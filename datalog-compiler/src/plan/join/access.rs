@@ -1,19 +1,15 @@
 //! How a step reads an atom, and through which index.
 
-use super::body::Planner;
-use super::goals::{AtomGoal, Goals, Open};
-use super::{Index, IndexId, Local, Step, Test, Word};
+use super::pending::{Open, Pending, PendingAtom};
+use super::planner::Planner;
+use crate::plan::catalog::{Index, IndexId};
+use crate::plan::step::{Local, Step, Test, Word};
 
 impl Planner<'_> {
-    /// The columns of an atom that have a word by now.
-    pub(super) fn known_columns(&self, atom: &AtomGoal) -> Vec<usize> {
-        let is_known = |word: Word| word.local().is_none_or(|it| self.is_bound(it));
-        (0..atom.arguments.len()).filter(|&it| atom.arguments[it].is_some_and(is_known)).collect()
-    }
-
+    /// The index of an atom's columns `rest` under those of `key`, and the words of that key.
     pub(super) fn index(
         &mut self,
-        atom: &AtomGoal,
+        atom: &PendingAtom,
         key: &[usize],
         rest: &[usize],
     ) -> (IndexId, Vec<Word>) {
@@ -27,7 +23,7 @@ impl Planner<'_> {
     fn look_up(
         &mut self,
         steps: &mut Vec<Step>,
-        atom: &AtomGoal,
+        atom: &PendingAtom,
         key: &[usize],
         last: usize,
         is_final: bool,
@@ -54,34 +50,33 @@ impl Planner<'_> {
     pub(super) fn look_up_variable(
         &mut self,
         steps: &mut Vec<Step>,
-        atom: &AtomGoal,
+        atom: &PendingAtom,
         variable: Local,
     ) -> Open {
-        let column = atom.arguments.iter().position(|it| *it == Some(Word::Local(variable)));
         let is_final = self.unbound(atom).count() == 1;
-        self.look_up(
-            steps,
-            atom,
-            &self.known_columns(atom),
-            column.expect("a variable of the atom"),
-            is_final,
-        )
+        self.look_up(steps, atom, &self.known_columns(atom), atom.column_of(variable), is_final)
     }
 
-    /// Takes an atom off the goals, once it was read through `index`.
-    pub(super) fn complete(&mut self, goals: &mut Goals<'_>, at: usize, index: IndexId) {
-        let atom = goals.atoms.remove(at);
+    /// Takes an atom off the pending ones, once it was read through `index`.
+    pub(super) fn complete(&mut self, pending: &mut Pending<'_>, at: usize, index: IndexId) {
+        let atom = pending.atoms.remove(at);
         if atom.may_be_stale && index.1 != 0 {
-            goals.atoms.push(AtomGoal { is_recheck: true, is_scanned: false, open: None, ..atom });
+            pending.atoms.push(PendingAtom {
+                is_recheck: true,
+                is_scanned: false,
+                open: None,
+                ..atom
+            });
         }
     }
 
     /// Tests one atom whose variables are all bound.
-    pub(super) fn check_atom(&mut self, goals: &mut Goals<'_>) -> bool {
-        let Some(at) = goals.atoms.iter().position(|it| self.unbound(it).next().is_none()) else {
+    pub(super) fn check_atom(&mut self, pending: &mut Pending<'_>) -> bool {
+        let Some(at) = pending.atoms.iter().position(|atom| self.unbound(atom).next().is_none())
+        else {
             return false;
         };
-        let (atom, steps) = (&goals.atoms[at], &mut goals.steps);
+        let (atom, steps) = (&pending.atoms[at], &mut pending.steps);
         let wanted = !atom.is_negated;
         let (value, open) = match atom.open {
             Some((word, open)) => (Some(word), open),
@@ -94,10 +89,11 @@ impl Planner<'_> {
                         Test::TableOccupied(self.table(IndexId(atom.relation, 0), false)),
                         wanted,
                     ));
-                    goals.atoms.remove(at);
+                    pending.atoms.remove(at);
                     return true;
                 }
-                let covers_key = primary.columns[..primary.key].iter().all(|it| known.contains(it));
+                let covers_key =
+                    primary.columns[..primary.key].iter().all(|column| known.contains(column));
                 let last = if covers_key || known.contains(&set_column) {
                     set_column
                 } else {
@@ -118,25 +114,27 @@ impl Planner<'_> {
             None if atom.is_negated => steps.push(Step::Require(Test::Occupied(open.set), false)),
             None => {}
         }
-        self.complete(goals, at, open.index);
+        self.complete(pending, at, open.index);
         true
     }
 
     /// Looks up one atom that has a single variable left, as early as that can be done.
-    pub(super) fn open_atom(&mut self, goals: &mut Goals<'_>) -> bool {
-        let is_due = |atom: &AtomGoal| {
+    pub(super) fn open_atom(&mut self, pending: &mut Pending<'_>) -> bool {
+        let is_due = |atom: &PendingAtom| {
             atom.open.is_none()
                 && !atom.is_recheck
                 && self.anchor(atom).is_some()
                 && self.unbound(atom).count() == 1
         };
-        let due = goals.atoms.iter_mut().filter(|atom| is_due(atom));
+        let due = pending.atoms.iter_mut().filter(|atom| is_due(atom));
         let Some(atom) = due.min_by_key(|atom| atom.is_negated) else {
             return false;
         };
         let variable = self.unbound(atom).next().expect("one variable is left");
-        atom.open =
-            Some((Word::Local(variable), self.look_up_variable(&mut goals.steps, atom, variable)));
+        atom.open = Some((
+            Word::Local(variable),
+            self.look_up_variable(&mut pending.steps, atom, variable),
+        ));
         true
     }
 }

@@ -1,7 +1,7 @@
 //! Making a list of steps do less: folding loops whose variables die, moving work out of loops,
 //! and ending on a set instead of a loop over it.
 
-use super::{Local, Step, Test, Values, Word};
+use crate::plan::step::{Keep, Local, Step, Test, Values, Word};
 
 /// Improves `steps`. With `keeps_duplicates`, the last step must still be reached once for each
 /// binding of all variables. With `takes_sets`, it can take a set at once.
@@ -20,6 +20,41 @@ pub(super) fn refine(
     steps
 }
 
+/// Improves the steps of an existence test.
+pub(super) fn refine_test(steps: Vec<Step>, fresh: &mut dyn FnMut() -> Local) -> Vec<Step> {
+    hoist(fold(steps, 0, fresh))
+}
+
+/// Lets a range keep only its least or greatest value, if the steps end by folding just that
+/// `variable` to the same.
+pub(super) fn keep_extreme(steps: &mut [Step], variable: Local, extreme: Keep) {
+    if let [before @ .., Step::Each { value, set: folded }, _] = steps
+        && *value == variable
+    {
+        for step in before {
+            if let Step::Range { set, keep, .. } = step
+                && set == folded
+            {
+                *keep = extreme;
+            }
+        }
+    }
+}
+
+/// Lets each range stop at its first value, if all that is asked of it is whether it has one.
+fn shorten_ranges(steps: &mut [Step]) {
+    for at in 0..steps.len() {
+        if let [Step::Range { set, keep, .. }, later @ ..] = &mut steps[at..] {
+            let reads = |step: &Step| {
+                !matches!(step, Step::Require(Test::Occupied(_), _)) && step.uses().contains(set)
+            };
+            if !later.iter().any(reads) {
+                *keep = Keep::Least;
+            }
+        }
+    }
+}
+
 /// Folds each run of loops, from position `from` on, that passes on no variable or only one.
 fn fold(mut steps: Vec<Step>, from: usize, fresh: &mut dyn FnMut() -> Local) -> Vec<Step> {
     let mut start = from;
@@ -29,7 +64,9 @@ fn fold(mut steps: Vec<Step>, from: usize, fresh: &mut dyn FnMut() -> Local) -> 
             continue;
         };
         let mut inner: Vec<_> = steps.drain(start..end).collect();
-        inner.push(survivor.map_or(Step::Found, |it| Step::Yield(Values::One(Word::Local(it)))));
+        inner.push(
+            survivor.map_or(Step::Found, |value| Step::Yield(Values::One(Word::Local(value)))),
+        );
         let inner = hoist(fold(inner, 1, fresh));
         let folded = match survivor {
             Some(value) => gather(inner, value, fresh()),
@@ -61,16 +98,20 @@ fn foldable(steps: &[Step], start: usize) -> Option<(usize, Option<Local>)> {
     let (mut defined, mut sets) = (Vec::new(), Vec::new());
     for end in start + 1..steps.len() {
         match &steps[end - 1] {
-            Step::Compute(it) if it.is_pinned || it.is_loop => return None,
+            step if step.is_pinned() => return None,
+            Step::Compute(computation) if computation.is_loop => return None,
             Step::Scan { set, .. }
             | Step::Lookup { set, .. }
             | Step::Leap { set, .. }
+            | Step::Range { set, .. }
             | Step::Gather { set, .. } => sets.push(*set),
             _ => {}
         }
         defined.extend(steps[end - 1].defines());
-        let alive: Vec<_> =
-            defined.iter().filter(|it| uses[end..].iter().any(|uses| uses.contains(it))).collect();
+        let alive: Vec<_> = defined
+            .iter()
+            .filter(|local| uses[end..].iter().any(|uses| uses.contains(local)))
+            .collect();
         match alive[..] {
             [] => return Some((end, None)),
             [&value]
@@ -90,7 +131,8 @@ fn foldable(steps: &[Step], start: usize) -> Option<(usize, Option<Local>)> {
 /// only if more loops follow or the gathering can leave a loop.
 fn repays(steps: &[Step], start: usize, end: usize) -> bool {
     let is_costly = |step: &Step| {
-        step.is_loop() || matches!(step, Step::Compute(it) if it.is_pinned || !it.steps.is_empty())
+        step.is_loop()
+            || matches!(step, Step::Compute(_) if step.is_pinned() || !step.inner().is_empty())
     };
     let needs: Vec<_> = steps[start..end].iter().flat_map(Step::uses).collect();
     steps[end..].iter().any(is_costly) || earliest(&steps[..start], &needs) < start
@@ -100,23 +142,25 @@ fn repays(steps: &[Step], start: usize, end: usize) -> bool {
 fn earliest(steps: &[Step], needs: &[Local]) -> usize {
     let after = steps.iter().rposition(|step| {
         matches!(step, Step::Scan { table: None, .. })
-            || step.defines().iter().any(|it| needs.contains(it))
+            || step.defines().iter().any(|local| needs.contains(local))
     });
     let from = after.map_or(0, |position| position + 1);
-    (from..steps.len()).find(|&it| steps[it].is_loop()).unwrap_or(steps.len())
+    (from..steps.len()).find(|&at| steps[at].is_loop()).unwrap_or(steps.len())
 }
 
 /// Moves each step that cannot fail out of the loops that it does not depend on.
 fn hoist(steps: Vec<Step>) -> Vec<Step> {
     let mut placed = Vec::with_capacity(steps.len());
     for step in steps {
-        let is_movable = matches!(
-            step,
-            Step::Lookup { .. } | Step::Leap { .. } | Step::Gather { .. } | Step::Require(..)
-        );
+        let is_movable = match step {
+            Step::Lookup { .. } | Step::Leap { .. } | Step::Range { .. } => true,
+            Step::Gather { .. } | Step::Require(..) => !step.is_pinned(),
+            _ => false,
+        };
         let position = if is_movable { earliest(&placed, &step.uses()) } else { placed.len() };
         placed.insert(position, step);
     }
+    shorten_ranges(&mut placed);
     placed
 }
 
@@ -167,7 +211,7 @@ fn end_on_images(steps: &mut Vec<Step>) {
 fn mark_clustered(steps: &mut [Step]) {
     if let [before @ .., Step::Derive { key, is_clustered, .. }] = steps {
         let changes_key =
-            |step: &Step| step.defines().into_iter().any(|it| key.contains(&Word::Local(it)));
+            |step: &Step| step.defines().into_iter().any(|local| key.contains(&Word::Local(local)));
         let inside = before.iter().rposition(changes_key).map_or(0, |position| position + 1);
         *is_clustered = before[inside..].iter().any(Step::is_loop);
     }

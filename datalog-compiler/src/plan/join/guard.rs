@@ -1,0 +1,74 @@
+//! Computing a key that can fail, before the atom that it selects from.
+//!
+//! In `a(x), a(y), y = x / d`, the division may run only once `a(y)` has held. But it does not
+//! matter for which `y`: the planner tests that there is one, divides, and looks the result up.
+
+use super::pending::{Pending, PendingLiteral};
+use super::planner::Planner;
+use super::refine::refine_test;
+use crate::plan::step::{Local, Step, Test};
+use crate::program::Literal;
+
+impl<'a> Planner<'a> {
+    /// Runs a waiting literal that gives the atom at `proposer` a key or a bound, if there is one.
+    pub(super) fn compute_key(&mut self, pending: &mut Pending<'a>, proposer: usize) -> bool {
+        let wanted: Vec<_> = self.unbound(&pending.atoms[proposer]).collect();
+        let selects = |result: Local| {
+            let limits = |other: &PendingLiteral<'_>| {
+                let limit = other.literal.bound_on(result).and_then(|(_, limit)| limit.variable());
+                limit.is_some_and(|limited| wanted.contains(&limited))
+            };
+            !self.is_bound(result)
+                && (wanted.contains(&result) || pending.others.iter().any(limits))
+        };
+        let is_key = |other: &PendingLiteral<'_>| {
+            matches!(other.literal, Literal::Compare(..) | Literal::Let(..) | Literal::Aggregate(_))
+                && other.literal.is_ready(&|variable| self.is_bound(variable))
+                && other.variables.iter().copied().any(selects)
+        };
+        // A guard ends at its first match, so a guard of its own would gain little.
+        let Some(at) = pending.others.iter().position(is_key).filter(|_| !pending.is_guard) else {
+            return false;
+        };
+        let key = pending.others.remove(at);
+        let mut guard = self.guard(pending, key.rank);
+        self.nested(|planner| planner.solve(&mut guard));
+        guard.steps.push(Step::Found);
+        let steps = refine_test(guard.steps, &mut || self.fresh());
+        if steps != [Step::Found] {
+            pending.steps.push(Step::Require(Test::Exists(steps), true));
+        }
+        self.compute(pending, &key);
+        true
+    }
+
+    /// What the literal of this rank waits for: those before it, and later filters on their variables.
+    fn guard(&self, pending: &Pending<'a>, rank: usize) -> Pending<'a> {
+        let atoms =
+            pending.atoms.iter().filter(|atom| atom.rank < rank).flat_map(|atom| atom.variables());
+        let others = pending.others.iter().filter(|other| other.rank < rank);
+        let earlier: Vec<_> =
+            atoms.chain(others.flat_map(|other| other.variables.clone())).collect();
+        let is_known = |variable: Local| self.is_bound(variable) || earlier.contains(&variable);
+        let is_filter = |other: &PendingLiteral<'_>| {
+            !other.can_fail && other.variables.iter().copied().all(is_known)
+        };
+        Pending {
+            atoms: pending
+                .atoms
+                .iter()
+                .filter(|atom| atom.variables().all(is_known))
+                .cloned()
+                .collect(),
+            others: pending
+                .others
+                .iter()
+                .filter(|other| other.rank < rank || is_filter(other))
+                .cloned()
+                .collect(),
+            is_nested: pending.is_nested,
+            is_guard: true,
+            ..Pending::default()
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! Choosing set columns for a whole stratum.
+//!
+//! A recursion is fast where its rules copy a column from an atom to the head without looking at it,
+//! and both keep that column as sets: the rule then moves a set at a time. In a points-to analysis
+//! that is the object. It *flows* from `points` to `in_field` and back, wherever each has it.
+//!
+//! So each column gets a vote from every rule that copies it around a cycle. The winner, with the
+//! columns that travel with it, is the source of a flow, which takes in every relation that rules
+//! copy those columns to or from. The relations that are left over then vote again.
+
+use std::collections::BTreeMap;
+
+use super::helpers::Optimizer;
+use crate::plan::recursion::Recursion;
+use crate::program::{Atom, Literal, Policy, RelationId, Rule, components};
+
+/// The votes of a rule. One that selects by a constant does little of a recursion's work.
+const GENERAL_RULE: usize = 4;
+const SELECTIVE_RULE: usize = 1;
+
+/// Columns travel together if this many quarters of the copies of either take the other along.
+const TOGETHER_QUARTERS: usize = 3;
+
+/// The votes of a column that two general rules copy, each of which votes as reader and as writer.
+/// With fewer, nothing says that its sets are large.
+const CARRIER_VOTES: usize = 4 * GENERAL_RULE;
+
+/// Some columns of a relation that are copied as one.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Bundle {
+    pub(super) relation: RelationId,
+    pub(super) columns: Vec<usize>,
+}
+
+/// The bundles that hold the same kind of value. None overlap, and the first is where it circles most.
+pub(super) type Flow = Vec<Bundle>;
+
+/// What one recursive atom passes to its head.
+struct Copy {
+    from: RelationId,
+    to: RelationId,
+    /// Pairs of a column of the atom and one of the head.
+    columns: Vec<(usize, usize)>,
+    /// The columns of the atom that join it with another recursive atom.
+    keys: Vec<usize>,
+    votes: usize,
+}
+
+/// Decides the set column of each relation whose own rules call for one, and returns the flows.
+pub(super) fn choose_set_columns(optimizer: &mut Optimizer) -> Vec<Flow> {
+    optimizer.recursion = Recursion::of(optimizer.program);
+    for (relation, storage) in optimizer.storage.iter_mut().enumerate() {
+        storage.set_column = match optimizer.program.relations[relation].policy {
+            Policy::Merge { column, .. } => Some(column),
+            Policy::Classes => Some(1),
+            _ => optimizer.recursion.moving_column[relation],
+        };
+    }
+    let mut flows = Vec::new();
+    for stratum in optimizer.recursion.strata.clone() {
+        let election = Election::new(optimizer, &stratum);
+        while let Some(source) = election.winner(optimizer) {
+            let is_carrier = election.votes(&source) >= CARRIER_VOTES;
+            let flow = election.flow(source, optimizer);
+            for bundle in &flow {
+                let rivals = flow.iter().filter(|other| other.relation == bundle.relation);
+                let best = rivals.max_by_key(|other| (election.votes(other), &other.columns));
+                let storage = &mut optimizer.storage[bundle.relation];
+                storage.set_column = best.and_then(|best| best.columns.iter().copied().max());
+                storage.is_carrier = is_carrier;
+            }
+            flows.extend(is_carrier.then_some(flow));
+        }
+    }
+    flows
+}
+
+/// The copies in one stratum, and the votes that they cast.
+struct Election {
+    copies: Vec<Copy>,
+    /// The copies again, each with only the columns that come back to where they were read.
+    cyclic: Vec<Copy>,
+    votes: BTreeMap<(RelationId, usize), usize>,
+}
+
+impl Election {
+    fn new(optimizer: &Optimizer, stratum: &[RelationId]) -> Self {
+        let rules = optimizer.recursion.rules_of(stratum).into_iter();
+        let rules = rules.map(|number| &optimizer.program.rules[number]);
+        let copies: Vec<_> = rules.flat_map(|rule| copies(optimizer, rule)).collect();
+        let cyclic = cyclic(&copies);
+        let mut votes = BTreeMap::new();
+        for copy in &cyclic {
+            for &(read, written) in
+                copy.columns.iter().filter(|(read, _)| !copy.keys.contains(read))
+            {
+                *votes.entry((copy.from, read)).or_default() += copy.votes;
+                *votes.entry((copy.to, written)).or_default() += copy.votes;
+            }
+        }
+        Self { copies, cyclic, votes }
+    }
+
+    fn votes(&self, bundle: &Bundle) -> usize {
+        let votes = |&column: &usize| self.votes.get(&(bundle.relation, column));
+        bundle.columns.iter().filter_map(votes).sum()
+    }
+
+    /// The best bundle of a relation that is not yet decided. A tie goes to the later column, where
+    /// people tend to put what there is most of.
+    fn winner(&self, optimizer: &Optimizer) -> Option<Bundle> {
+        let is_open = |&&(relation, _): &&(RelationId, usize)| {
+            optimizer.storage[relation].set_column.is_none()
+        };
+        let bundle = |&(relation, column): &(RelationId, usize)| {
+            let all = 0..optimizer.program.relations[relation].columns.len();
+            let together = all.filter(|&other| self.travel_together(relation, [column, other]));
+            Bundle { relation, columns: together.collect() }
+        };
+        self.votes.keys().filter(is_open).map(bundle).max_by_key(|bundle| self.votes(bundle))
+    }
+
+    fn travel_together(&self, relation: RelationId, columns: [usize; 2]) -> bool {
+        let (mut either, mut both) = (0, 0);
+        for copy in self.cyclic.iter().filter(|copy| copy.to == relation) {
+            let is_written = |column| copy.columns.iter().any(|&(_, written)| written == column);
+            let [first, second] = columns.map(is_written);
+            either += copy.votes * usize::from(first || second);
+            both += copy.votes * usize::from(first && second);
+        }
+        columns[0] == columns[1] || both > GENERAL_RULE && 4 * both >= TOGETHER_QUARTERS * either
+    }
+
+    /// The bundles of undecided relations that `source` is copied to or from, by any number of rules.
+    fn flow(&self, source: Bundle, optimizer: &Optimizer) -> Flow {
+        let mut flow = vec![source];
+        let mut next = 0;
+        while let Some(bundle) = flow.get(next).cloned() {
+            next += 1;
+            for other in self.copies.iter().flat_map(|copy| copy.partners(&bundle)) {
+                let overlaps = |known: &Bundle| {
+                    known.relation == other.relation
+                        && known.columns.iter().any(|column| other.columns.contains(column))
+                };
+                if optimizer.storage[other.relation].set_column.is_none()
+                    && !flow.iter().any(overlaps)
+                    && !self.has_better_column(&other)
+                {
+                    flow.push(other);
+                }
+            }
+        }
+        flow
+    }
+
+    /// Whether the relation's own recursion copies another column more than the flow uses this one.
+    fn has_better_column(&self, bundle: &Bundle) -> bool {
+        let is_own = |copy: &&Copy| copy.from == bundle.relation && copy.to == bundle.relation;
+        let own = || self.cyclic.iter().filter(is_own);
+        let copies_bundle = |copy: &Copy| copy.partners(bundle).next().is_some();
+        own().any(|copy| !copy.columns.is_empty()) && !own().any(copies_bundle)
+    }
+}
+
+impl Copy {
+    /// Where it copies all of a bundle to, and from.
+    fn partners(&self, bundle: &Bundle) -> impl Iterator<Item = Bundle> {
+        let partner = |[start, end]: [RelationId; 2], is_forward: bool| {
+            let other = |&column: &usize| {
+                let pairs = self.columns.iter();
+                let mut pairs = pairs.map(|&(a, b)| if is_forward { (a, b) } else { (b, a) });
+                pairs.find(|pair| pair.0 == column).map(|pair| pair.1)
+            };
+            let columns = bundle.columns.iter().map(other).collect::<Option<_>>();
+            columns
+                .filter(|_| start == bundle.relation)
+                .map(|columns| Bundle { relation: end, columns })
+        };
+        [partner([self.from, self.to], true), partner([self.to, self.from], false)]
+            .into_iter()
+            .flatten()
+    }
+}
+
+fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Copy> {
+    let atoms: Vec<&Atom> = optimizer.recursion.atoms(rule).map(|(_, atom)| atom).collect();
+    let selects = |literal: &Literal| matches!(literal, Literal::Atom(atom) if atom.has_constant());
+    let votes = if rule.body.iter().any(selects) { SELECTIVE_RULE } else { GENERAL_RULE };
+    let copy = |atom: &&Atom| {
+        let variables = || {
+            let arguments = atom.arguments.iter().enumerate();
+            arguments.filter_map(|(column, argument)| Some((column, argument.variable()?)))
+        };
+        let is_key = |&(_, variable): &(usize, _)| {
+            atoms.iter().filter(|other| other.column_of(variable).is_some()).count() > 1
+        };
+        let written = |(column, variable)| Some((column, rule.head.column_of(variable)?));
+        Copy {
+            from: atom.relation,
+            to: rule.head.relation,
+            columns: variables().filter_map(written).collect(),
+            keys: variables().filter(is_key).map(|(column, _)| column).collect(),
+            votes,
+        }
+    };
+    atoms.iter().map(copy).collect()
+}
+
+fn cyclic(copies: &[Copy]) -> Vec<Copy> {
+    let ends =
+        |copy: &Copy, &(read, written): &(usize, usize)| [(copy.from, read), (copy.to, written)];
+    let all = || copies.iter().flat_map(|copy| copy.columns.iter().map(|pair| ends(copy, pair)));
+    let mut nodes: Vec<_> = all().flatten().collect();
+    nodes.sort_unstable();
+    nodes.dedup();
+    let node = |column| nodes.partition_point(|&other| other < column);
+    let mut edges = vec![Vec::new(); nodes.len()];
+    all().for_each(|[from, to]| edges[node(from)].push(node(to)));
+    let mut cycle = vec![0; nodes.len()];
+    for (number, members) in components(&edges).into_iter().enumerate() {
+        members.into_iter().for_each(|member| cycle[member] = number);
+    }
+    let trim = |copy: &Copy| {
+        let returns = |pair: &&(usize, usize)| {
+            let [from, to] = ends(copy, pair).map(node);
+            cycle[from] == cycle[to]
+        };
+        let columns = copy.columns.iter().filter(returns).copied().collect();
+        Copy { columns, keys: copy.keys.clone(), ..*copy }
+    };
+    copies.iter().map(trim).collect()
+}
