@@ -51,6 +51,7 @@ pub fn flags() -> impl IntoIterator<Item = Arg> {
         list("macro", "NAME=VALUE", "Define preprocessor macros, with spaces between").short('M'),
         list("include-dir", "DIR", "Look for included files in this folder too")
             .short('I')
+            .default_value(".")
             .value_hint(ValueHint::DirPath)
             .value_parser(value_parser!(PathBuf)),
         choice("word", "BITS", ["32", "64"], "The width of number, unsigned and float"),

@@ -11,21 +11,33 @@ use quote::ToTokens;
 /// The code of a message about Rust in a program.
 const NEEDS_RUST: &str = "needs_rust";
 
+/// One use of Rust already decides how the program is run, so the rest are only counted.
+const MOST_SHOWN: usize = 3;
+
 /// A program that has been checked.
 pub struct Loaded {
     /// Its errors or, if it has none, its warnings.
     pub messages: Vec<Message>,
     /// `None` if it has an error.
     pub program: Option<Program>,
+    /// If it needs Rust, the signature of each `.functor`.
+    pub signatures: Vec<String>,
 }
 
 /// Checks a program that is to be interpreted, so that Rust in it is an error.
 pub fn load(sources: &[Source], settings: &Settings) -> Loaded {
     let checked = datalog_compiler::check(sources, settings, &Disk);
     let rust = rust_in(&checked, Severity::Error);
-    match rust.is_empty() {
-        true => Loaded { messages: checked.messages(), program: checked.into_program() },
-        false => Loaded { messages: rust, program: None },
+    match checked.program().filter(|_| !rust.is_empty()) {
+        Some(program) => {
+            let signatures = program.functors.iter().map(|functor| functor.signature(program));
+            Loaded { messages: rust, program: None, signatures: signatures.collect() }
+        }
+        None => Loaded {
+            messages: checked.messages(),
+            program: checked.into_program(),
+            signatures: Vec::new(),
+        },
     }
 }
 
@@ -65,7 +77,12 @@ fn rust_in(checked: &Checked, severity: Severity) -> Vec<Message> {
         location: origin.and_then(|origin| checked.location(origin)),
         note: None,
     };
-    uses.into_iter().map(message).collect()
+    let others = uses.len().saturating_sub(MOST_SHOWN);
+    let mut messages: Vec<_> = uses.into_iter().take(MOST_SHOWN).map(message).collect();
+    if let Some(last) = messages.last_mut().filter(|_| others > 0) {
+        last.message += &format!(", and {others} more like it");
+    }
+    messages
 }
 
 /// Something that takes rustc.

@@ -43,7 +43,11 @@ fn interpreter(arguments: &ProgramArguments) -> Option<Interpreter> {
     report::print(&loaded.messages);
     if loaded.messages.iter().any(may_need_rust) {
         report::headline(Level::HELP, "the command runs no Rust, but this crate does");
-        report::say(&report::crate_template(&arguments.files, &arguments.settings));
+        report::say(&report::crate_template(
+            &arguments.files,
+            &arguments.settings,
+            &loaded.signatures,
+        ));
     }
     loaded.program.map(Interpreter::new)
 }

@@ -88,6 +88,7 @@ impl Repl {
     fn relations(&mut self, _: &str) -> Outcome {
         let snapshot = self.session.snapshot();
         let mut relations: Vec<_> = snapshot.named_relations().collect();
+        relations.retain(|(_, relation)| !relation.is_inlined);
         relations.sort_by_key(|(_, relation)| &relation.name);
         let ids: Vec<_> = relations.iter().map(|&(id, _)| id).collect();
         let sizes = self.database.derive(snapshot, &ids)?;

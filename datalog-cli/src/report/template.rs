@@ -5,8 +5,11 @@ use std::path::{Path, PathBuf, absolute};
 use datalog_compiler::Settings;
 use datalog_compiler::program::{Demand, WordSize};
 
-/// The two files of a crate that includes `files`, and does what the command would.
-pub fn crate_template(files: &[PathBuf], settings: &Settings) -> String {
+/// The two files of a crate that includes `files` and does what the command would, once the
+/// functions with these signatures are written.
+pub fn crate_template(files: &[PathBuf], settings: &Settings, signatures: &[String]) -> String {
+    let functions = signatures.iter().map(|signature| format!("    {signature} {{ todo!() }}\n"));
+    let functions: String = functions.collect();
     let includes = files.iter().map(|file| format!("        .include {}\n", quoted(file)));
     let (options, includes) = (options(settings).join(", "), includes.collect::<String>());
     let attribute = match options.is_empty() {
@@ -26,7 +29,7 @@ Cargo.toml:
 
 src/main.rs:
     // The program's Rust types and functions go here.
-
+{functions}
     datalog::datalog! {{
 {attribute}        struct Analysis;
 {includes}    }}
@@ -60,7 +63,7 @@ fn options(settings: &Settings) -> Vec<String> {
     ];
     let switches = switches.iter().filter(|(is_on, _)| *is_on).map(|(_, text)| text.to_string());
     let defines = settings.defines.iter().map(|define| format!("define = {:?}", define.text));
-    let folders = settings.include_folders.iter();
+    let folders = settings.include_folders.iter().filter(|folder| *folder != Path::new("."));
     let includes = folders.map(|folder| format!("include = {}", quoted(folder)));
     switches.chain(defines).chain(includes).collect()
 }

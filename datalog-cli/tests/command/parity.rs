@@ -15,6 +15,12 @@ datalog::datalog! {
     .include "tests/programs/operators.dl"
 }
 
+datalog::datalog! {
+    #[datalog(word = 64)]
+    struct WideOperators;
+    .include "tests/programs/operators.dl"
+}
+
 fn files(folder: &Path) -> BTreeMap<String, String> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let name = |path: &Path| path.file_name().unwrap().to_string_lossy().into_owned();
@@ -39,4 +45,12 @@ fn operators_agree() {
     program.run().unwrap();
     program.write_folder(&compiled.0).unwrap();
     assert_same_files(&compiled, &[]);
+}
+
+#[test]
+fn operators_agree_on_wide_words() {
+    let (mut program, compiled) = (WideOperators::default(), Folder::with(&[]));
+    program.run().unwrap();
+    program.write_folder(&compiled.0).unwrap();
+    assert_same_files(&compiled, &["--word", "64"]);
 }

@@ -165,3 +165,10 @@ fn an_interrupt_stops_a_runaway_rule_and_keeps_the_session() {
         output.status.success() && String::from_utf8_lossy(&output.stderr).contains("interrupted")
     );
 }
+
+#[test]
+fn a_relation_that_cannot_stand_alone_has_no_size() {
+    let input =
+        ".decl small(x: u8) inline\n.decl a(x: u8)\nsmall(x) :- x < 2.\n:relations\n?- small(1).";
+    assert_eq!(session(input).quietly(), "0  a(x: u8)\ntrue\n");
+}

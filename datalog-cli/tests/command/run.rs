@@ -103,3 +103,14 @@ fn rust_is_refused_at_its_line_with_a_crate_that_would_run_it() {
         refusal.assert_says(1, &crate_parts);
     }
 }
+
+#[test]
+fn the_crate_has_a_function_for_each_functor() {
+    let uses = (1..=5).map(|n| format!(".functor f{n}(text: symbol): number\na(@f{n}(\"b\")).\n"));
+    let text = format!(".decl a(x: number) .output a\n{}", uses.collect::<String>());
+    let parts = [
+        "`@f3` needs a Rust function, and 2 more",
+        "fn f5(text: datalog::Symbol) -> i32 { todo!() }",
+    ];
+    Folder::with(&[("p.dl", &text)]).datalog("p.dl").assert_says(1, &parts);
+}

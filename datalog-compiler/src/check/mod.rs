@@ -53,7 +53,7 @@ pub fn check(
     let report = report.of(ErrorKind::Type);
     let mut builder = rule::Builder::new(&schema, &mut types, &mut inference, report);
     let built: Vec<_> = rules.kept.iter().filter_map(|written| builder.rule(written)).collect();
-    rules.templates.iter().for_each(|template| drop(builder.rule(template)));
+    let templates: Vec<_> = rules.templates.iter().filter_map(|rule| builder.rule(rule)).collect();
     inference.solve(&mut types, report);
     if items.pragma("legacy").next().is_none() {
         inference.subtypes.check(&types, report);
@@ -69,6 +69,9 @@ pub fn check(
         functors: schema.functors.declared,
         top_down: Vec::new(),
     };
+    for (template, _) in templates {
+        program.relations[template.head.relation].is_inlined = true;
+    }
     strata::check(&program, &notes, report.of(ErrorKind::Stratification));
     orders::attach(&mut program, &notes, report);
     settle::settle(&mut program, &notes, &inference, &types, report.of(ErrorKind::Safety));

@@ -120,6 +120,7 @@ impl Schema {
             outputs: Vec::new(),
             print_size: false,
             size_limit: None,
+            is_inlined: false,
             policy,
             origin: report.sources.origin(name.place),
         });

@@ -19,6 +19,8 @@ pub struct Relation {
     /// `.limitsize`: its recursion ends after the round in which it reaches this many rows.
     pub size_limit: Option<u64>,
     pub policy: Policy,
+    /// Whether its rules are safe only where they were inlined, so that it has no rows of its own.
+    pub is_inlined: bool,
     pub origin: Origin,
 }
 
@@ -35,6 +37,7 @@ impl Relation {
             print_size: false,
             size_limit: None,
             policy: Policy::Set,
+            is_inlined: false,
             origin: origin.clone(),
         }
     }
