@@ -27,9 +27,9 @@ use crate::plan::Plan;
 pub use description::description;
 use functions::Functions;
 pub use schema::{Callees, schema};
-pub use types::Types;
 #[cfg(feature = "dataflow")]
-pub(crate) use {term::Terms, term::local, types::is_inline};
+pub(crate) use term::{Terms, local};
+pub use types::Types;
 
 /// The expansion of a planned program.
 pub fn emit(plan: &Plan) -> TokenStream {

@@ -8,7 +8,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::plan::Plan;
-use crate::emit::{Delegation, Types, emit_around, is_inline};
+use crate::emit::{Delegation, Types, emit_around};
 use crate::program::{Column, Type};
 
 /// The expansion of a plan, around the native plan of the same relations without rules.
@@ -82,7 +82,7 @@ pub fn emit(plan: &Plan, shell: &crate::plan::Plan) -> TokenStream {
 
 /// The position of a type's codec, unless its values are their own words.
 fn codec(types: &Types, ty: Type) -> Option<usize> {
-    (!is_inline(ty)).then(|| types.slot(ty))
+    (!ty.is_inline()).then(|| types.slot(ty))
 }
 
 /// How the values of a type pass between processes.
@@ -90,7 +90,7 @@ fn values(types: &Types, ty: Type) -> TokenStream {
     let (codec, name) = (types.codec(ty), types.rust_type(ty).to_string().replace(' ', ""));
     match ty {
         Type::Record(_) => quote!(__df::Values::records(&#codec)),
-        _ if is_inline(ty) => quote!(__df::Values::INLINE),
+        _ if ty.is_inline() => quote!(__df::Values::INLINE),
         _ => quote!(__df::Probe(::core::clone::Clone::clone(&#codec), #name).values()),
     }
 }

@@ -18,6 +18,10 @@ use crate::program::{Atom, Literal, Policy, RelationId, Rule, components};
 const GENERAL_RULE: usize = 4;
 const SELECTIVE_RULE: usize = 1;
 
+/// A lead of one rule says less about the data than the habit of putting last what there is most of,
+/// so a last column that is copied at all gets the votes of one more.
+const LAST_COLUMN: usize = 2 * GENERAL_RULE;
+
 /// Columns travel together if this many quarters of the copies of either take the other along.
 const TOGETHER_QUARTERS: usize = 3;
 
@@ -41,7 +45,7 @@ struct Copy {
     to: RelationId,
     /// Pairs of a column of the atom and one of the head.
     columns: Vec<(usize, usize)>,
-    /// The columns of the atom that join it with another recursive atom.
+    /// The columns of the atom that join it with another column of the stratum.
     keys: Vec<usize>,
     votes: usize,
 }
@@ -106,8 +110,7 @@ impl Election {
         bundle.columns.iter().filter_map(votes).sum()
     }
 
-    /// The best bundle of a relation that is not yet decided. A tie goes to the later column, where
-    /// people tend to put what there is most of.
+    /// The best bundle of a relation that is not yet decided.
     fn winner(&self, optimizer: &Optimizer) -> Option<Bundle> {
         let is_open = |&&(relation, _): &&(RelationId, usize)| {
             optimizer.storage[relation].set_column.is_none()
@@ -117,7 +120,11 @@ impl Election {
             let together = all.filter(|&other| self.travel_together(relation, [column, other]));
             Bundle { relation, columns: together.collect() }
         };
-        self.votes.keys().filter(is_open).map(bundle).max_by_key(|bundle| self.votes(bundle))
+        let merit = |bundle: &Bundle| {
+            let last = optimizer.program.relations[bundle.relation].columns.len() - 1;
+            self.votes(bundle) + if bundle.columns.contains(&last) { LAST_COLUMN } else { 0 }
+        };
+        self.votes.keys().filter(is_open).map(bundle).max_by_key(merit)
     }
 
     fn travel_together(&self, relation: RelationId, columns: [usize; 2]) -> bool {
@@ -191,8 +198,10 @@ fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Copy> {
             let arguments = atom.arguments.iter().enumerate();
             arguments.filter_map(|(column, argument)| Some((column, argument.variable()?)))
         };
-        let is_key = |&(_, variable): &(usize, _)| {
-            atoms.iter().filter(|other| other.column_of(variable).is_some()).count() > 1
+        let is_key = |&(column, variable): &(usize, _)| {
+            let mut places =
+                atoms.iter().filter_map(|other| Some((other.relation, other.column_of(variable)?)));
+            places.any(|place| place != (atom.relation, column))
         };
         let written = |(column, variable)| Some((column, rule.head.column_of(variable)?));
         Copy {
