@@ -7,9 +7,10 @@ use quote::{format_ident, quote};
 
 use super::Callees;
 use super::join::Body;
+use super::shape::Shape;
 use super::term::Terms;
 use super::types::Types;
-use crate::plan::{Plan, Step, Variant};
+use crate::plan::{Plan, Variant};
 use crate::program::{Policy, RelationId, Rule};
 
 /// The functions of a program, by kind and number.
@@ -21,8 +22,7 @@ pub struct Functions<'a> {
     joins: Vec<Ident>,
     combines: Vec<Ident>,
     orders: Vec<Ident>,
-    /// A variant that handles nothing but words serves every rule of its shape.
-    by_steps: HashMap<&'a [Step], usize>,
+    by_shape: HashMap<Shape, usize>,
     by_merged: HashMap<RelationId, usize>,
 }
 
@@ -31,12 +31,12 @@ impl<'a> Functions<'a> {
         Self {
             plan,
             types,
-            codecs: types.codecs_type(),
+            codecs: types.codecs_name(),
             definitions: TokenStream::new(),
             joins: Vec::new(),
             combines: Vec::new(),
             orders: Vec::new(),
-            by_steps: HashMap::new(),
+            by_shape: HashMap::new(),
             by_merged: HashMap::new(),
         }
     }
@@ -77,14 +77,14 @@ impl<'a> Callees<'a> for Functions<'a> {
         let (head, number) = (rule.head.relation, self.joins.len());
         let is_merged = matches!(self.plan.program.relations[head].policy, Policy::Merge { .. });
         let combine = is_merged.then(|| self.combine(head)).map(|it| self.combines[it].clone());
-        if variant.literals.is_empty() && combine.is_none() {
-            let shared = *self.by_steps.entry(&variant.steps).or_insert(number);
+        let terms = Terms { types: self.types, variables: &rule.variables };
+        let body = Body::of(terms, variant, combine);
+        if let Some(shape) = Shape::of(variant, &body) {
+            let shared = *self.by_shape.entry(shape).or_insert(number);
             if shared != number {
                 return shared;
             }
         }
-        let terms = Terms { types: self.types, variables: &rule.variables };
-        let body = Body::of(terms, variant, combine);
         let (name, codecs) = (format_ident!("__join{number}"), &self.codecs);
         self.definitions.extend(quote! {
             fn #name(

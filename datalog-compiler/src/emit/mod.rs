@@ -16,6 +16,7 @@ mod literal;
 mod operator;
 mod schema;
 mod serial;
+mod shape;
 mod structure;
 mod term;
 mod types;
@@ -59,7 +60,7 @@ pub(crate) fn emit_around(
     let implementations = structure::implementations(plan, types, &functions, delegation.as_ref());
     let files = io::files(plan, types, &quote!(self.__datalog.codecs));
     let questions = ask::implementations(plan, types, delegation.map(|other| other.plans));
-    let (facade, functors) = (&header.facade, types.functor_aliases());
+    let (facade, aliases) = (&header.facade, types.aliases());
     quote! {
         #declaration
 
@@ -67,7 +68,7 @@ pub(crate) fn emit_around(
         const _: () = {
             use #facade::__private as __rt;
             static __SCHEMA: __rt::Embedded<__rt::Schema> = __rt::Embedded::new(#schema);
-            #functors
+            #aliases
             #implementations
             #questions
             #files

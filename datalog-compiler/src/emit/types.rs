@@ -114,6 +114,15 @@ impl<'p> Types<'p> {
         quote!((#(#facade::__private::Codec<#types>,)* #functors))
     }
 
+    /// The same type, by a short name if it cannot have a parameter of the struct's.
+    pub fn codecs_name(&self) -> TokenStream {
+        if self.has_only_built_in_types() { quote!(__Codecs) } else { self.codecs_type() }
+    }
+
+    fn has_only_built_in_types(&self) -> bool {
+        !self.slots.iter().any(|ty| matches!(ty, Type::Rust(_)))
+    }
+
     /// The symbol constants, in the order of their words.
     pub fn symbols(&self) -> Vec<&'p str> {
         let mut symbols = vec![""; self.symbols.len()];
@@ -210,9 +219,11 @@ impl<'p> Types<'p> {
         quote!(__codecs.#position)
     }
 
-    /// The items that [`callee`](Self::callee) relies on.
-    pub fn functor_aliases(&self) -> TokenStream {
-        self.aliases.items(self.program)
+    /// The items that [`callee`](Self::callee) and [`codecs_name`](Self::codecs_name) rely on.
+    pub fn aliases(&self) -> TokenStream {
+        let (functors, codecs) = (self.aliases.items(self.program), self.codecs_type());
+        let codecs = self.has_only_built_in_types().then(|| quote!(type __Codecs = #codecs;));
+        quote!(#functors #codecs)
     }
 
     /// What to call for the path of a user's function.
