@@ -1,6 +1,6 @@
 //! Help, version, completions, and the flags of Soufflé.
 
-use crate::Folder;
+use crate::{Folder, PATHS};
 
 fn lonely() -> Folder {
     let text = ".decl a, b(x: number) .output b\na(1).\nb(2) :- a(lonely).";
@@ -65,4 +65,11 @@ fn legacy_turns_off_the_check_of_subtypes() {
     let folder = Folder::with(&[("p.dl", text)]);
     folder.datalog("p.dl --parse-errors").assert_says(1, &["Even"]);
     folder.datalog("p.dl --legacy").quietly();
+}
+
+#[test]
+fn the_folders_have_the_names_of_a_compiled_souffle_program_too() {
+    let folder = Folder::with(&[("p.dl", PATHS), ("in/edge.facts", "1\t2\n")]);
+    folder.datalog("p.dl --facts=in --output=in").quietly();
+    assert_eq!(folder.read("in/path.csv"), "1\t2\n");
 }

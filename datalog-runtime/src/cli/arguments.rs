@@ -68,8 +68,13 @@ pub(super) fn flags() -> impl IntoIterator<Item = Arg> {
         flag.value_name(kind).value_parser(value_parser!(PathBuf))
     };
     [
-        path("fact-dir", "DIR", "Read the inputs from this folder").short('F').default_value("."),
+        // The aliases are what a program compiled by Soufflé calls these two.
+        path("fact-dir", "DIR", "Read the inputs from this folder")
+            .alias("facts")
+            .short('F')
+            .default_value("."),
         path("output-dir", "DIR", "Write the outputs to this folder, or with - print them")
+            .alias("output")
             .short('D')
             .default_value("."),
         flag("jobs", "Use this many threads, or one for each core")
