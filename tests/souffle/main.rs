@@ -8,6 +8,7 @@ mod components;
 mod files;
 mod functors;
 mod inlining;
+mod large;
 mod lattices;
 mod patterns;
 mod qualifiers;

@@ -124,3 +124,16 @@ fn to_float_reads_as_c_does() {
         assert_eq!(read(text), None, "{text}");
     }
 }
+
+#[test]
+fn a_range_spans_small_and_large_numbers() {
+    let program = run_wide! {
+        .decl value, limit(x: number) .decl below(limit: number, n: number) .output below
+        value(-4294967296). value(-1073741825). value(-1073741824). value(0 - 1). value(-1).
+        value(0). value(2147483647). value(2147483648).
+        limit(x) :- value(x).
+        below(limit, n) :- limit(limit), n = count : { value(x), x < limit }.
+    };
+    let counts: Vec<_> = program.below.to_sorted_vec().into_iter().map(|(_, n)| n).collect();
+    assert_eq!(counts, [0, 1, 2, 3, 4, 5, 6]);
+}

@@ -93,7 +93,8 @@ pub fn plan(Rewritten { mut program, fields, entries }: Rewritten) -> Plan {
     let numberings = numberings::numberings(&program, &recursion, &storage);
     let mut catalog = Catalog::new(&program, &storage, numberings);
 
-    let context = Context { program: &program, recursion: &recursion, storage: &storage };
+    let is_large = variants::is_large(&program);
+    let context = Context { program: &program, recursion: &recursion, storage: &storage, is_large };
     let mut variants: Vec<Vec<Variant>> = program.rules.iter().map(|_| Vec::new()).collect();
     for turn in [Turn::Carrier, Turn::Delta, Turn::Start] {
         for (rule, variants) in program.rules.iter().zip(&mut variants) {

@@ -56,7 +56,7 @@ pub(super) fn strata(
 
 /// See [`Stratum::rules`]. The others keep their written order.
 fn rule_order(
-    Context { program, recursion, storage }: Context<'_>,
+    Context { program, recursion, storage, .. }: Context<'_>,
     relations: &[RelationId],
 ) -> Vec<usize> {
     let (declared, helpers): (Vec<_>, Vec<_>) =

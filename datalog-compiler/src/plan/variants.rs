@@ -5,11 +5,15 @@ use super::cost;
 use super::join::{self, Context, Strategy};
 use super::step::{Local, Step, Variant};
 use super::storage::Purpose;
-use crate::program::{Atom, Rule};
+use crate::program::{Atom, Program, Rule};
 
 /// A body gets variants for only so many atoms that are not recursive. After an insert into
 /// another, the rule is evaluated whole.
 const MOST_STARTS: usize = 8;
+
+/// From this many rules on, a program's build takes longer than most of its runs. Such variants are
+/// then five sixths of its code, so it gets only a few.
+const LARGE_PROGRAM: usize = 500;
 
 /// Each rival is one more function to compile.
 const MOST_RIVALS: usize = 2;
@@ -49,11 +53,17 @@ pub(super) fn variants(
         false => Turn::Start,
     };
     let is_recursive = atoms().any(|(_, atom)| turn_of(atom) != Turn::Start);
-    let due = atoms().filter(|(_, atom)| turn_of(atom) == turn).map(|(position, _)| position);
+    let mut due: Vec<_> = atoms().filter(|(_, atom)| turn_of(atom) == turn).collect();
+    if turn == Turn::Start {
+        match (context.is_large, is_recursive) {
+            (false, _) => due.truncate(MOST_STARTS),
+            // Any variant evaluates the whole rule, and one for each delta is there anyway.
+            (true, true) => due.clear(),
+            (true, false) => due = likely_starts(&due),
+        }
+    }
     let mut variants = Vec::new();
-    for (number, scanned) in
-        due.take(if turn == Turn::Start { MOST_STARTS } else { usize::MAX }).enumerate()
-    {
+    for (number, (scanned, _)) in due.into_iter().enumerate() {
         // The starts of a rule that is not recursive are already each other's rivals.
         let has_rivals = turn != Turn::Start || number == 0 && !is_recursive;
         let strategies = match has_rivals && has_choice(context, rule) {
@@ -64,6 +74,19 @@ pub(super) fn variants(
         variants.extend(strategies.iter().map(plan));
     }
     variants
+}
+
+/// Whether a program has so many rules that it must be sparing with variants.
+pub(super) fn is_large(program: &Program) -> bool {
+    program.rules.iter().filter(|rule| !rule.body.is_empty()).count() >= LARGE_PROGRAM
+}
+
+/// The atom that was written first, where Soufflé would start, and the one that looks smallest
+/// among the others: it has a constant, or else the fewest columns.
+fn likely_starts<'a>(atoms: &[(usize, &'a Atom)]) -> Vec<(usize, &'a Atom)> {
+    let size = |(_, atom): &&(usize, &Atom)| (!atom.has_constant(), atom.arguments.len());
+    let others = atoms.iter().skip(1).filter(|(_, atom)| atom.variables().next().is_some());
+    atoms.first().into_iter().chain(others.min_by_key(size)).copied().collect()
 }
 
 /// With two atoms, the one that is scanned decides the order. A rule that counts as it goes cannot

@@ -5,8 +5,11 @@ use datalog_schema::Segment;
 
 use super::{Constant, Type};
 
-/// The first word with the sign bit set. Wide integers from here on go through a dictionary.
+/// The first word with the sign bit set. Wide integers below it are their own words.
 const HALF: u32 = 1 << 31;
+
+/// This many words from `HALF` on are the 64-bit integers just below zero, as in the runtime's `Wide`.
+const QUARTER: u32 = 1 << 30;
 
 impl Type {
     /// Whether every value is its own word, with no dictionary.
@@ -33,7 +36,12 @@ impl Type {
             }
             Self::Number | Self::Integer("i8" | "i16" | "i32") => halves(Ascending),
             Self::F32 => halves(Descending),
-            Self::Number64 | Self::Unsigned64 | Self::Integer(_) => halves(Unordered),
+            Self::Number64 | Self::Unsigned64 | Self::Integer("i64" | "u64") => vec![
+                Segment { first: 0, last: HALF - 1, direction: Ascending },
+                Segment { first: HALF, last: HALF + QUARTER - 1, direction: Ascending },
+                Segment { first: HALF + QUARTER, last: u32::MAX, direction: Unordered },
+            ],
+            Self::Integer(_) => halves(Unordered),
             Self::F64 | Self::Symbol | Self::Record(_) | Self::Rust(_) | Self::Inferred => {
                 whole(Unordered)
             }
@@ -48,6 +56,11 @@ impl Constant {
             (Type::F64 | Type::Rust(_) | Type::Inferred, _) | (_, Self::Symbol(_)) => None,
             (Type::F32, &Self::Integer(value)) => Some((value as f32).to_bits()),
             (_, &Self::Integer(value)) if ty.is_inline() => Some(value as u32),
+            (_, &Self::Integer(value))
+                if ty.is_wide() && (-i64::from(QUARTER)..0).contains(&(value as i64)) =>
+            {
+                Some(value as u32 - QUARTER)
+            }
             (_, &Self::Integer(value)) => u32::try_from(value).ok().filter(|&word| word < HALF),
             (_, &Self::Float(value)) => Some((value as f32).to_bits()),
             (_, &Self::Bool(value)) => Some(value.into()),

@@ -153,3 +153,17 @@ fn a_file_that_fails_hides_the_uses_of_its_macros() {
         ["syntax: #error choose a mode"]
     );
 }
+
+#[test]
+fn a_large_program_gets_fewer_variants() {
+    let variants = |padding: usize| {
+        let mut text = ".decl a, b, c, d, out(x: number) .input a, b, c, d .output out
+            out(x) :- a(x), b(x), c(x), d(x). .decl pad(x: number) .output pad"
+            .to_owned();
+        text.extend((0..padding).map(|number| format!("\npad({number}) :- a({number}).")));
+        let plan = crate::plan(check_text(&text).into_program().unwrap());
+        let rules = plan.strata.iter().flat_map(|stratum| &stratum.rules);
+        rules.map(|rule| rule.variants.len()).max()
+    };
+    assert_eq!([variants(10), variants(500)], [Some(4), Some(2)]);
+}

@@ -15,6 +15,8 @@ pub(in crate::plan) struct Context<'a> {
     pub(in crate::plan) program: &'a Program,
     pub(in crate::plan) recursion: &'a Recursion,
     pub(in crate::plan) storage: &'a [Storage],
+    /// Whether the program has so many rules that each gets fewer variants.
+    pub(in crate::plan) is_large: bool,
 }
 
 impl Context<'_> {
