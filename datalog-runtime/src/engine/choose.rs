@@ -34,7 +34,7 @@ impl Engine {
         })
     }
 
-    /// How many rows a rule reads at least, unless it starts from only a few.
+    /// The rows of all of a rule's atoms, or none if it starts from a delta and need not read them.
     pub(super) fn input_rows(&self, rule: &RuleInfo, source: Source) -> f64 {
         let relations = rule.body.iter().filter(|_| matches!(source, Source::All));
         relations.map(|&relation| self.rows(relation)).sum()
@@ -127,6 +127,7 @@ impl Engine {
         let race = |rivals| self.race(number, rule, rivals, Source::Changes);
         let (races, costs): (Vec<_>, Vec<_>) = rule.rivals().filter(scans_growth).map(race).unzip();
         let (whole, whole_cost) = self.race(number, rule, &rule.variants, Source::All);
+        // A long body lacks variants for some atoms. If one of those has grown, only the whole will do.
         if races.len() < grown || whole_cost < costs.iter().sum() { vec![whole] } else { races }
     }
 }

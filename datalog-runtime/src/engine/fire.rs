@@ -44,7 +44,7 @@ pub(super) struct Work {
 }
 
 impl Fixpoint<'_> {
-    /// Builds the indexes that a variant joins with.
+    /// Begins a firing, by building the indexes that its variant joins with.
     pub(super) fn prepare(&mut self, variant: &Variant) {
         self.engine.firings += 1;
         for table in &variant.tables {
@@ -65,11 +65,11 @@ impl Fixpoint<'_> {
             return Ok(Work { steps: 0.0, is_complete: true });
         }
         self.prepare(variant);
-        let converted = self.convert(variant, source);
+        let temporary = self.prepare_scan(variant, source);
         let start = Instant::now();
         let mut to_add = self.engine.variables[rule.head].to_add.take();
         let engine = &*self.engine;
-        let scanned = converted.as_ref().unwrap_or_else(|| {
+        let scanned = temporary.as_ref().unwrap_or_else(|| {
             let index = variant.scan.expect("a variant without a scan is given one row");
             match (source, &engine.changes[engine.schema.relation_of(index)]) {
                 (Source::Recent, _) => &engine.variables[index].recent,
@@ -80,6 +80,7 @@ impl Fixpoint<'_> {
         let ordered = rule.is_serial.then(|| scanned.ordered());
         let scanned = ordered.as_ref().unwrap_or(scanned);
         context.limits.measure(|| engine.bytes());
+        // A subsumptive rule derives rows to remove, which are all stable already.
         let nothing = Table::new(engine.variables[rule.head].stable.shape());
         let known = if rule.retracts { &nothing } else { &engine.variables[rule.head].stable };
         let (frame, before) = (Frame::new(engine, variant), to_add.len());
@@ -135,8 +136,9 @@ impl Fixpoint<'_> {
         Ok(Work { steps: done.steps as f64 / share, is_complete: done.is_complete })
     }
 
-    /// The rows to scan, where no table has them in the shape that the variant expects.
-    fn convert(&mut self, variant: &Variant, source: Source) -> Option<Table> {
+    /// Builds the index that a variant scans or, if no index holds just the rows to scan, returns a
+    /// temporary table of them.
+    fn prepare_scan(&mut self, variant: &Variant, source: Source) -> Option<Table> {
         let (engine, threads) = (&mut *self.engine, &self.context.threads);
         let Some(index) = variant.scan else {
             return Some(Table::unit());

@@ -17,6 +17,7 @@ impl Engine {
         let source = &self.schema.indexes[info.relation].columns;
         let position = |column| source.iter().position(|other| other == column);
         let columns: Option<Vec<_>> = info.columns.iter().map(position).collect();
+        // A list keeps the order in which its rows were scanned, and a serial rule shows that order.
         let ordered = (info.is_ordered && shape_of(info).rest > 1).then(|| rows.ordered());
         ordered.as_ref().unwrap_or(rows).project(
             shape_of(info),
@@ -26,7 +27,7 @@ impl Engine {
     }
 
     /// Gives an index its relation's rows, unless it has them. The recent ones come last, as if it
-    /// had seen them arrive.
+    /// had seen them arrive: a join that wants only old rows cuts them off the end of a list.
     #[inline]
     pub(super) fn build(&mut self, index: usize, threads: &Threads) {
         if self.variables[index].is_built {
@@ -43,6 +44,7 @@ impl Engine {
         }
     }
 
+    /// A relation's first index has the relation's own number, and always counts as built.
     pub(super) fn empty_variable(&self, index: usize) -> Variable {
         let is_first = index < self.schema.relations.len();
         Variable::new(shape_of(&self.schema.indexes[index]), is_first)

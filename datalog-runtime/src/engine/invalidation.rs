@@ -23,6 +23,7 @@ impl Engine {
         }
     }
 
+    /// The worst that the changes to any of its inputs mean for a stratum.
     pub(super) fn invalidation(&self, stratum: &StratumInfo) -> Invalidation {
         let by = |relation: usize, is_monotone: bool| match self.changes[relation] {
             Change::None => Invalidation::None,

@@ -20,6 +20,7 @@ impl Engine {
         if let Some(visible) = store.derived.take_if(|_| !is_own) {
             *store = *visible;
         }
+        // A field that is both given and derived keeps the derived rows in a second store.
         let mut overlay = store.derived.take();
         if let Some(relation) = field.given {
             self.borrow_given(relation, store, expected, threads);
@@ -47,6 +48,7 @@ impl Engine {
             self.variables[relation].recent = loan.added;
             self.update_indexes(relation, threads);
             let added = self.settle(relation);
+            // An earlier change is left over if the last session failed, or evaluated nothing.
             self.changes[relation] = match self.changes[relation] {
                 Change::None => Change::Grown(added),
                 _ => Change::Replaced,

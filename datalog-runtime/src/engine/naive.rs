@@ -21,7 +21,7 @@ impl Lockstep {
         self.0.push(stratum);
     }
 
-    /// Whether `stratum` needs all the rows of one of them.
+    /// Whether `stratum` needs all the rows of one of them, so that they must run first.
     pub(super) fn holds_up(&self, stratum: &StratumInfo, engine: &Engine) -> bool {
         let is_due = |&relation: &usize| {
             engine.schema.relations[relation]

@@ -26,6 +26,7 @@ const WIDE: usize = 1 << 12;
 /// The fixpoints of all keys in `to_add`.
 struct PerKeyFixpoint<'a> {
     context: &'a Context<'a>,
+    /// For each race, the number of its leader's join and what that reads.
     joins: Vec<(usize, Frame<'a>)>,
     /// The steps after which a thread leaves the rest to a global round, which reviews the joins.
     allowance: usize,
@@ -111,6 +112,7 @@ impl Fixpoint<'_> {
             let rule = races[totals.culprit.unwrap_or(0)].rule;
             return Err(error.clone().in_rule(&self.stratum.rules[rule]));
         }
+        // Every row of the closure was joined already, so none of them becomes recent.
         self.commit(false);
         self.engine.variables[relation].to_add = totals.unfinished;
         Ok(())

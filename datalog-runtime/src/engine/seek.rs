@@ -35,7 +35,8 @@ pub(super) struct SeekScratch {
 struct SortedSets {
     variant: usize,
     epoch: u64,
-    /// By a set's address. One that was sought in only once has `None`: sorting it may never pay.
+    /// By a set's address, which is enough since a type has at most one unordered segment. A set
+    /// that was sought in only once has `None`: sorting it may never pay.
     words: HashMap<usize, Option<Vec<u32>>, FixedState>,
 }
 
@@ -64,6 +65,7 @@ impl Seek<'_> {
             .iter()
             .filter_map(|segment| Some((segment, source.first_in([segment.first, segment.last])?)));
         let (first, mut rest) = (occupied.next(), occupied.peekable());
+        // Mostly all values lie in one ordered segment, and the answer is one stretch of the set.
         if let Some((segment, member)) = first
             && segment.direction != Direction::Unordered
             && self.keep == Keep::All

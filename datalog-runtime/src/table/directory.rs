@@ -64,7 +64,7 @@ pub(super) struct Directory {
     /// An entry's number plus one in the low bits, and part of its hash in the rest; or zero.
     /// Entries that are only ever pushed and scanned never get any.
     buckets: OnceLock<Vec<u32>>,
-    /// The entries that were handed out for writing.
+    /// The entries that were handed out for writing. Removals do not lower it.
     groups: usize,
 }
 
@@ -196,6 +196,7 @@ impl Directory {
             return probe;
         };
         let mask = buckets.len() - 1;
+        // Only a bucket with this fingerprint is left with no high bit, so the least is the match.
         let near = buckets[probe as usize & mask..].first_chunk().unwrap_or(&[0; 4]);
         let number = near
             .map(|bucket| bucket ^ fingerprint(probe, mask))
@@ -253,6 +254,7 @@ impl Directory {
         self.slot_mut(number)
     }
 
+    /// Keeps the recursion of [`claim`](Self::claim) out of line, so that it can be inlined.
     #[cold]
     fn claim_again(&mut self, key: &[u32]) -> &mut Slot {
         self.claim(key)
@@ -294,6 +296,7 @@ impl Directory {
         self.groups += 1;
     }
 
+    /// Whether one more key needs more buckets, or the first ones.
     #[inline(always)]
     fn is_full(&self) -> bool {
         self.groups >= self.buckets.get().map_or(FEW, |buckets| buckets.len() / 4 * 3)
@@ -368,7 +371,8 @@ impl Directory {
         true
     }
 
-    /// Grows a direct directory, or turns it hashed if that would leave it sparse.
+    /// Grows a direct directory, or turns it hashed if that would leave it sparse. Tells whether it
+    /// is still direct.
     #[inline(never)]
     fn extend_to(&mut self, position: usize) -> bool {
         if position <= MOST_SLOTS_PER_GROUP * self.groups {

@@ -21,7 +21,8 @@ const SINGLE: u32 = 1;
 const EXACT: u32 = 1 << 29;
 /// An array with room up to the next power of two.
 const PADDED: u32 = 2 << 29;
-/// A header block (first block number, and count of values) and then the blocks.
+/// A header block and then the blocks. The header has the number of the first block in its low half,
+/// and the count of values in its high half.
 const BITMAP: u32 = 3 << 29;
 /// A B-tree in `trees`.
 const TREE: u32 = 4 << 29;
@@ -58,6 +59,7 @@ fn tag(kind: u32, length: usize) -> u32 {
     kind | length as u32
 }
 
+/// Where a slot's array lies in `values`. For a bitmap, only the length is that of its blocks.
 fn place([tag, at]: Slot) -> Range<usize> {
     at as usize..at as usize + (tag & LENGTH) as usize
 }
@@ -160,7 +162,8 @@ impl Heap {
         length
     }
 
-    /// Adds a set that is not empty, and counts its new values.
+    /// Adds a set that is not empty, and counts its new values. Each quick way gives `None`, with
+    /// nothing changed, where the set should move or change its form.
     #[inline]
     pub(super) fn unite(&mut self, slot: &mut Slot, set: Set<'_>) -> usize {
         let quick = match (slot[0] & !LENGTH, set.view()) {

@@ -111,9 +111,9 @@ pub(crate) struct Tasks<'a> {
     piece: usize,
     entries_per_task: usize,
     pieces_per_set: usize,
-    /// How many are left out after each.
+    /// In a sample, how many tasks are left out after each that is handed out.
     skipped: usize,
-    /// How many were handed out.
+    /// How many tasks were handed out.
     begun: usize,
 }
 

@@ -139,6 +139,7 @@ impl<'a> Sink<'a> {
         self.outlet.drain_offers(combine);
     }
 
+    /// Makes `key` that of the gathered group, after passing on the group of any other key.
     #[inline]
     fn turn_to(&mut self, key: &[u32]) {
         if !self.has_one_key

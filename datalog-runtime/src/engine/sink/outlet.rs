@@ -43,6 +43,7 @@ impl Target<'_> {
 }
 
 pub(in crate::engine) struct Outlet<'a> {
+    /// The head's stable rows.
     pub(super) known: &'a Table,
     pub(super) target: Target<'a>,
     /// Whether `known` and an unshared target are so large that groups should wait in the batch.
@@ -82,6 +83,7 @@ impl<'a> Outlet<'a> {
         }
     }
 
+    /// Whether a key is [`NEAR`] the last one, whose place it then takes.
     #[inline]
     fn is_near(&mut self, key: &[u32]) -> bool {
         matches!(*key, [word] if replace(&mut self.last_key, word).abs_diff(word) < NEAR)
@@ -140,6 +142,7 @@ impl<'a> Outlet<'a> {
     }
 }
 
+/// Adds to `target` the part of a group that `known` lacks, and counts the rows that were new there.
 fn pass_on(
     key: &[u32],
     set: Set<'_>,
