@@ -96,7 +96,8 @@ encodable! {
         Choice {
             /// Sets of columns.
             domains: Vec<Vec<usize>>,
-            /// Each column with its ordering function, most significant first.
+            /// The columns by which rows are preferred, most significant first, each with its
+            /// ordering function.
             orders: Vec<(usize, usize)>,
         },
         /// A derived pair unites two classes, and a stored pair is a member and its representative.
@@ -169,9 +170,35 @@ encodable! {
         /// Whether the order of its work shows in `ord` or `autoinc`. It then runs on one thread, and
         /// neither that order nor the choice of its variant may depend on anything but the rows.
         pub is_serial: bool,
+        /// If its body is a relation of pairs, which the engine lists only as far as it must.
+        pub pairing: Option<Pairing>,
         /// One for each recursive atom and, unless the body is very long, for each other positive atom.
         /// Some are followed by rivals, which scan the same atom.
         pub variants: Vec<Variant>,
+    }
+
+    /// The candidates of a rule for a `choice-domain`, as each key with each value of the same link.
+    ///
+    /// The keys hold one of the head's domains, so at most one of a key's pairs is chosen. Columns
+    /// are declared ones.
+    pub struct Pairing {
+        /// The relation of the keys.
+        pub keys: usize,
+        /// That of the values. After the links, its columns are in the order of the head.
+        pub values: usize,
+        /// The relation that the rule reads: a key's columns, and then a value's but for the links.
+        /// It has no rule.
+        pub pairs: usize,
+        /// How many first columns of a key and of a value must be equal.
+        pub links: usize,
+        /// For each column of the head, that of a pair.
+        pub head: Vec<usize>,
+        /// Whether the rule may refuse a pair.
+        pub is_filtered: bool,
+        /// Columns of a key. The rule refuses a value whose first column is less than one of them.
+        pub lower_bounds: Vec<usize>,
+        /// Likewise, for greater.
+        pub upper_bounds: Vec<usize>,
     }
 
     /// One way to evaluate a rule: scan some rows of one atom, and join the rest of the body to them.

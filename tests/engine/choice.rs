@@ -37,3 +37,61 @@ fn given_rows_come_before_derived_ones_on_every_run() {
     program.run().unwrap();
     assert_eq!(program.value.to_sorted_vec(), [(1, 9), (2, 7), (3, 1)]);
 }
+
+const MANY: u32 = 30_000;
+
+/// Options under which a run that lists all candidates fails.
+fn linear(count: usize) -> datalog::Options {
+    crate::threads(count).max_facts(40 * u64::from(MANY))
+}
+
+#[test]
+fn a_key_stops_at_its_first_candidate() {
+    datalog::datalog! {
+        struct Seats;
+        .decl seat(n: u32)
+        .decl name(text: symbol)
+        .input seat, name
+        .decl any(x: symbol, y: symbol) choice-domain x
+        .decl other, next(x: u32, y: u32) choice-domain x
+        .decl wide(x: u32, y: u32, z: symbol) choice-domain x
+        .decl matched(x: u32, y: u32) choice-domain x, y
+        .output any, other, next, wide, matched
+        any(x, y) :- name(x), name(y).
+        other(x, y) :- seat(x), seat(y), x != y.
+        next(x, y) :- seat(x), seat(y), x < y.
+        wide(x, y, z) :- seat(x), seat(y), name(z).
+        matched(x, y) :- seat(x), seat(y), x != y.
+    }
+    for count in [1, 3] {
+        let mut program = Seats::default();
+        program.seat.extend((0..MANY).map(|n| (n,)));
+        program.name.extend((0..MANY).rev().map(|n| (format!("n{n}"),)));
+        program.run_with(&linear(count)).unwrap();
+        let lengths =
+            [program.any.len(), program.other.len(), program.wide.len(), program.matched.len()];
+        assert_eq!((lengths, program.next.len() + 1), ([MANY as usize; 4], MANY as usize));
+        assert!(program.any.iter().all(|(_, y)| y == "n0"));
+        assert!(program.other.iter().all(|(x, y)| y == u32::from(x == 0)));
+        assert!(program.next.iter().all(|(x, y)| y == x + 1));
+        assert!(program.wide.iter().all(|(_, y, z)| y == 0 && z == "n0"));
+        assert!(program.matched.iter().all(|(x, y)| y == x ^ 1));
+    }
+}
+
+#[test]
+fn a_recursion_takes_each_value_once() {
+    datalog::datalog! {
+        struct List;
+        .decl item(n: u32)
+        .input item
+        .decl next(before: u32, after: u32) choice-domain before, after
+        .output next
+        next(0, 1).
+        next(x, y) :- next(_, x), item(y).
+    }
+    let mut program = List::default();
+    program.item.extend((1..=MANY).map(|n| (n,)));
+    program.run_with(&linear(1)).unwrap();
+    assert!(program.next.to_sorted_vec().into_iter().eq((0..MANY).map(|n| (n, n + 1))));
+}

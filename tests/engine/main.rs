@@ -1,7 +1,4 @@
 //! Which rows the engine keeps, in what order it works, and when it stops.
-//!
-//! A test of complexity bounds memory or counts calls, or else has inputs that quadratic work would
-//! take hours over.
 
 #[macro_use]
 #[path = "../behaviour/run.rs"]

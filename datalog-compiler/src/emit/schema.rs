@@ -1,8 +1,8 @@
 //! What the engine is told about a plan.
 
 use datalog_schema::{
-    self as schema, ConstantInfo, FieldInfo, IndexInfo, PackedColumns, RangeInfo, RelationInfo,
-    RuleInfo, Schema, StratumInfo, TableRef,
+    self as schema, ConstantInfo, FieldInfo, IndexInfo, PackedColumns, Pairing, RangeInfo,
+    RelationInfo, RuleInfo, Schema, StratumInfo, TableRef,
 };
 
 use super::serial::{Serial, counts};
@@ -110,6 +110,13 @@ impl<'a> Builder<'a, '_> {
     fn relation(&mut self, id: RelationId, stratum: Option<usize>) -> RelationInfo {
         let plan = self.plan;
         let (relation, storage) = (&plan.program.relations[id], &plan.storage[id]);
+        let is_paired =
+            |pairing: &Pairing| [pairing.keys, pairing.values, pairing.pairs].contains(&id);
+        let purpose = if plan.entries.pairings.iter().any(is_paired) {
+            Purpose::Part
+        } else {
+            storage.purpose
+        };
         let packed = |packed: &Packed| PackedColumns {
             columns: packed.columns.clone(),
             packing: packed.packing,
@@ -117,11 +124,11 @@ impl<'a> Builder<'a, '_> {
         let numberings = plan.catalog.numberings[id].iter().enumerate();
         let numberings = numberings.filter_map(|(column, &numbering)| Some((column, numbering?)));
         RelationInfo {
-            name: match storage.purpose {
+            name: match purpose {
                 Purpose::Declared => relation.name.clone(),
                 _ => format!("a part of the rule at {}", relation.origin.location),
             },
-            purpose: storage.purpose,
+            purpose,
             packed: storage.packed.iter().map(packed).collect(),
             stratum,
             policy: self.policy(id, stratum.map(|number| &plan.strata[number])),
@@ -147,15 +154,18 @@ impl<'a> Builder<'a, '_> {
             Policy::Set => schema::Policy::Set,
             Policy::Classes => schema::Policy::Classes,
             Policy::Merge { .. } => schema::Policy::Merge { combine: self.callees.combine(id) },
+            Policy::Choice(domains) if domains.is_empty() => schema::Policy::Set,
             Policy::Choice(domains) => {
                 let stored = &self.plan.catalog.indexes[id][0].columns;
                 let position = |column: &usize| {
                     stored.iter().position(|other| other == column).unwrap_or_default()
                 };
+                // Under one domain, only rows that agree on it compete.
+                let decides = |column: &usize| domains.len() > 1 || !domains[0].contains(column);
                 let order = |column| (position(&column), self.callees.order(id, column));
                 schema::Policy::Choice {
                     domains: domains.iter().map(|it| it.iter().map(position).collect()).collect(),
-                    orders: (0..stored.len()).map(order).collect(),
+                    orders: (0..stored.len()).filter(decides).map(order).collect(),
                 }
             }
         }
@@ -163,11 +173,21 @@ impl<'a> Builder<'a, '_> {
 
     fn stratum(&mut self, stratum: &'a Stratum) -> StratumInfo {
         let is_serial = stratum.rules.iter().any(|planned| self.serial.rules[planned.rule]);
+        let (plan, mut monotone_inputs) = (self.plan, stratum.monotone_inputs.clone());
+        let is_fired = |planned: &&PlannedRule| {
+            let head = plan.program.rules[planned.rule].head.relation;
+            plan.entries.pairings.iter().all(|pairing| pairing.pairs != head)
+        };
+        let rules: Vec<_> =
+            stratum.rules.iter().filter(is_fired).map(|rule| self.rule(rule)).collect();
+        let pairings = rules.iter().filter_map(|rule| rule.pairing.as_ref());
+        let sides = pairings.flat_map(|pairing| [pairing.keys, pairing.values]);
+        monotone_inputs.extend(sides.filter(|side| !stratum.relations.contains(side)));
         StratumInfo {
             relations: stratum.relations.clone(),
-            monotone_inputs: stratum.monotone_inputs.clone(),
+            monotone_inputs,
             nonmonotone_inputs: stratum.nonmonotone_inputs.clone(),
-            rules: stratum.rules.iter().map(|rule| self.rule(rule)).collect(),
+            rules,
             helpers: self.helpers(stratum),
             resumable: stratum.resumable,
             carries_key: stratum.carries_key && !is_serial,
@@ -214,10 +234,17 @@ impl<'a> Builder<'a, '_> {
                 .filter(|&relation| !plan.storage[relation].purpose.is_implied())
                 .collect(),
             retracts: rule.retracts,
+            pairing: self.pairing(rule).cloned(),
             is_given: self.is_given(rule),
             is_serial,
             variants,
         }
+    }
+
+    /// The pairing whose pairs a rule reads.
+    fn pairing(&self, rule: &Rule) -> Option<&'a Pairing> {
+        let reads = |relation| rule.positive_atoms().any(|(_, atom)| atom.relation == relation);
+        self.plan.entries.pairings.iter().find(|pairing| reads(pairing.pairs))
     }
 
     fn is_given(&self, rule: &Rule) -> bool {

@@ -1,8 +1,8 @@
 //! What the parts of a rule read, bind and risk.
 
 use super::{
-    Argument, Atom, Column, Comparison, Fold, Literal, Mode, Operator, Rule, Side, Term, TermKind,
-    Type, VariableId,
+    Argument, Atom, Column, Comparison, Constant, Fold, Literal, Mode, Operator, Rule, Side, Term,
+    TermKind, Type, VariableId,
 };
 
 /// How a body depends on a relation.
@@ -73,6 +73,12 @@ impl Term {
         let mut risky = false;
         self.walk(&mut |term| {
             risky |= match term.kind {
+                TermKind::Apply(Operator::Divide | Operator::Remainder, ref arguments)
+                    if matches!(arguments[1].kind, TermKind::Constant(Constant::Integer(1..)))
+                        && !matches!(term.ty, Type::Rust(_) | Type::Inferred) =>
+                {
+                    false
+                }
                 TermKind::Apply(operator, _) => operator.can_fail(term.ty),
                 TermKind::Call(..) | TermKind::Rust(..) => true,
                 TermKind::Variable(_) | TermKind::Constant(_) | TermKind::Path(_) => false,

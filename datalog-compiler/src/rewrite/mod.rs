@@ -4,6 +4,9 @@
 //! relations that the runtime seeds and reads back. Every pass reads the rules as written, through
 //! a `Survey`, and adds a `Draft`; relations keep their numbers.
 
+mod best;
+mod by_class;
+mod choices;
 mod constants;
 mod dead;
 mod demand;
@@ -22,7 +25,7 @@ pub use inputs::Field;
 pub use print::rule as print_rule;
 pub use survey::reached;
 
-use datalog_schema::{Provable, Route};
+use datalog_schema::{Pairing, Provable, Route};
 
 use crate::program::{Program, RelationId};
 use draft::Draft;
@@ -44,6 +47,8 @@ pub struct Entries {
     pub routes: Vec<Vec<Route>>,
     /// Under `explain`, the derived relations that a proof can mention, in order.
     pub provable: Vec<Provable>,
+    /// The rules for a `choice-domain` whose candidates are not listed.
+    pub pairings: Vec<Pairing>,
     /// The relations from this one on serve only proofs.
     pub first_for_proofs: RelationId,
     /// The dependency graph and the rule/goal graph as DOT, and the rewritten rules.
@@ -65,16 +70,21 @@ pub fn rewrite(mut source: Program) -> Rewritten {
     roots.extend(routes.iter().flatten().map(|route| route.answers));
     let rules = views::rules(&program, &roots);
 
+    let pairings = choices::pair_lazily(&mut program);
+
     let first_for_proofs = program.relations.len();
     let provable = proofs::add(&survey, &mut program);
     roots.extend(first_for_proofs..program.relations.len());
     dead::remove(&survey, &roots, &mut program);
+    best::merge_instead(&mut program);
+    by_class::fold_by_class(&mut program);
 
     let entries = Entries {
         is_derived: survey.is_derived,
         views: [dependencies, views::goal_graph(&source.queries, &goals), rules],
         routes,
         provable,
+        pairings,
         first_for_proofs,
     };
     Rewritten { program, fields, entries }

@@ -1,10 +1,12 @@
 //! The semi-naive loop of one stratum.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::context::Context;
 use super::fire::Source;
+use super::pairing::Side;
 use super::policy::InsertPolicy;
 use super::race::Race;
 use super::{Change, Engine};
@@ -20,6 +22,8 @@ pub(super) struct Fixpoint<'a> {
     pub(super) stratum: &'static StratumInfo,
     /// For each of the stratum's relations.
     pub(super) policies: Vec<InsertPolicy>,
+    /// By rule, what a recursive pairing keeps from round to round.
+    pub(super) static_sides: BTreeMap<usize, Side>,
     pub(super) report: StratumReport,
 }
 
@@ -50,6 +54,7 @@ impl<'a> Fixpoint<'a> {
             number,
             stratum,
             policies,
+            static_sides: BTreeMap::new(),
             report: StratumReport {
                 relations: relations.map(|relation| relation.name.as_str()).collect(),
                 resumed,
@@ -101,6 +106,7 @@ impl<'a> Fixpoint<'a> {
             .into_iter()
             .partition(|race| self.stratum.rules[race.rule].retracts);
         let is_recursive = !retracting.is_empty() || !deriving.is_empty();
+        let pairings = self.recursive_pairings();
         loop {
             self.report.rounds += 1;
             self.context.limits.set_round(self.report.rounds);
@@ -122,6 +128,7 @@ impl<'a> Fixpoint<'a> {
                 self.commit_relation(helper, true);
             }
             self.fire_recent(waiting)?;
+            pairings.iter().try_for_each(|rules| self.choose_pairs(rules))?;
             if !retracting.is_empty() {
                 self.renew_stale_indexes();
             }
@@ -185,7 +192,10 @@ impl<'a> Fixpoint<'a> {
         }
         self.stratum.relations.iter().for_each(|&relation| self.choose_now(relation));
         for (number, rule) in rules.filter(|(_, rule)| !rule.is_given) {
-            self.fire_whole(number)?;
+            match &rule.pairing {
+                Some(pairing) if !self.is_own(pairing.pairs) => self.choose_pairs(&[number])?,
+                _ => self.fire_whole(number)?,
+            }
             self.choose_now(rule.head);
         }
         Ok(())

@@ -1,10 +1,14 @@
 //! What a generated join is given to read, and to compute in.
 
+use std::sync::LazyLock;
+
 use super::Engine;
 use super::seek::{Epoch, SeekScratch};
 use crate::schema::{RangeInfo, Stability, Variant};
 use crate::set::{Buffer, Leaper, Set, Union, leap};
 use crate::table::{Shape, Table};
+
+static NO_ROWS: LazyLock<Table> = LazyLock::new(Table::default);
 
 /// The tables and constants of one variant. Joins name them by position, so that rules of one
 /// shape share one function.
@@ -24,7 +28,11 @@ impl<'a> Frame<'a> {
     pub fn table(&self, position: usize) -> &'a Table {
         let table = self.variant.tables[position];
         let variable = &self.engine.variables[table.index];
-        if table.is_recent { &variable.recent } else { &variable.stable }
+        match table.is_recent {
+            false => &variable.stable,
+            true if self.engine.ignores_recency => &NO_ROWS,
+            true => &variable.recent,
+        }
     }
 
     /// One of its constants.

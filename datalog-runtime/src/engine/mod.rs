@@ -9,6 +9,7 @@
 //! | `invalidation` | Which strata that run must evaluate, and which of them can resume. |
 //! | `fixpoint` | The semi-naive loop of one stratum. `per_key`, `naive` and `top_down` are other loops. |
 //! | `variable`, `indexes`, `policy`, `subsume` | A relation's rows from round to round, and which it keeps. |
+//! | `pairing` | Finding the first candidate of each key of a `choice-domain`. |
 //! | `choose`, `race`, `fire` | Picking a variant of a rule, and *firing* it: running its join over some rows. |
 //! | `context`, `limits`, `memory` | Sharing a firing among threads, and stopping it. |
 //! | `rules`, `frame`, `seek`, `sink` | The generated joins, what they read, and where they write. |
@@ -25,6 +26,7 @@ mod limits;
 mod loans;
 mod memory;
 mod naive;
+mod pairing;
 mod per_key;
 mod policy;
 mod questions;
@@ -78,6 +80,8 @@ pub struct Engine {
     identity: Stamp,
     /// Whether this session's joins will be made again and again, so that any index is worth building.
     indexes_repay: bool,
+    /// Whether joins take the recent rows of the atoms that they do not scan for old ones.
+    ignores_recency: bool,
     recording: Option<recording::Recording>,
     pub(crate) delegate: Option<Box<dyn Delegate>>,
 }
@@ -107,6 +111,7 @@ impl Engine {
             stamp: None,
             identity: None,
             indexes_repay: false,
+            ignores_recency: false,
             recording: None,
             delegate: None,
         }

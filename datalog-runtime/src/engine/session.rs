@@ -62,7 +62,7 @@ impl<'a, 'b> Session<'a, 'b> {
     /// Takes in the public relations, and notes how they changed.
     pub fn open(parts: Parts<'a, 'b>, options: &'a Options) -> Self {
         let Parts { engine, stores, rules } = parts;
-        engine.indexes_repay = false;
+        (engine.indexes_repay, engine.ignores_recency) = (false, false);
         let context = Context::new(rules, options);
         let mut session = Self { engine, stores, borrowed: 0, context };
         if session.engine.stamp.is_none() {

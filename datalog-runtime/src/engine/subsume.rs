@@ -12,33 +12,43 @@ use crate::Error;
 impl Fixpoint<'_> {
     /// Applies the subsumptive rules, through these races, to the recent rows.
     pub(super) fn subsume(&mut self, races: &mut [Race]) -> Result<(), Error> {
-        self.fire_recent(races)?;
-        let (mut has_new, mut has_old) = (false, false);
-        for &relation in &self.stratum.relations {
-            let variable = &self.engine.variables[relation];
-            variable.to_add.for_each_row(|row| {
-                *(if variable.recent.contains(row) { &mut has_new } else { &mut has_old }) = true;
-            });
-        }
-        if has_new && has_old {
-            self.retract(true);
-            self.fire_recent(races)?;
-        }
-        self.retract(false);
+        // Starting from the new row, the search for one that dominates it can end at the first.
+        self.engine.ignores_recency = true;
+        let outcome = self.fire_subsuming(races, true);
+        self.engine.ignores_recency = false;
+        outcome?;
+        self.retract();
+        self.fire_subsuming(races, false)?;
+        self.retract();
         Ok(())
     }
 
-    /// Empties `to_add`, and removes its rows from their relations, or only those that are recent.
-    fn retract(&mut self, only_recent: bool) {
-        for (&relation, policy) in self.stratum.relations.iter().zip(&mut self.policies) {
-            let InsertPolicy::Subsumed { stale } = policy else { continue };
-            let variable = &mut self.engine.variables[relation];
-            variable.to_add.take().for_each_row(|row| {
-                if !only_recent || variable.recent.contains(row) {
-                    variable.remove(row);
-                    *stale += 1;
+    /// Runs the races that scan a rule's first atom, which is the dominated row, or else all others.
+    fn fire_subsuming(&mut self, races: &mut [Race], scans_dominated: bool) -> Result<(), Error> {
+        for races in races.chunk_by_mut(|left, right| left.rule == right.rule) {
+            let (schema, head) = (self.engine.schema, self.stratum.rules[races[0].rule].head);
+            let scans_head = |race: &Race| {
+                race.leader().scan.is_some_and(|scan| schema.relation_of(scan) == head)
+            };
+            let first = races.iter().position(scans_head);
+            for (position, race) in races.iter_mut().enumerate() {
+                if (Some(position) == first) == scans_dominated {
+                    self.fire_recent(std::slice::from_mut(race))?;
                 }
-            });
+            }
+        }
+        Ok(())
+    }
+
+    /// Removes the rows in `to_add` from their relations.
+    fn retract(&mut self) {
+        for (&relation, policy) in self.stratum.relations.iter().zip(&mut self.policies) {
+            if let InsertPolicy::Subsumed { stale } = policy {
+                let variable = &mut self.engine.variables[relation];
+                let dominated = variable.to_add.take();
+                dominated.for_each_row(|row| variable.remove(row));
+                *stale += dominated.len();
+            }
         }
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Optimizer<'a> {
     pub(super) recursion: Recursion,
     /// Whether a relation serves only a query or a proof, and so holds few rows for a short time.
     pub(super) is_transient: Vec<bool>,
+    /// The relations of pairs for choices, which have rows only while the engine tests them.
+    pairs: Vec<RelationId>,
     /// The helpers that other rules may share, by [`signature`].
     shared: HashMap<(Purpose, String), RelationId>,
 }
@@ -35,6 +37,7 @@ impl<'a> Optimizer<'a> {
             recursion: Recursion::of(program),
             is_transient,
             program,
+            pairs: entries.pairings.iter().map(|pairing| pairing.pairs).collect(),
             shared: HashMap::new(),
         }
     }
@@ -46,7 +49,10 @@ impl<'a> Optimizer<'a> {
     /// Whether a rule may be given helpers. Naive and top-down evaluation would not update them.
     pub(super) fn may_rewrite(&self, rule: &Rule) -> bool {
         let is_top_down = |group: &Vec<RelationId>| group.contains(&rule.head.relation);
+        let reads_pairs =
+            rule.positive_atoms().any(|(_, atom)| self.pairs.contains(&atom.relation));
         rule.is_orderly()
+            && !reads_pairs
             && !self.program.header.naive
             && !self.program.top_down.iter().any(is_top_down)
     }

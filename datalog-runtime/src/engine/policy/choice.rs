@@ -23,8 +23,9 @@ impl Choice {
         orders: &'static [(usize, usize)],
         shape: Shape,
     ) -> Self {
-        let unclaimed =
-            |columns: &'static Vec<usize>| (&columns[..], Table::new(Shape::set(columns.len())));
+        let unclaimed = |columns: &'static Vec<usize>| {
+            (&columns[..], Table::new(Shape::set(columns.len().max(1))))
+        };
         Self {
             domains: domains.iter().map(unclaimed).collect(),
             orders,
@@ -33,46 +34,75 @@ impl Choice {
         }
     }
 
+    /// The order in which it prefers rows.
+    pub(in crate::engine) fn order<'a>(&self, rules: &'a dyn Rules) -> Order<'a> {
+        Order { columns: self.orders, rules }
+    }
+
     /// Chooses among some candidates. Those of a later call get only the keys that are left.
     pub(in crate::engine) fn choose_among(&mut self, candidates: &Table, rules: &dyn Rules) {
-        let mut words = Vec::new();
+        let (order, mut words) = (self.order(rules), Vec::new());
         candidates.for_each_row(|row| {
-            if self.is_free(row) {
+            if self.claimed_domains(row).next().is_none() {
                 words.extend_from_slice(row);
             }
         });
         let mut rows: Vec<_> = words.chunks_exact(candidates.shape().width()).collect();
-        rows.sort_unstable_by(|left, right| compare(self.orders, left, right, rules));
-        for row in rows {
-            if self.is_free(row) {
-                self.take(row);
+        rows.sort_unstable_by(|left, right| order.compare(left, right));
+        rows.into_iter().for_each(|row| _ = self.take_if_free(row));
+    }
+
+    /// The columns of each domain in which a chosen row agrees with this one.
+    pub(in crate::engine) fn claimed_domains(
+        &mut self,
+        row: &[u32],
+    ) -> impl Iterator<Item = &'static [usize]> {
+        let key = &mut self.key;
+        let claimed = self
+            .domains
+            .iter()
+            .filter(move |(columns, claimed)| claimed.contains(select(row, columns, key)));
+        claimed.map(|&(columns, _)| columns)
+    }
+
+    /// Chooses a row unless one of its keys is claimed, and tells whether it did.
+    pub(in crate::engine) fn take_if_free(&mut self, row: &[u32]) -> bool {
+        let is_free = self.claimed_domains(row).next().is_none();
+        if is_free {
+            self.chosen.insert(row);
+            for (columns, claimed) in &mut self.domains {
+                claimed.insert(select(row, columns, &mut self.key));
             }
         }
-    }
-
-    /// Whether no chosen row shares a key with this one.
-    fn is_free(&mut self, row: &[u32]) -> bool {
-        let key = &mut self.key;
-        self.domains.iter().all(|(columns, claimed)| !claimed.contains(select(row, columns, key)))
-    }
-
-    fn take(&mut self, row: &[u32]) {
-        self.chosen.insert(row);
-        for (columns, claimed) in &mut self.domains {
-            claimed.insert(select(row, columns, &mut self.key));
-        }
+        is_free
     }
 }
 
-/// Orders two rows by the values of some columns, each given with its ordering function.
-fn compare(orders: &[(usize, usize)], left: &[u32], right: &[u32], rules: &dyn Rules) -> Ordering {
-    let differing = orders.iter().find(|&&(column, _)| left[column] != right[column]);
-    differing
-        .map_or(Ordering::Equal, |&(column, order)| rules.order(order, left[column], right[column]))
+/// The order of a relation's rows by their values.
+pub(in crate::engine) struct Order<'a> {
+    /// Most significant first, each with its ordering function.
+    columns: &'static [(usize, usize)],
+    rules: &'a dyn Rules,
 }
 
+impl Order<'_> {
+    pub(in crate::engine) fn compare(&self, left: &[u32], right: &[u32]) -> Ordering {
+        let differing = self.columns.iter().find(|&&(column, _)| left[column] != right[column]);
+        differing.map_or(Ordering::Equal, |&(column, order)| {
+            self.rules.order(order, left[column], right[column])
+        })
+    }
+
+    /// Orders two values of one column.
+    pub(in crate::engine) fn words(&self, column: usize, left: u32, right: u32) -> Ordering {
+        let found = self.columns.iter().find(|&&(other, _)| other == column);
+        found.map_or(Ordering::Equal, |&(_, order)| self.rules.order(order, left, right))
+    }
+}
+
+/// A row's key in a domain. A domain without columns has the one key 0.
 fn select<'a>(row: &[u32], columns: &[usize], key: &'a mut Vec<u32>) -> &'a [u32] {
     key.clear();
     key.extend(columns.iter().map(|&column| row[column]));
-    key
+    if key.is_empty() { &[0] } else { key }
 }

@@ -12,7 +12,7 @@ use crate::schema::{Policy, RelationInfo};
 use crate::set::Set;
 use crate::store::{Layout, Packing};
 use crate::table::{LARGE_FOR_LOOKUPS, Table};
-use choice::Choice;
+pub(super) use choice::{Choice, Order};
 use classes::Classes;
 
 /// Applies a relation's [`Policy`], round after round.
