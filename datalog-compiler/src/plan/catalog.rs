@@ -67,7 +67,7 @@ impl Catalog {
         }
     }
 
-    fn width(&self, relation: RelationId) -> usize {
+    pub(super) fn width(&self, relation: RelationId) -> usize {
         self.numberings[relation].len()
     }
 

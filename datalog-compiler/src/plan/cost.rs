@@ -16,6 +16,8 @@ pub(super) const ROWS: f64 = 10_000.0;
 pub(super) const ROWS_OF_A_CONSTANT: f64 = ROWS / 2.0;
 /// The values under a key of one column. A longer key has half as many.
 const FAN_OUT: f64 = 4.0;
+/// The values under a key of a closure, such as the subtypes of a type.
+const CLOSURE: f64 = 32.0;
 /// The values in a set of a carrier, such as the objects of one variable.
 const CARRIED_SET: f64 = 32.0;
 /// The keys of a carrier whose sets have a given value, such as the variables of one object.
@@ -29,14 +31,15 @@ const VALUES_PER_STEP: f64 = 8.0;
 /// Finding a head's key among the known rows, and again among the new.
 const DERIVING: f64 = 4.0;
 
-/// The values that a relation has in `column`, for given values in the columns of `key`.
-pub(super) fn fan_out(storage: &Storage, key: &[usize], column: usize) -> f64 {
+/// The values that a relation of `width` columns has in `column`, for given values in the columns of `key`.
+pub(super) fn fan_out(storage: &Storage, width: usize, key: &[usize], column: usize) -> f64 {
     let knows_set = storage.set_column.is_some_and(|set_column| key.contains(&set_column));
     match storage.purpose {
         _ if key.is_empty() => ROWS,
         Purpose::Packing if knows_set || storage.set_column == Some(key.len()) => 1.0,
         _ if storage.is_carrier && knows_set => CARRIER_INVERSE,
         _ if storage.is_carrier && storage.set_column == Some(column) => CARRIED_SET,
+        _ if storage.is_closure && key.len() + 1 < width.max(3) => CLOSURE,
         _ if key.len() > 1 => FAN_OUT * SELECTIVITY,
         _ => FAN_OUT,
     }
@@ -131,6 +134,11 @@ impl Walk<'_> {
     fn under_key(&self, table: usize) -> f64 {
         let id = self.variant.tables[table].0;
         let index = self.catalog.get(id);
-        fan_out(&self.storage[id.0], &index.columns[..index.key], index.columns[index.key])
+        fan_out(
+            &self.storage[id.0],
+            self.catalog.width(id.0),
+            &index.columns[..index.key],
+            index.columns[index.key],
+        )
     }
 }

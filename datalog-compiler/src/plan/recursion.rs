@@ -76,6 +76,23 @@ impl Recursion {
         numbers
     }
 
+    /// For each relation, whether it is recursive on its own, or rearranges the columns of one that is.
+    pub(super) fn closures(&self, program: &Program) -> Vec<bool> {
+        let mut is_closure = vec![false; program.relations.len()];
+        for stratum in &self.strata {
+            let &[relation] = &stratum[..] else { continue };
+            let rearranges = |rule: &Rule| {
+                let has_all = |atom: &Atom| {
+                    rule.head.variables().all(|variable| atom.column_of(variable).is_some())
+                };
+                rule.positive_atoms().any(|(_, atom)| is_closure[atom.relation] && has_all(atom))
+            };
+            let mut rules = self.rules[relation].iter().map(|&number| &program.rules[number]);
+            is_closure[relation] = self.is_cyclic[relation] || rules.any(rearranges);
+        }
+        is_closure
+    }
+
     fn find_moving_column(&self, program: &Program, relation: RelationId) -> Option<usize> {
         if !self.is_cyclic[relation] || !self.is_plain[relation] {
             return None;

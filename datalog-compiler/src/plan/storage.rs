@@ -12,6 +12,11 @@ pub struct Storage {
     pub(super) set_column: Option<usize>,
     /// Whether a recursion passes those sets from rule to rule, so that they are probably large.
     pub(super) is_carrier: bool,
+    /// Whether it is a transitive closure or the like, so that any of its keys may have many values.
+    pub(super) is_closure: bool,
+    /// How many of its first columns other atoms should bind before it is read. A filter has rows for
+    /// whatever they ask, so until then it rules out little.
+    pub(super) asked_by: usize,
     /// The columns as declared, if some are packed.
     pub declared: Option<Vec<Column>>,
     pub packed: Vec<Packed>,

@@ -123,7 +123,9 @@ fn best_strategies(
             Candidate { strategy, cost: cost::estimate(&variant, catalog, context.storage), loops }
         })
     };
-    let mut candidates = [Strategy::Direct, Strategy::Atoms(written), Strategy::SetLast].map(price);
+    let mut candidates =
+        [Strategy::Direct, Strategy::Atoms(written), Strategy::SetLast, Strategy::RowByRow]
+            .map(price);
     candidates.sort_by(|left, right| left.cost.total_cmp(&right.cost));
     let limit = HOPELESS * candidates[0].cost;
     let mut kept: Vec<Candidate> = Vec::new();

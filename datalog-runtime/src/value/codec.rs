@@ -323,6 +323,12 @@ impl Codec<Symbol> {
         codec
     }
 
+    /// Like [`find`](Self::find), for any text.
+    #[cfg(feature = "io")]
+    pub(crate) fn find_str(&self, text: &str) -> Option<u32> {
+        self.dictionary().find(hash_of(text), |known| known == text)
+    }
+
     /// Like [`encode`](Self::encode), allocating only for new text.
     pub fn encode_str(&self, text: &str) -> u32 {
         let is_equal = |known: &Symbol| known == text;

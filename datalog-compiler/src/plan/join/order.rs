@@ -50,7 +50,7 @@ impl Planner<'_> {
     }
 
     fn choices(&self, pending: &Pending<'_>) -> Vec<Choice> {
-        let atoms = pending.proposers();
+        let atoms = pending.proposers().filter(|(_, atom)| !self.is_premature(atom));
         atoms
             .flat_map(|(at, atom)| self.unbound(atom).map(move |variable| (variable, at)))
             .collect()
@@ -114,7 +114,12 @@ impl Planner<'_> {
             false => {
                 let storage = &self.context.storage[proposer.relation];
                 in_range(
-                    fan_out(storage, &self.known_columns(proposer), proposer.column_of(variable)),
+                    fan_out(
+                        storage,
+                        proposer.arguments.len(),
+                        &self.known_columns(proposer),
+                        proposer.column_of(variable),
+                    ),
                     bounds,
                 )
             }
@@ -124,6 +129,7 @@ impl Planner<'_> {
         let values =
             values * SELECTIVITY.powi(pending.holders(variable).filter(narrows).count() as i32 - 1);
         match self.strategy {
+            Strategy::RowByRow => values,
             _ if pending.set_variable == Some(variable) => EARLY_SET + values,
             Strategy::Direct if self.is_detour(pending, variable, proposer) => DETOUR + values,
             _ => values,

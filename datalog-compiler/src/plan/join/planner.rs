@@ -33,6 +33,8 @@ pub(in crate::plan) enum Strategy {
     Direct,
     /// The same, with the head's set last even after detours.
     SetLast,
+    /// The same, with the head's set taken like any other variable.
+    RowByRow,
     /// One of the first atom that has a key, in this order of their positions.
     Atoms(Vec<usize>),
 }
@@ -154,7 +156,19 @@ impl<'a> Planner<'a> {
 
     /// When an atom last got a key; `None` if reading it would be a cross product.
     pub(super) fn anchor(&self, atom: &PendingAtom) -> Option<usize> {
-        self.latest(atom.variables()).or(atom.is_walked.then_some(0))
+        let latest = self.latest(atom.variables()).filter(|_| !self.is_premature(atom));
+        latest.or(atom.is_walked.then_some(0))
+    }
+
+    /// Whether an atom should have no say yet; see [`Storage::asked_by`].
+    pub(super) fn is_premature(&self, atom: &PendingAtom) -> bool {
+        let asked = &atom.arguments[..self.context.storage[atom.relation].asked_by];
+        !atom.is_scanned
+            && asked
+                .iter()
+                .flatten()
+                .filter_map(Word::local)
+                .any(|variable| !self.is_bound(variable))
     }
 
     /// An atom's unbound variables, with repeats.

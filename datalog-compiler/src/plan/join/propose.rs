@@ -32,13 +32,17 @@ impl Planner<'_> {
 
     /// Whether the atom's other free variable is better read as a set than from a list.
     fn ends_in_a_set(&self, pending: &Pending<'_>, atom: &PendingAtom, variable: Local) -> bool {
-        let Some(last) =
-            pending.set_variable.filter(|&last| last != variable && atom.mentions(last))
-        else {
-            return false;
+        let set_column = self.catalog.likely_set_column(atom.relation);
+        let ends_in = |last: Local| {
+            let is_stored_so = atom.column_of(last) == set_column;
+            let is_shared =
+                pending.holders(last).filter(|holder| self.anchor(holder).is_some()).count() > 1;
+            match pending.set_variable == Some(last) {
+                true => is_stored_so || is_shared,
+                false => is_stored_so && self.context.storage[atom.relation].is_carrier,
+            }
         };
-        atom.column_of(last) == self.catalog.likely_set_column(atom.relation)
-            || pending.holders(last).filter(|holder| self.anchor(holder).is_some()).count() > 1
+        self.unbound(atom).filter(|&last| last != variable).any(ends_in)
     }
 
     fn list(&mut self, pending: &mut Pending<'_>, at: usize) {
@@ -78,6 +82,7 @@ impl Planner<'_> {
             let (is_last, is_keyed) =
                 (self.unbound(atom).count() == 1, !self.known_columns(atom).is_empty());
             let has_say = match (is_last, is_keyed) {
+                _ if self.is_premature(atom) => false,
                 (true, true) => true,
                 (true, false) => self.is_worth_a_set(atom),
                 (false, _) => is_keyed && !atom.is_negated && !is_scan,

@@ -12,7 +12,7 @@ pub(super) fn refine(
     fresh: &mut dyn FnMut() -> Local,
 ) -> Vec<Step> {
     let steps = if keeps_duplicates { steps } else { fold(steps, 0, fresh) };
-    let mut steps = hoist(steps);
+    let mut steps = hoist(steps, fresh);
     if takes_sets {
         end_on_set(&mut steps);
     }
@@ -22,7 +22,7 @@ pub(super) fn refine(
 
 /// Improves the steps of an existence test.
 pub(super) fn refine_test(steps: Vec<Step>, fresh: &mut dyn FnMut() -> Local) -> Vec<Step> {
-    hoist(fold(steps, 0, fresh))
+    hoist(fold(steps, 0, fresh), fresh)
 }
 
 /// Lets a range keep only its least or greatest value, if the steps end by folding just that
@@ -67,7 +67,7 @@ fn fold(mut steps: Vec<Step>, from: usize, fresh: &mut dyn FnMut() -> Local) -> 
         inner.push(
             survivor.map_or(Step::Found, |value| Step::Yield(Values::One(Word::Local(value)))),
         );
-        let inner = hoist(fold(inner, 1, fresh));
+        let inner = hoist(fold(inner, 1, fresh), fresh);
         let folded = match survivor {
             Some(value) => gather(inner, value, fresh()),
             // The set of a loop is never empty.
@@ -135,29 +135,45 @@ fn repays(steps: &[Step], start: usize, end: usize) -> bool {
             || matches!(step, Step::Compute(_) if step.is_pinned() || !step.inner().is_empty())
     };
     let needs: Vec<_> = steps[start..end].iter().flat_map(Step::uses).collect();
-    steps[end..].iter().any(is_costly) || earliest(&steps[..start], &needs) < start
+    steps[end..].iter().any(is_costly) || earliest(&steps[..start], &needs, Step::is_loop) < start
 }
 
-/// Where a step that reads `needs` can go: before the outermost loop that it does not depend on.
-fn earliest(steps: &[Step], needs: &[Local]) -> usize {
+/// Where a step that reads `needs` can go: before the first `barrier` that it does not depend on.
+fn earliest(steps: &[Step], needs: &[Local], is_barrier: fn(&Step) -> bool) -> usize {
     let after = steps.iter().rposition(|step| {
         matches!(step, Step::Scan { table: None, .. })
             || step.defines().iter().any(|local| needs.contains(local))
     });
     let from = after.map_or(0, |position| position + 1);
-    (from..steps.len()).find(|&at| steps[at].is_loop()).unwrap_or(steps.len())
+    (from..steps.len()).find(|&at| is_barrier(&steps[at])).unwrap_or(steps.len())
+}
+
+/// Whether a step takes more than a constant time, so that any test that can should come first.
+fn is_long(step: &Step) -> bool {
+    step.is_loop() || matches!(step, Step::Gather { .. })
 }
 
 /// Moves each step that cannot fail out of the loops that it does not depend on.
-fn hoist(steps: Vec<Step>) -> Vec<Step> {
+fn hoist(steps: Vec<Step>, fresh: &mut dyn FnMut() -> Local) -> Vec<Step> {
     let mut placed = Vec::with_capacity(steps.len());
     for step in steps {
-        let is_movable = match step {
-            Step::Lookup { .. } | Step::Leap { .. } | Step::Range { .. } => true,
-            Step::Gather { .. } | Step::Require(..) => !step.is_pinned(),
-            _ => false,
+        let before = |is_barrier| earliest(&placed, &step.uses(), is_barrier);
+        let position = match &step {
+            _ if step.is_pinned() => placed.len(),
+            Step::Gather { .. } | Step::Leap { .. } | Step::Require(Test::Exists(_), _) => {
+                before(Step::is_loop)
+            }
+            Step::Lookup { .. } | Step::Range { .. } | Step::Require(..) => before(is_long),
+            // A list must stay, but that it is not empty can be seen earlier.
+            Step::List { table, key, .. } if before(is_long) < placed.len() => {
+                let (set, position) = (fresh(), before(is_long));
+                let lookup = Step::Lookup { set, table: *table, key: key.clone() };
+                placed
+                    .splice(position..position, [lookup, Step::Require(Test::Occupied(set), true)]);
+                placed.len()
+            }
+            _ => placed.len(),
         };
-        let position = if is_movable { earliest(&placed, &step.uses()) } else { placed.len() };
         placed.insert(position, step);
     }
     shorten_ranges(&mut placed);

@@ -51,7 +51,8 @@ impl Cutter<'_, '_> {
         let graph = Graph::of(&self.rule.body);
         let is_settled = self.optimizer.is_transient[self.rule.head.relation]
             || (0..self.rule.body.len()).any(|at| self.is_on_demand(at));
-        let carriers = if is_settled { Vec::new() } else { self.carriers() };
+        let mut carriers = if is_settled { Vec::new() } else { self.carriers() };
+        carriers.sort_by_key(|carrier| carrier.set != self.head_set());
         (self.cut_condition(&graph))
             .or_else(|| self.cut_edges(&graph, &carriers))
             .or_else(|| {
@@ -90,9 +91,18 @@ impl Cutter<'_, '_> {
         let mut others =
             self.others(&carriers.iter().map(|carrier| carrier.position).collect::<Vec<_>>());
         let filters = graph.nearer(&others, [&sets, &keys], &|at| self.is_packing(at));
-        others.retain(|at| !filters.contains(at) && !carriers.is_empty());
+        others.retain(|&at| !filters.contains(&at) && !self.is_closure(at) && !carriers.is_empty());
+        // Keys from two atoms may be a pair that only the carrier makes selective.
+        let has_one_end = |part: &[usize], carrier: &Carrier| {
+            let ends =
+                |at: usize| carrier.keys.iter().filter(|&&key| graph.mentions(at, key)).count();
+            let all = carrier.keys.iter().filter(|key| graph.variables(part).contains(key)).count();
+            part.iter().any(|&at| ends(at) == all)
+        };
         let is_edge = |part: &Vec<usize>| {
-            self.atoms(part) > 1 && part.iter().any(|&at| self.is_recursive(at))
+            carriers.iter().all(|carrier| has_one_end(part, carrier))
+                && self.atoms(part) > 1
+                && part.iter().any(|&at| self.is_recursive(at))
         };
         let parts = graph.parts(&self.movable(others), &keys).into_iter();
         let part = parts.map(|part| self.movable(part)).find(is_edge)?;
@@ -138,9 +148,9 @@ impl Cutter<'_, '_> {
         self.store(graph, &part, Some(set))
     }
 
-    /// Atoms that look at each value of a set that the head takes should do so once for each value,
-    /// and not once for each set that has it. So the values are collected first. If the head needs
-    /// nothing else of the carrier, it is derived from those:
+    /// Atoms that look at each value of a set should do so once for each value, and not once for each
+    /// set that has it. So the values are collected first. If the head needs nothing else of the
+    /// carrier, or takes them one by one in any case, it is derived from those:
     ///
     /// ```text
     /// points(o, this) :- call(base, name), points(o, base), type_of(o, t), dispatch(t, name, this).
@@ -155,67 +165,100 @@ impl Cutter<'_, '_> {
     /// filter#1(wanted, o) :- part#1(wanted, o), type_of(o, t), fits(t, wanted).
     /// ```
     fn cut_filter(&mut self, graph: &Graph, carrier: &Carrier) -> Option<()> {
-        let head = &self.rule.head;
-        let set = head.arguments[self.optimizer.storage[head.relation].set_column?].variable()?;
         // A helper's values were collected for this very filter.
-        if carrier.set != Some(set) || self.purpose(carrier.position) != Some(Purpose::Declared) {
-            return None;
-        }
+        let set =
+            carrier.set.filter(|_| self.purpose(carrier.position) == Some(Purpose::Declared))?;
         let filter = self.filter(graph, carrier, set);
         let asker = self.around(graph, carrier, self.others(&filter));
         let (asked, tested) = (graph.variables(&asker), graph.variables(&filter));
-        let is_own = |variable: &VariableId| !asked.contains(variable);
-        let is_output = |variable: &VariableId| self.rule.head.column_of(*variable).is_some();
+        let mut results = self.needed(graph, &filter);
+        results.retain(|variable| !asked.contains(variable));
+
+        // Atoms on the set and its keys alone are intersected with it as they are, and one lookup
+        // for each value is as cheap as asking a helper.
+        let is_passed_on = self.head_set() == Some(set);
+        let looks_inside =
+            tested.iter().any(|variable| !asked.contains(variable) && !results.contains(variable));
+        let length = filter.iter().filter(|&&at| !self.is_packing(at)).count();
         let is_fixed = |&at: &usize| {
             !self.is_recursive(at) && self.optimizer.is_movable(&self.rule, &self.rule.body[at])
         };
-        // Atoms on the set and its keys alone are intersected with it as they are.
-        let looks_inside = tested.iter().any(|variable| is_own(variable) && !is_output(variable));
         if !looks_inside
-            || self.atoms(&filter) == 0
+            || length < if is_passed_on { 1 } else { 2 }
             || asker.is_empty()
             || !filter.iter().all(is_fixed)
         {
             return None;
         }
+
         let needed = self.needed(graph, &asker);
-        let has_outputs = self.needed(graph, &filter).iter().any(is_own);
-        if has_outputs || needed.iter().all(|variable| tested.contains(variable)) {
+        if is_passed_on && !results.is_empty()
+            || needed.iter().all(|variable| tested.contains(variable))
+        {
             carrier.keys.iter().find(|key| !needed.contains(key))?;
             return self.store(graph, &asker, Some(set));
         }
-
-        let mut columns: Vec<_> =
-            tested.into_iter().filter(|variable| !is_own(variable) && *variable != set).collect();
-        columns.push(set);
+        let mut keys = tested;
+        keys.retain(|variable| asked.contains(variable) && *variable != set);
+        // Keys that tell all the carrier's sets apart would leave nothing to share.
+        carrier.keys.iter().find(|key| !keys.contains(key))?;
+        let questions = [&keys[..], &[set]].concat();
+        self.is_safe(&filter, &questions).then_some(())?;
         let question =
-            self.helper(Purpose::Part, &columns, select(&self.rule.body, &asker), Some(set));
+            self.helper(Purpose::Part, &questions, select(&self.rule.body, &asker), Some(set));
         let body = [vec![Literal::Atom(question)], select(&self.rule.body, &filter)].concat();
-        let verdicts = self.helper(Purpose::Filter, &columns, body, Some(set));
+        let verdicts =
+            self.helper(Purpose::Filter, &[&keys[..], &results, &[set]].concat(), body, Some(set));
+        self.optimizer.storage[verdicts.relation].asked_by = keys.len();
         replace(&mut self.rule, &filter, verdicts);
         Some(())
     }
 
     /// The literals that look at a carrier's set, as opposed to those that lead on from its keys.
     fn filter(&self, graph: &Graph, carrier: &Carrier, set: VariableId) -> Vec<usize> {
-        let mut others = self.others(&[carrier.position]);
-        let nearer = graph.nearer(&others, [&[set], &carrier.keys], &|at| self.is_packing(at));
-        // What only joins those to the keys themselves leads nowhere, as `fits(t, key)` does.
-        let known = [graph.variables(&nearer), carrier.keys.clone()].concat();
-        let closes = |at: usize| {
-            !self.is_recursive(at)
-                && graph.variables(&[at]).iter().all(|variable| known.contains(variable))
-        };
-        let tested = graph.variables(&nearer);
-        let touches = |at: usize| {
-            tested
-                .iter()
-                .any(|&variable| graph.mentions(at, variable) && !carrier.keys.contains(&variable))
-        };
-        let has_output =
-            |at: usize| self.rule.head.variables().any(|variable| graph.mentions(at, variable));
-        others.retain(|&at| nearer.contains(&at) || closes(at) && touches(at) && !has_output(at));
-        others
+        let others = self.others(&[carrier.position]);
+        let mut filter = graph.nearer(&others, [&[set], &carrier.keys], &|at| self.is_packing(at));
+        loop {
+            let mut tested = graph.variables(&filter);
+            tested.retain(|variable| !carrier.keys.contains(variable));
+            // From the side of the keys, `fits(t, wanted)` would ask about every type that fits.
+            let belongs = |&at: &usize| {
+                let variables = graph.variables(&[at]);
+                let is_known = |variable: &VariableId| {
+                    tested.contains(variable) || carrier.keys.contains(variable)
+                };
+                let is_output =
+                    |&variable: &VariableId| self.rule.head.column_of(variable).is_some();
+                let leads_nowhere =
+                    variables.iter().all(is_known) && !variables.iter().any(is_output);
+                !filter.contains(&at)
+                    && !self.is_recursive(at)
+                    && variables.iter().any(|variable| tested.contains(variable))
+                    && (leads_nowhere
+                        || self.is_closure(at)
+                        || self.purpose(at).is_none() && self.is_safe(&[at], &tested))
+            };
+            match others.iter().copied().find(belongs) {
+                Some(next) => filter.insert(filter.partition_point(|&at| at < next), next),
+                None => return filter,
+            }
+        }
+    }
+
+    /// The variable of the head's set column, if that is decided.
+    fn head_set(&self) -> Option<VariableId> {
+        let head = &self.rule.head;
+        head.arguments[self.optimizer.storage[head.relation].set_column?].variable()
+    }
+
+    fn is_closure(&self, position: usize) -> bool {
+        matches!(&self.rule.body[position], Literal::Atom(atom) if self.optimizer.storage[atom.relation].is_closure)
+            && !self.is_recursive(position)
+    }
+
+    /// Whether some literals make a safe body of their own, given these variables.
+    fn is_safe(&self, positions: &[usize], given: &[VariableId]) -> bool {
+        self.movable_given(positions.to_vec(), given.to_vec()).len() == positions.len()
     }
 
     /// Replaces some literals by a helper of the variables that the rest needs of them.
@@ -270,8 +313,12 @@ impl Cutter<'_, '_> {
     }
 
     /// Those of some literals that make a safe body of their own.
-    fn movable(&self, mut positions: Vec<usize>) -> Vec<usize> {
-        let (body, mut bound, mut chosen) = (&self.rule.body, Vec::new(), Vec::new());
+    fn movable(&self, positions: Vec<usize>) -> Vec<usize> {
+        self.movable_given(positions, Vec::new())
+    }
+
+    fn movable_given(&self, mut positions: Vec<usize>, mut bound: Vec<VariableId>) -> Vec<usize> {
+        let (body, mut chosen) = (&self.rule.body, Vec::new());
         positions.retain(|&at| self.optimizer.is_movable(&self.rule, &body[at]));
         loop {
             let is_ready = |&at: &usize| match &body[at] {

@@ -32,9 +32,11 @@ impl<'a> Optimizer<'a> {
         for route in entries.routes.iter().flatten() {
             is_transient[route.relations.clone()].fill(true);
         }
+        let recursion = Recursion::of(program);
+        let storage = |is_closure| Storage { is_closure, ..Storage::default() };
         Self {
-            storage: vec![Storage::default(); program.relations.len()],
-            recursion: Recursion::of(program),
+            storage: recursion.closures(program).into_iter().map(storage).collect(),
+            recursion,
             is_transient,
             program,
             pairs: entries.pairings.iter().map(|pairing| pairing.pairs).collect(),

@@ -141,6 +141,11 @@ impl<'a> Format<'a> {
         self.spelling.encode(text)
     }
 
+    /// The word that `text` has already, if that is quick to tell.
+    pub(crate) fn find(&self, text: &str) -> Option<u32> {
+        self.spelling.find(text)
+    }
+
     /// Appends the value's text.
     pub(crate) fn write(&self, word: u32, out: &mut String) {
         self.spelling.write(word, out);

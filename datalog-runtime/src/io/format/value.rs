@@ -11,6 +11,9 @@ pub(super) trait Spelling: Sync {
     fn is_numbered(&self) -> bool;
     fn check(&self, text: &str) -> Result<(), String>;
     fn encode(&self, text: &str) -> Result<u32, String>;
+    fn find(&self, _text: &str) -> Option<u32> {
+        None
+    }
     fn write(&self, word: u32, out: &mut String);
     fn compare(&self, left: u32, right: u32) -> Ordering;
 }
@@ -89,6 +92,10 @@ impl Spelling for Codec<Symbol> {
 
     fn encode(&self, text: &str) -> Result<u32, String> {
         Ok(self.encode_str(text))
+    }
+
+    fn find(&self, text: &str) -> Option<u32> {
+        self.find_str(text)
     }
 
     fn write(&self, word: u32, out: &mut String) {

@@ -50,6 +50,8 @@ struct Listed {
 struct Entry {
     column: u32,
     text: Range<u32>,
+    /// Its word, if it had one before the block's turn came.
+    word: Option<u32>,
 }
 
 impl Listed {
@@ -99,7 +101,11 @@ impl<'p> Builder<'p> {
         format.check(text)?;
         let (number, start) = (listed.entries.len() as u32, listed.texts.len() as u32);
         listed.texts.push_str(text);
-        listed.entries.push(Entry { column: key.0, text: start..listed.texts.len() as u32 });
+        listed.entries.push(Entry {
+            column: key.0,
+            text: start..listed.texts.len() as u32,
+            word: None,
+        });
         let rehash = |&number: &u32| hasher.hash_one(listed.key(number));
         self.tickets.insert_unique(hash, number, rehash);
         Ok(TICKET | number)
@@ -116,14 +122,26 @@ impl<'p> Builder<'p> {
 }
 
 impl Batch {
+    /// Looks up the values that earlier blocks have numbered, which need not wait for its turn.
+    pub(super) fn look_up(&mut self, columns: &[Column]) {
+        let Listed { texts, entries } = &mut self.listed;
+        for Entry { column, text, word } in entries {
+            *word = columns[*column as usize]
+                .format
+                .find(&texts[text.start as usize..text.end as usize]);
+        }
+    }
+
     /// Numbers the values that are new, and returns the finished rows.
     pub(super) fn settle(self, columns: &[Column]) -> Result<Vec<u32>, String> {
         let Self { mut words, listed } = self;
         if listed.entries.is_empty() {
             return Ok(words);
         }
-        let encode =
-            |entry: &Entry| columns[entry.column as usize].format.encode(listed.text(entry));
+        let encode = |entry: &Entry| match entry.word {
+            Some(word) => Ok(word),
+            None => columns[entry.column as usize].format.encode(listed.text(entry)),
+        };
         let redeemed: Vec<u32> = listed.entries.iter().map(encode).collect::<Result<_, _>>()?;
         for (position, column) in columns.iter().enumerate() {
             if column.format.is_numbered {

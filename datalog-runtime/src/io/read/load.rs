@@ -102,14 +102,14 @@ impl<'p, R: Read> Load<'p, R> {
     }
 
     /// Parses a share's blocks until none is left. Any number of threads may call it.
-    pub(super) fn work(&self, share: Share) {
+    pub(super) fn work(&self, share: Share, is_alone: bool) {
         let (mut buffer, mut builder) = (Vec::new(), Builder::new(&self.parser.port.columns));
         let whole_rows = |bytes: &[u8], is_first| self.parser.whole_rows(bytes, is_first);
         loop {
             let Some((number, block)) = lock(&self.blocks).next(&mut buffer, whole_rows) else {
                 return;
             };
-            let parsed = match block {
+            let mut parsed = match block {
                 Ok(block) if share.has_block(number) => self.parser.parse(&block, &mut builder),
                 Ok(block) => {
                     let lines = self.parser.line_end().count(block.bytes);
@@ -117,8 +117,10 @@ impl<'p, R: Read> Load<'p, R> {
                 }
                 Err(stop) => Parsed::Stopped(stop),
             };
-            if !matches!(parsed, Parsed::Rows { .. }) {
-                lock(&self.blocks).finish();
+            match &mut parsed {
+                Parsed::Rows { .. } if is_alone => {}
+                Parsed::Rows { batch, .. } => batch.look_up(&self.parser.port.columns),
+                _ => lock(&self.blocks).finish(),
             }
             lock(&self.queue).accept(number, parsed, self.parser.port, self.path);
         }

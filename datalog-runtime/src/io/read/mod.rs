@@ -77,7 +77,7 @@ pub(super) fn read_stream(
 ) -> Result<Vec<Warning>, FileError> {
     let path = format!("<{}>", port.name);
     let load = Load::open(source, Path::new(&path), port, directive)?;
-    load.work(Share::WHOLE);
+    load.work(Share::WHOLE, true);
     Ok(load.finish()?.add_to(store))
 }
 
@@ -158,6 +158,6 @@ pub(super) fn read_blocks(
 ) -> Result<Loaded, FileError> {
     let load = Load::open(source, path, port, directive)?;
     let threads = threads.if_worth(load.is_worth_sharing());
-    threads.broadcast(&|_| load.work(share));
+    threads.broadcast(&|_| load.work(share, threads.count() == 1));
     load.finish()
 }
