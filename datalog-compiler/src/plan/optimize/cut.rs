@@ -180,14 +180,14 @@ impl Cutter<'_, '_> {
         let looks_inside =
             tested.iter().any(|variable| !asked.contains(variable) && !results.contains(variable));
         let length = filter.iter().filter(|&&at| !self.is_packing(at)).count();
+        let is_asked_by_keys = tested.iter().all(|variable| {
+            !asked.contains(variable) || *variable == set || carrier.keys.contains(variable)
+        });
+        let is_short = length < if is_passed_on && is_asked_by_keys { 1 } else { 2 };
         let is_fixed = |&at: &usize| {
             !self.is_recursive(at) && self.optimizer.is_movable(&self.rule, &self.rule.body[at])
         };
-        if !looks_inside
-            || length < if is_passed_on { 1 } else { 2 }
-            || asker.is_empty()
-            || !filter.iter().all(is_fixed)
-        {
+        if !looks_inside || is_short || asker.is_empty() || !filter.iter().all(is_fixed) {
             return None;
         }
 

@@ -40,7 +40,7 @@ pub(super) struct Bundle {
 pub(super) type Flow = Vec<Bundle>;
 
 /// What one recursive atom passes to its head.
-struct Copy {
+struct Transfer {
     from: RelationId,
     to: RelationId,
     /// Pairs of a column of the atom and one of the head.
@@ -48,6 +48,13 @@ struct Copy {
     /// The columns of the atom that join it with another column of the stratum.
     keys: Vec<usize>,
     votes: usize,
+}
+
+/// From an atom to its head, or back.
+#[derive(Clone, Copy)]
+enum Direction {
+    Forward,
+    Backward,
 }
 
 /// Decides the set column of each relation whose own rules call for one, and returns the flows.
@@ -65,13 +72,15 @@ pub(super) fn choose_set_columns(optimizer: &mut Optimizer) -> Vec<Flow> {
         let election = Election::new(optimizer, &stratum);
         while let Some(source) = election.winner(optimizer) {
             let is_carrier = election.votes(&source) >= CARRIER_VOTES;
-            let flow = election.flow(source, optimizer);
+            let filled = election.flow(source.clone(), optimizer, &[Direction::Forward]);
+            let flow = election.flow(source, optimizer, &[Direction::Forward, Direction::Backward]);
             for bundle in &flow {
                 let rivals = flow.iter().filter(|other| other.relation == bundle.relation);
                 let best = rivals.max_by_key(|other| (election.votes(other), &other.columns));
                 let storage = &mut optimizer.storage[bundle.relation];
                 storage.set_column = best.and_then(|best| best.columns.iter().copied().max());
-                storage.is_carrier = is_carrier;
+                // A relation that only feeds the flow, such as one of allocations, has small sets.
+                storage.is_carrier |= is_carrier && filled.contains(bundle);
             }
             flows.extend(is_carrier.then_some(flow));
         }
@@ -81,9 +90,9 @@ pub(super) fn choose_set_columns(optimizer: &mut Optimizer) -> Vec<Flow> {
 
 /// The copies in one stratum, and the votes that they cast.
 struct Election {
-    copies: Vec<Copy>,
+    copies: Vec<Transfer>,
     /// The copies again, each with only the columns that come back to where they were read.
-    cyclic: Vec<Copy>,
+    cyclic: Vec<Transfer>,
     votes: BTreeMap<(RelationId, usize), usize>,
 }
 
@@ -139,12 +148,18 @@ impl Election {
     }
 
     /// The bundles of undecided relations that `source` is copied to or from, by any number of rules.
-    fn flow(&self, source: Bundle, optimizer: &Optimizer) -> Flow {
+    fn flow(&self, source: Bundle, optimizer: &Optimizer, directions: &[Direction]) -> Flow {
         let mut flow = vec![source];
         let mut next = 0;
         while let Some(bundle) = flow.get(next).cloned() {
             next += 1;
-            for other in self.copies.iter().flat_map(|copy| copy.partners(&bundle)) {
+            let partners = |copy: &Transfer| {
+                directions
+                    .iter()
+                    .filter_map(|&direction| copy.partner(&bundle, direction))
+                    .collect::<Vec<_>>()
+            };
+            for other in self.copies.iter().flat_map(partners) {
                 let overlaps = |known: &Bundle| {
                     known.relation == other.relation
                         && known.columns.iter().any(|column| other.columns.contains(column))
@@ -162,34 +177,38 @@ impl Election {
 
     /// Whether the relation's own recursion copies another column more than the flow uses this one.
     fn has_better_column(&self, bundle: &Bundle) -> bool {
-        let is_own = |copy: &&Copy| copy.from == bundle.relation && copy.to == bundle.relation;
+        let is_own = |copy: &&Transfer| copy.from == bundle.relation && copy.to == bundle.relation;
         let own = || self.cyclic.iter().filter(is_own);
-        let copies_bundle = |copy: &Copy| copy.partners(bundle).next().is_some();
+        let copies_bundle = |copy: &Transfer| {
+            copy.partner(bundle, Direction::Forward)
+                .or_else(|| copy.partner(bundle, Direction::Backward))
+                .is_some()
+        };
         own().any(|copy| !copy.columns.is_empty()) && !own().any(copies_bundle)
     }
 }
 
-impl Copy {
-    /// Where it copies all of a bundle to, and from.
-    fn partners(&self, bundle: &Bundle) -> impl Iterator<Item = Bundle> {
-        let partner = |[start, end]: [RelationId; 2], is_forward: bool| {
-            let other = |&column: &usize| {
-                let pairs = self.columns.iter();
-                let mut pairs = pairs.map(|&(a, b)| if is_forward { (a, b) } else { (b, a) });
-                pairs.find(|pair| pair.0 == column).map(|pair| pair.1)
-            };
-            let columns = bundle.columns.iter().map(other).collect::<Option<_>>();
-            columns
-                .filter(|_| start == bundle.relation)
-                .map(|columns| Bundle { relation: end, columns })
+impl Transfer {
+    /// Where it copies all of a bundle to, or from.
+    fn partner(&self, bundle: &Bundle, direction: Direction) -> Option<Bundle> {
+        let orient = |(read, written): (usize, usize)| match direction {
+            Direction::Forward => (read, written),
+            Direction::Backward => (written, read),
         };
-        [partner([self.from, self.to], true), partner([self.to, self.from], false)]
-            .into_iter()
-            .flatten()
+        let (start, end) = orient((self.from, self.to));
+        let other = |&column: &usize| {
+            let mut pairs = self.columns.iter().copied().map(orient);
+            pairs.find_map(|(own, other)| (own == column).then_some(other))
+        };
+        (start == bundle.relation).then_some(())?;
+        Some(Bundle {
+            relation: end,
+            columns: bundle.columns.iter().map(other).collect::<Option<_>>()?,
+        })
     }
 }
 
-fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Copy> {
+fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Transfer> {
     let atoms: Vec<&Atom> = optimizer.recursion.atoms(rule).map(|(_, atom)| atom).collect();
     let selects = |literal: &Literal| matches!(literal, Literal::Atom(atom) if atom.has_constant());
     let votes = if rule.body.iter().any(selects) { SELECTIVE_RULE } else { GENERAL_RULE };
@@ -204,7 +223,7 @@ fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Copy> {
             places.any(|place| place != (atom.relation, column))
         };
         let written = |(column, variable)| Some((column, rule.head.column_of(variable)?));
-        Copy {
+        Transfer {
             from: atom.relation,
             to: rule.head.relation,
             columns: variables().filter_map(written).collect(),
@@ -215,9 +234,10 @@ fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Copy> {
     atoms.iter().map(copy).collect()
 }
 
-fn cyclic(copies: &[Copy]) -> Vec<Copy> {
-    let ends =
-        |copy: &Copy, &(read, written): &(usize, usize)| [(copy.from, read), (copy.to, written)];
+fn cyclic(copies: &[Transfer]) -> Vec<Transfer> {
+    let ends = |copy: &Transfer, &(read, written): &(usize, usize)| {
+        [(copy.from, read), (copy.to, written)]
+    };
     let all = || copies.iter().flat_map(|copy| copy.columns.iter().map(|pair| ends(copy, pair)));
     let mut nodes: Vec<_> = all().flatten().collect();
     nodes.sort_unstable();
@@ -229,13 +249,13 @@ fn cyclic(copies: &[Copy]) -> Vec<Copy> {
     for (number, members) in components(&edges).into_iter().enumerate() {
         members.into_iter().for_each(|member| cycle[member] = number);
     }
-    let trim = |copy: &Copy| {
+    let trim = |copy: &Transfer| {
         let returns = |pair: &&(usize, usize)| {
             let [from, to] = ends(copy, pair).map(node);
             cycle[from] == cycle[to]
         };
         let columns = copy.columns.iter().filter(returns).copied().collect();
-        Copy { columns, keys: copy.keys.clone(), ..*copy }
+        Transfer { columns, keys: copy.keys.clone(), ..*copy }
     };
     copies.iter().map(trim).collect()
 }
