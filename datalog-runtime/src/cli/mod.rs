@@ -135,6 +135,7 @@ impl Batch<'_> {
         let start = Instant::now();
         self.read(&mut parts, &arguments.facts, &arguments.options)?;
         let reading = start.elapsed();
+        allocator::reuse_arrays_if_large();
 
         let mut options = arguments.options.clone();
         let is_profiled = arguments.profile || profile_json.is_some();

@@ -15,7 +15,7 @@ use crate::threads::{Lanes, Threads, into_inner, lock};
 /// After this many steps of one firing, starting other threads costs less than it saves.
 const LONG: usize = 1 << 14;
 /// The same, once they have started.
-const BRIEF: usize = 1 << 10;
+const BRIEF: usize = 1 << 7;
 
 /// What all strata of one run share.
 pub(super) struct Context<'a> {

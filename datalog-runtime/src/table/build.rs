@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use super::directory::route;
 use super::fill::{FillScratch, accumulate};
-use super::{LARGE, MOST_BITS, Scan, Shape, Shard, Table, Tasks};
+use super::{MOST_BITS, Scan, Shape, Shard, Table, Tasks, is_large};
 use crate::threads::{Threads, lock};
 
 /// The rows that a shard of a large table is sized for.
@@ -113,13 +113,18 @@ fn flatten(mut scan: Scan<'_>, columns: &[usize], flat: &mut Vec<u32>) {
 
 impl<'a> Builder<'a> {
     fn new(shape: Shape, rows: usize, threads: &'a Threads) -> Self {
-        let bits = match shape.key > 0 && rows >= LARGE {
+        let bits = match shape.key > 0 && is_large(rows, threads) {
             true => {
                 (rows / ROWS_PER_SHARD).next_power_of_two().ilog2().clamp(FEWEST_BITS, MOST_BITS)
             }
             false => 0,
         };
-        Self { shape, bits, threads: threads.if_worth(rows >= LARGE), spent: Mutex::default() }
+        Self {
+            shape,
+            bits,
+            threads: threads.if_worth(is_large(rows, threads)),
+            spent: Mutex::default(),
+        }
     }
 
     fn spare(&self) -> Vec<u32> {

@@ -43,6 +43,12 @@ const MOST_KEPT: usize = 4 * LARGE;
 /// A table has at most `1 << MOST_BITS` shards, so that partitioning rows among them stays in cache.
 const MOST_BITS: u32 = 10;
 
+/// Whether work on this many rows is worth sharing. Threads that have started are polling for work,
+/// and take up an eighth as much as would repay waking them.
+fn is_large(rows: usize, threads: &Threads) -> bool {
+    rows >= LARGE || rows >= LARGE / 8 && threads.have_started()
+}
+
 /// How a table's columns divide.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Shape {
@@ -266,7 +272,9 @@ impl Table {
     /// Adds all of `other`, which may be resharded to match.
     pub(crate) fn absorb(&mut self, other: &mut Self, threads: &Threads) {
         // Dense sets hold many rows for little work, so groups count for more than rows.
-        if other.rows < LARGE_FOR_LOOKUPS || other.rows / 8 + other.groups() * 8 < LARGE {
+        if !is_large(other.rows * 8, threads)
+            || !is_large(other.rows / 8 + other.groups() * 8, threads)
+        {
             return self.absorb_by_key(other);
         }
         self.zip_shards(other, threads, &|ours, theirs| {
@@ -324,7 +332,7 @@ impl Table {
         let pairs = self.shards.iter_mut().zip(&mut other.shards).enumerate();
         let busy = pairs.filter(|(_, (_, theirs))| theirs.rows > 0);
         threads
-            .if_worth(other.rows >= LARGE_FOR_LOOKUPS)
+            .if_worth(is_large(other.rows * 8, threads))
             .each_shard(busy, |(ours, theirs)| work(ours, theirs));
         self.recount();
         other.recount();

@@ -2,11 +2,11 @@
 
 use super::compute::Effort;
 use super::hints::{divides_sets, has_distinct_keys, is_cross_product, lookaheads};
-use super::pending::Pending;
+use super::pending::{Pending, PendingAtom};
 use super::planner::{Context, Planner, Strategy};
 use super::refine::refine;
 use crate::plan::catalog::Catalog;
-use crate::plan::step::{Step, Values, Variant};
+use crate::plan::step::{Step, Values, Variant, Word};
 use crate::program::{Literal, Operator, Policy, Rule, VariableId};
 
 /// Plans the variant of `rule` that scans the atom at position `scanned`.
@@ -40,6 +40,15 @@ impl<'a> Planner<'a> {
         pending.last_output = head.arguments[columns[columns.len() - 1]].variable();
         pending.set_variable =
             pending.last_output.filter(|&last| takes_sets && needs_no_loop(rule, last));
+
+        // Handing on a few recent values again costs less than subtracting them from every set.
+        if let Some(set) = pending.set_variable {
+            let ends_in_set = |atom: &&mut PendingAtom| {
+                atom.arguments[self.catalog.likely_set_column(atom.relation)]
+                    == Some(Word::Local(set))
+            };
+            pending.atoms.iter_mut().filter(ends_in_set).for_each(|atom| atom.is_old = false);
+        }
 
         if let Some(position) = scanned {
             while self.run_other(&mut pending, Effort::Binder) {}
