@@ -65,6 +65,8 @@ encodable! {
         Declared,
         /// It stands for a part of a body.
         Part,
+        /// It stands for a whole body, and holds the head's rows until their values have numbers.
+        Source,
         /// It holds a filter's verdicts on the values that the rest of a body asks about.
         Filter,
         /// It tabulates a computed value for the rest of a body.
@@ -268,10 +270,11 @@ impl Purpose {
     /// Whether a recursion must join its new rows with the rest of a body. Other helpers only gain a
     /// row together with the rows that ask for it, and those are joined.
     pub fn has_delta(self) -> bool {
-        matches!(self, Self::Declared | Self::Part)
+        matches!(self, Self::Declared | Self::Part | Self::Source)
     }
 
-    /// Whether its new rows need not be joined after inserts either, which can change a verdict.
+    /// Whether its new rows need not be joined after inserts either. Those of a filter must be, as an
+    /// insert can change its verdict on an old value.
     pub fn is_implied(self) -> bool {
         matches!(self, Self::Function | Self::Packing)
     }

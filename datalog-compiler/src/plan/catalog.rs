@@ -6,7 +6,7 @@ use super::storage::Storage;
 use crate::program::{Argument, Constant, Program, RelationId, Type};
 
 /// A table of some columns of a relation.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Index {
     /// The key in ascending order, and then the rest. One more column is kept as sets, and several
     /// as lists.

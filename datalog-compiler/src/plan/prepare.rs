@@ -1,17 +1,20 @@
 //! Bringing a program to the narrower form that the rest of the planner assumes.
 //!
+//! - A literal stands after all that it must wait for, so a rewrite need only keep the order.
 //! - Every relation has a column: one without any gets one that is always 0.
 //! - No positive atom repeats a variable, and no atom has a constant that needs code to encode.
 //! - A comparison that links two atoms has a variable on each side, so that an index can serve it.
 //! - A variable that stands once is a wildcard, except where an aggregate or `autoinc` counts it,
 //!   or its atom may meet a row that the recursion has replaced.
 
+use std::mem::take;
+
 use proc_macro2::Span;
 
 use super::recursion::Recursion;
 use crate::program::{
     Argument, Atom, Column, Comparison, Constant, Fold, Literal, Operator, Program, Relation, Rule,
-    Term, TermKind, Type, Variable, VariableId,
+    Term, TermKind, Type, Variable, VariableId, WrittenOrder, evaluation_order,
 };
 
 /// The value of a [`filler_column`].
@@ -28,8 +31,45 @@ pub(super) fn prepare(program: &mut Program) {
         relation.columns.push(filler_column());
     }
     for rule in &mut program.rules {
+        let positions = put_guards_first(&mut rule.body, vec![false; rule.variables.len()]);
+        follow(&mut rule.orders, &positions);
         Rewriter::apply(rule, &program.relations);
         erase_singletons(rule);
+    }
+}
+
+/// Puts each literal after those that bind its inputs, and each that can fail after the filters whose
+/// variables are bound or can be computed by then. Returns where each went.
+///
+/// `g(a, b), c = a % b, b != 0` becomes `g(a, b), b != 0, c = a % b`.
+fn put_guards_first(body: &mut Vec<Literal>, mut is_bound: Vec<bool>) -> Vec<usize> {
+    let mut waiting = evaluation_order(body, is_bound.clone());
+    let (mut written, mut positions) = (take(body), vec![0; waiting.len()]);
+    while let Some(&first) = waiting.first() {
+        let is_guard = |&at: &usize| match &written[at] {
+            literal if literal.can_fail() => false,
+            Literal::Atom(_) | Literal::For(..) | Literal::Range(..) => {
+                written[at].variables().iter().all(|&variable| is_bound[variable])
+            }
+            literal => literal.is_ready(&|variable| is_bound[variable]),
+        };
+        let guard = written[first].can_fail().then(|| waiting.iter().position(is_guard)).flatten();
+        let next = waiting.remove(guard.unwrap_or(0));
+        if let Literal::Aggregate(aggregate) = &mut written[next] {
+            put_guards_first(&mut aggregate.body, is_bound.clone());
+        }
+        written[next].variables().into_iter().for_each(|variable| is_bound[variable] = true);
+        positions[next] = body.len();
+        body.push(written[next].clone());
+    }
+    positions
+}
+
+/// Mends the orders of a `.plan` after its literals went to these positions.
+fn follow(orders: &mut [WrittenOrder], positions: &[usize]) {
+    for order in orders {
+        let listed = order.atoms.iter_mut().chain([&mut order.delta]);
+        listed.for_each(|position| *position = positions[*position]);
     }
 }
 
@@ -62,13 +102,10 @@ impl Rewriter<'_> {
     fn apply(rule: &mut Rule, relations: &[Relation]) {
         let mut rewriter =
             Rewriter { relations, variables: &mut rule.variables, span: rule.origin.span };
-        let written = std::mem::take(&mut rule.body);
+        let written = take(&mut rule.body);
         let positions = rewriter.body(written, false, &mut rule.body);
         rewriter.atom(&mut rule.head, false, &mut rule.body);
-        for order in &mut rule.orders {
-            let listed = order.atoms.iter_mut().chain([&mut order.delta]);
-            listed.for_each(|position| *position = positions[*position]);
-        }
+        follow(&mut rule.orders, &positions);
     }
 
     /// Adds the rewritten literals to `body`, and returns where each went.
@@ -102,7 +139,7 @@ impl Rewriter<'_> {
                 }
                 Literal::Aggregate(aggregate) => {
                     let counts = !matches!(aggregate.fold, Fold::Min | Fold::Max);
-                    self.body(std::mem::take(&mut aggregate.body), counts, &mut aggregate.body);
+                    self.body(take(&mut aggregate.body), counts, &mut aggregate.body);
                 }
                 _ => {}
             }

@@ -1,11 +1,13 @@
 //! Which variants a rule gets: for each atom that it may start from, the best order and its rivals.
 
-use super::catalog::Catalog;
+use std::collections::BTreeSet;
+
+use super::catalog::{Catalog, Index};
 use super::cost;
 use super::join::{self, Context, Strategy};
 use super::step::{Local, Step, Variant};
 use super::storage::Purpose;
-use crate::program::{Atom, Program, Rule};
+use crate::program::{Atom, Program, RelationId, Rule};
 
 /// A body gets variants for only so many atoms that are not recursive. After an insert into
 /// another, the rule is evaluated whole.
@@ -101,8 +103,10 @@ fn has_choice(context: Context<'_>, rule: &Rule) -> bool {
 struct Candidate {
     strategy: Strategy,
     cost: f64,
-    /// The variables of its loops. Orders that agree in these differ by no more than a constant factor.
+    /// The variables of its loops, and its indexes. Orders that agree in either follow the same links
+    /// in the same direction, so the data is unlikely to overturn the model's verdict on them.
     loops: Vec<Local>,
+    indexes: BTreeSet<(RelationId, Index)>,
 }
 
 /// The cheapest strategy by the cost model, and then those that the engine should measure against it.
@@ -120,7 +124,13 @@ fn best_strategies(
             let variant = join::variant(context, catalog, rule, Some(scanned), &strategy);
             let mut loops = looped(&variant.steps);
             loops.retain(|&local| local < rule.variables.len());
-            Candidate { strategy, cost: cost::estimate(&variant, catalog, context.storage), loops }
+            let indexes = variant.tables.iter().map(|&(id, _)| (id.0, catalog.get(id))).collect();
+            Candidate {
+                strategy,
+                cost: cost::estimate(&variant, catalog, context.storage),
+                loops,
+                indexes,
+            }
         })
     };
     let mut candidates =
@@ -132,7 +142,9 @@ fn best_strategies(
     for candidate in candidates {
         let is_planned = planned.is_some() && matches!(candidate.strategy, Strategy::Atoms(_));
         if (is_planned || candidate.cost <= limit)
-            && kept.iter().all(|other| other.loops != candidate.loops)
+            && kept
+                .iter()
+                .all(|other| other.loops != candidate.loops && other.indexes != candidate.indexes)
         {
             kept.push(candidate);
         }

@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::sync::Mutex;
 
-use super::limits::Limits;
+use super::limits::{Counting, Limits};
 use super::sink::{Outlet, SinkScratch, Target};
 use super::{Rules, Scratch, Sink};
 use crate::Options;
@@ -13,9 +13,9 @@ use crate::table::{Batch, Scan, SharedTable, Table, Tasks};
 use crate::threads::{Lanes, Threads, into_inner, lock};
 
 /// After this many steps of one firing, starting other threads costs less than it saves.
-const LONG: usize = 1 << 14;
-/// The same, once they have started.
-const BRIEF: usize = 1 << 7;
+const STEPS_TO_START_THREADS: usize = 1 << 14;
+/// The same for waking them, once they have started.
+const STEPS_TO_WAKE_THREADS: usize = 1 << 7;
 
 /// What all strata of one run share.
 pub(super) struct Context<'a> {
@@ -50,8 +50,7 @@ pub(super) struct Manner {
     pub(super) has_distinct_keys: bool,
     /// It must stay on the caller's thread.
     pub(super) is_serial: bool,
-    /// Its new rows count towards `max_facts`.
-    pub(super) counts_rows: bool,
+    pub(super) counting: Counting,
     /// The steps after which a thread gives up.
     pub(super) budget: usize,
 }
@@ -63,7 +62,7 @@ pub(super) struct Done {
     pub(super) is_complete: bool,
 }
 
-/// One task of a firing.
+/// What a thread does with each task of a firing.
 pub(super) type Job<'a> = dyn Fn(&mut Scan<'_>, &mut Sink<'_>, &mut Scratch) -> Outcome + Sync + 'a;
 
 impl<'a> Context<'a> {
@@ -77,7 +76,8 @@ impl<'a> Context<'a> {
         }
     }
 
-    /// Does every task, into `to_add`. A failure is left in the limits.
+    /// Does every task, and adds to `to_add` the derived rows that `known` lacks. It stops early if
+    /// a thread passes the budget, or on a failure, which is left in the limits.
     pub(super) fn share(
         &self,
         tasks: &mut Tasks<'_>,
@@ -87,17 +87,18 @@ impl<'a> Context<'a> {
         manner: Manner,
         work: &Job<'_>,
     ) -> Done {
-        // Such keys need not be looked for, which saves hashing them until somebody reads by key.
+        // A key that is sure to be new is appended without a lookup, so it is not hashed until
+        // somebody reads by key. Keys of one word are mostly positions, which need no hash.
         let are_keys_new = manner.has_distinct_keys
             && to_add.shape().key > 1
             && to_add.groups() == 0
             && !tasks.cuts_sets()
             && !self.limits.counts_facts();
         let target = if are_keys_new { Target::Fresh(to_add) } else { Target::Own(to_add) };
-        let patience = if self.threads.have_started() { BRIEF } else { LONG };
+        let steps_alone = if self.threads.have_started() { STEPS_TO_WAKE_THREADS } else { STEPS_TO_START_THREADS };
         let done =
             self.with_sink(known, Destination::Alone(target), round, manner, |out, scratch| {
-                while out.steps() < patience || manner.is_serial || self.threads.count() == 1 {
+                while out.steps() < steps_alone || manner.is_serial || self.threads.count() == 1 {
                     let Some(scan) = tasks.next() else { break };
                     perform(work, scan, out, scratch)?;
                 }
@@ -145,7 +146,8 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// Forgets the results of aggregates, when the relations under them may change.
+    /// Forgets the results of aggregates and the sets that seeks have sorted, when the tables under
+    /// them may change or move.
     pub(super) fn forget(&self) {
         lock(&self.idle).iter_mut().for_each(|memory| memory.join.forget());
     }
@@ -177,7 +179,7 @@ impl<'a> Context<'a> {
                 &self.limits,
                 round,
             );
-            (out.counts_rows, out.budget) = (manner.counts_rows, manner.budget);
+            (out.counting, out.budget) = (manner.counting, manner.budget);
             let outcome = work(&mut out, join).and_then(|()| out.finish());
             done = Done { steps: out.steps(), is_complete: outcome.is_ok() };
             outcome?;

@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::context::{Job, Manner};
 use super::fixpoint::Fixpoint;
+use super::limits::Counting;
 use super::{Change, Frame};
 use crate::Error;
 use crate::schema::{Purpose, Variant};
@@ -110,8 +111,7 @@ impl Fixpoint<'_> {
         let manner = Manner {
             has_distinct_keys: variant.has_distinct_keys,
             is_serial: rule.is_serial,
-            counts_rows: !is_trial
-                && engine.schema.relations[rule.head].purpose == Purpose::Declared,
+            counting: if is_trial { Counting::Nothing } else { self.counting(rule.head) },
             budget: budget as usize,
         };
         let done = match is_trial {
@@ -126,7 +126,7 @@ impl Fixpoint<'_> {
         report.time += start.elapsed();
         report.steps += done.steps as u64;
         report.is_cross_product |= variant.is_cross_product && !is_trial;
-        if manner.counts_rows && !rule.retracts {
+        if manner.counting == Counting::Facts && !rule.retracts {
             report.new_rows += (to_add.len() - before) as u64;
         }
         self.engine.variables[rule.head].to_add = to_add;
@@ -134,6 +134,18 @@ impl Fixpoint<'_> {
             return Err(error.clone().in_rule(rule));
         }
         Ok(Work { steps: done.steps as f64 / share, is_complete: done.is_complete })
+    }
+
+    fn counting(&self, head: usize) -> Counting {
+        match self.engine.schema.relations[head].purpose {
+            Purpose::Declared => Counting::Facts,
+            Purpose::Source if self.context.limits.counts_facts() => {
+                let known: usize =
+                    self.engine.variables.iter().map(|variable| variable.stable.len()).sum();
+                Counting::Ahead(-(known as i64))
+            }
+            _ => Counting::Nothing,
+        }
     }
 
     /// Builds the index that a variant scans or, if no index holds just the rows to scan, returns a

@@ -13,6 +13,17 @@ use crate::{Error, ErrorKind, Options};
 /// Measuring all tables costs about as much as a few thousand steps, so it waits for this many.
 const STEPS_PER_MEASUREMENT: usize = 1 << 16;
 
+/// How the new rows of a firing count towards `max_facts`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Counting {
+    Facts,
+    /// They are a helper's, or are dropped.
+    Nothing,
+    /// Another rule will make facts of them. It holds how many of those are sure to be new, which is
+    /// negative while they may all be known.
+    Ahead(i64),
+}
+
 /// What all threads of a run check now and then.
 pub(super) struct Limits<'a> {
     options: &'a Options,
@@ -89,6 +100,19 @@ impl<'a> Limits<'a> {
             }
             self.fail(ErrorKind::TooMuchMemory, message);
         }
+    }
+
+    /// Counts some new rows of a firing, and tells whether to go on.
+    pub(super) fn count(&self, rows: u64, counting: &mut Counting) -> Outcome {
+        self.check(match counting {
+            Counting::Facts => rows,
+            Counting::Nothing => 0,
+            Counting::Ahead(coming) => {
+                *coming = coming.saturating_add_unsigned(rows);
+                let coming = u64::try_from(*coming).unwrap_or(0);
+                if self.options.max_facts.is_some_and(|most| coming > most) { coming } else { 0 }
+            }
+        })
     }
 
     /// Counts some new facts, and tells whether to go on.

@@ -10,6 +10,7 @@ use std::time::Instant;
 
 use super::context::{Context, Manner};
 use super::fixpoint::Fixpoint;
+use super::limits::Counting;
 use super::race::Race;
 use super::{Frame, Scratch, Sink};
 use crate::Error;
@@ -89,7 +90,7 @@ impl Fixpoint<'_> {
             Manner {
                 has_distinct_keys: true,
                 is_serial: false,
-                counts_rows: true,
+                counting: Counting::Facts,
                 budget: usize::MAX,
             },
             &|scan, out, scratch| fixpoints.run(scan, out, scratch),

@@ -20,16 +20,20 @@ const FIRST_REVIEW: f64 = (1 << 16) as f64;
 /// A firing may take this many times what the next review waits for. Stopping it wastes its work, so
 /// that is only for a leader that is far off.
 const OVERRUN: f64 = 16.0;
-/// However costly a rule seems, a trial may take only a share of the work so far, or of reading the
-/// rule's inputs, or else this many steps: a few milliseconds.
+/// However costly a rule seems, a trial may take only this share of the work so far, and a step for
+/// each row of the rule's inputs.
+const TRIAL_SHARE: f64 = 1.0 / 16.0;
+/// Or else it may take this many steps: a few milliseconds.
 const LEAST_EFFORT: f64 = (1 << 20) as f64;
 /// A sample is noisy, so a rival must be this many times better.
 const MARGIN: f64 = 2.0;
 /// A rival is tried once the work that it could save is this many times the price of its indexes.
 const PAYBACK: f64 = 4.0;
-/// A firing of fewer steps says little about later ones, so its review is made again, after this much
-/// more work.
+/// A firing of fewer steps says little about later ones.
 const TELLING: f64 = 64.0;
+/// The next review comes when the work has grown by this factor, or after a firing that told little,
+/// by that one.
+const LATER: f64 = 2.0;
 const SOON: f64 = 1.125;
 
 /// The variants that can do one kind of firing of a rule, and how it has gone so far.
@@ -94,7 +98,7 @@ impl Fixpoint<'_> {
                 || self.context.options.racing == Racing::Restless
             {
                 expected = self.review(race)?;
-                let patience = if expected < TELLING { SOON } else { 2.0 };
+                let patience = if expected < TELLING { SOON } else { LATER };
                 race.next_review = (patience * (race.spent + expected)).max(FIRST_REVIEW);
             }
             let budget = OVERRUN * race.next_review;
@@ -128,7 +132,7 @@ impl Fixpoint<'_> {
     /// The place of the best entrant, and the steps that it should take.
     fn best_entrant(&mut self, race: &Race) -> Result<(usize, f64), Error> {
         let inputs = self.engine.input_rows(&self.stratum.rules[race.rule], race.source);
-        let effort = (race.spent / OVERRUN + inputs).max(LEAST_EFFORT);
+        let effort = (TRIAL_SHARE * race.spent + inputs).max(LEAST_EFFORT);
         let trial = |limit: f64| Firing::Trial { effort, limit };
         let leading = self.fire(race.rule, race.leader(), race.source, trial(f64::INFINITY))?;
         let mut best = (0, leading.steps);

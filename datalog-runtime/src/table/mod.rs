@@ -121,6 +121,7 @@ impl Table {
         self.shards.iter().map(|shard| shard.directory.groups()).sum()
     }
 
+    /// [`get`](Self::get), always inlined, for callers that know the key's width.
     #[inline(always)]
     pub(crate) fn find(&self, key: &[u32]) -> Set<'_> {
         match self.shards.get(directory::route(key, self.bits)) {
@@ -252,6 +253,7 @@ impl Table {
         if self.rows > MOST_KEPT {
             *self = self.empty_like();
         } else if self.bits > 0 && self.rows < self.shards.len() {
+            // Each later round would pass over all these shards for its few rows.
             *self = Self::new(self.shape);
         } else {
             self.shards.iter_mut().for_each(Shard::clear);
@@ -259,7 +261,7 @@ impl Table {
         }
     }
 
-    /// Splits it into at least `1 << bits` shards.
+    /// Splits it into at least `1 << bits` shards. A table without a key has one group, so one shard.
     pub(crate) fn reshard(&mut self, bits: u32) {
         if self.shape.key > 0 && self.bits < bits {
             let old = std::mem::replace(self, Self::sharded(self.shape, bits));

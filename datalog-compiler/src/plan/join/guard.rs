@@ -31,7 +31,7 @@ impl<'a> Planner<'a> {
             return false;
         };
         let key = pending.others.remove(at);
-        let mut guard = self.guard(pending, key.rank);
+        let mut guard = guard(pending, key.rank);
         self.nested(|planner| planner.solve(&mut guard));
         guard.steps.push(Step::Found);
         let steps = refine_test(guard.steps, &mut || self.fresh());
@@ -41,34 +41,15 @@ impl<'a> Planner<'a> {
         self.compute(pending, &key);
         true
     }
+}
 
-    /// What the literal of this rank waits for: those before it, and later filters on their variables.
-    fn guard(&self, pending: &Pending<'a>, rank: usize) -> Pending<'a> {
-        let atoms =
-            pending.atoms.iter().filter(|atom| atom.rank < rank).flat_map(|atom| atom.variables());
-        let others = pending.others.iter().filter(|other| other.rank < rank);
-        let earlier: Vec<_> =
-            atoms.chain(others.flat_map(|other| other.variables.clone())).collect();
-        let is_known = |variable: Local| self.is_bound(variable) || earlier.contains(&variable);
-        let is_filter = |other: &PendingLiteral<'_>| {
-            !other.can_fail && other.variables.iter().copied().all(is_known)
-        };
-        Pending {
-            atoms: pending
-                .atoms
-                .iter()
-                .filter(|atom| atom.variables().all(is_known))
-                .cloned()
-                .collect(),
-            others: pending
-                .others
-                .iter()
-                .filter(|other| other.rank < rank || is_filter(other))
-                .cloned()
-                .collect(),
-            is_nested: pending.is_nested,
-            is_guard: true,
-            ..Pending::default()
-        }
+/// What the literal of this rank waits for.
+fn guard<'a>(pending: &Pending<'a>, rank: usize) -> Pending<'a> {
+    Pending {
+        atoms: pending.atoms.iter().filter(|atom| atom.rank < rank).cloned().collect(),
+        others: pending.others.iter().filter(|other| other.rank < rank).cloned().collect(),
+        is_nested: pending.is_nested,
+        is_guard: true,
+        ..Pending::default()
     }
 }

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 
 use super::helpers::Optimizer;
 use crate::plan::recursion::Recursion;
-use crate::program::{Atom, Literal, Policy, RelationId, Rule, components};
+use crate::program::{Argument, Atom, Literal, Policy, RelationId, Rule, components};
 
 /// The votes of a rule. One that selects by a constant does little of a recursion's work.
 const GENERAL_RULE: usize = 4;
@@ -34,6 +34,13 @@ const CARRIER_VOTES: usize = 4 * GENERAL_RULE;
 pub(super) struct Bundle {
     pub(super) relation: RelationId,
     pub(super) columns: Vec<usize>,
+}
+
+impl Bundle {
+    /// What an atom of its relation has there.
+    pub(super) fn arguments(&self, atom: &Atom) -> Vec<Argument> {
+        self.columns.iter().map(|&column| atom.arguments[column].clone()).collect()
+    }
 }
 
 /// The bundles that hold the same kind of value. None overlap, and the first is where it circles most.
@@ -234,6 +241,7 @@ fn copies(optimizer: &Optimizer, rule: &Rule) -> Vec<Transfer> {
     atoms.iter().map(copy).collect()
 }
 
+/// The copies, each with only the columns whose values can come back to where they were read.
 fn cyclic(copies: &[Transfer]) -> Vec<Transfer> {
     let ends = |copy: &Transfer, &(read, written): &(usize, usize)| {
         [(copy.from, read), (copy.to, written)]

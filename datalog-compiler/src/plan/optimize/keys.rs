@@ -14,7 +14,6 @@ use super::helpers::{Optimizer, replace, select};
 use crate::plan::storage::Purpose;
 use crate::program::{
     Argument, Atom, Comparison, Literal, Rule, Term, TermKind, Type, Variable, VariableId,
-    evaluation_order,
 };
 
 /// Tabulates each function that some join would otherwise have to invert by a scan.
@@ -109,14 +108,19 @@ fn inverted(body: &[Literal], mut bound: Vec<VariableId>) -> Vec<usize> {
         let is_input = |variable: VariableId| {
             !is_bound(variable) && functions.iter().any(|(inputs, _)| inputs.contains(&variable))
         };
+        let is_keyed_input = |at| shares(at, &is_bound) && shares(at, &is_input);
+        let is_keyed = |at| shares(at, &is_bound);
+        let is_in_range = |at| shares(at, &is_bounded);
+        let has_known_output = |at| has_output(at, &is_bound);
+        let has_output_in_range = |at| has_output(at, &is_bounded);
         // The ways to go on, best first, and whether each reads a function backwards.
         let ways: [(&dyn Fn(usize) -> bool, bool); 7] = [
             (&is_ready, false),
-            (&|at| has_output(at, &is_bound), true),
-            (&|at| shares(at, &is_bound) && shares(at, &is_input), false),
-            (&|at| shares(at, &is_bound), false),
-            (&|at| shares(at, &is_bounded), false),
-            (&|at| has_output(at, &is_bounded), true),
+            (&has_known_output, true),
+            (&is_keyed_input, false),
+            (&is_keyed, false),
+            (&is_in_range, false),
+            (&has_output_in_range, true),
             (&is_atom, false),
         ];
         let next = ways.into_iter().find_map(|(is_open, is_inverse)| {
@@ -141,7 +145,8 @@ fn table(
     let variables = graph.variables(&[position]);
     let can_fail = body[position].can_fail();
     let sources = match can_fail {
-        true => guards(rule, body, position),
+        // It must wait for all that stands before it.
+        true => (0..position).collect(),
         false => producers(optimizer, rule, body, position, &inputs)?,
     };
     let is_stale = |&at: &usize| matches!(&body[at], Literal::Atom(atom) if optimizer.recursion.may_be_stale(rule, atom));
@@ -169,18 +174,6 @@ fn table(
     definition.push(function);
     let table = optimizer.helper(Purpose::Function, &scope, &columns, definition);
     Some(Atom { arguments: variables.into_iter().map(Argument::Variable).collect(), ..table })
-}
-
-/// What a literal that can fail must wait for: those before it, and later filters on their variables.
-fn guards(rule: &Rule, body: &[Literal], position: usize) -> Vec<usize> {
-    let order = evaluation_order(body, vec![false; rule.variables.len()]);
-    let mut halves = order.split(|&other| other == position);
-    let (before, after) = (halves.next().unwrap_or_default(), halves.next().unwrap_or_default());
-    let bound = Graph::of(body).variables(before);
-    let is_filter = |&&at: &&usize| {
-        !body[at].can_fail() && body[at].variables().iter().all(|variable| bound.contains(variable))
-    };
-    before.iter().chain(after.iter().filter(is_filter)).copied().collect()
 }
 
 /// A few literals that bind `inputs` without the one at `position`: one atom with the functions

@@ -16,6 +16,7 @@ mod graph;
 mod helpers;
 mod keys;
 mod pack;
+mod packer;
 
 use super::storage::Storage;
 use crate::program::Program;

@@ -70,7 +70,7 @@ impl Sink<'_> {
     /// Tells the limits of the new rows, and asks whether to go on.
     pub(super) fn report_rows(&mut self) -> Outcome {
         let rows = self.outlet.count();
-        self.limits.check(if self.counts_rows { rows } else { 0 })
+        self.limits.count(rows, &mut self.counting)
     }
 
     /// Checks the limits early if the dictionaries have grown: `cat(t, t)` fills any memory in forty steps.

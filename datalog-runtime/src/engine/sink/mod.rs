@@ -12,7 +12,7 @@ use std::mem::take;
 
 pub(super) use outlet::{Outlet, Target};
 
-use super::limits::Limits;
+use super::limits::{Counting, Limits};
 use super::rules::Rules;
 use crate::fault::Outcome;
 use crate::set::{Buffer, Set, Union, View};
@@ -31,8 +31,8 @@ pub struct Sink<'a> {
     has_one_key: bool,
     rules: &'a dyn Rules,
     limits: &'a Limits<'a>,
-    /// Whether its new rows count towards the limits, and after how many steps it stops the join.
-    pub(super) counts_rows: bool,
+    pub(super) counting: Counting,
+    /// The steps after which it stops the join.
     pub(super) budget: usize,
     round: u64,
     meter: Meter,
@@ -67,7 +67,7 @@ impl<'a> Sink<'a> {
             has_one_key: false,
             rules,
             limits,
-            counts_rows: true,
+            counting: Counting::Facts,
             budget: usize::MAX,
             round,
             meter: Meter::starting_at(0),
