@@ -4,6 +4,7 @@ mod check;
 mod flags;
 mod manual;
 mod parity;
+mod planner;
 mod repl;
 mod run;
 #[cfg(feature = "sqlite")]

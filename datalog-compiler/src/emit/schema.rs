@@ -36,7 +36,7 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
     for (number, stratum) in plan.strata.iter().enumerate() {
         stratum.relations.iter().for_each(|&relation| stratum_of[relation] = Some(number));
     }
-    let mut builder = Builder { plan, callees, first_other, serial: Serial::of(&plan.program) };
+    let mut builder = Builder { plan, callees, first_other, serial: Serial::of(plan) };
 
     let firsts = relations.clone().map(|relation| (relation, 0));
     let others = relations.clone().flat_map(|relation| {

@@ -6,11 +6,12 @@
 //! is *serial*: it runs on one thread, over its rows in the order of their words. A rule that applies
 //! `autoinc` is serial too.
 //!
-//! The words of a serial rule's variables decide that order, so they must be repeatable in turn.
+//! The words of the rows that a serial rule reads decide that order, so they must be repeatable in turn.
 
 use std::collections::BTreeSet;
 
 use super::types::representative;
+use crate::plan::Plan;
 use crate::program::{
     Combine, Fold, Literal, Operator, Policy, Program, Relation, Rule, Term, TermKind, Type,
 };
@@ -27,7 +28,8 @@ pub(super) struct Serial {
 }
 
 impl Serial {
-    pub(super) fn of(program: &Program) -> Self {
+    pub(super) fn of(plan: &Plan) -> Self {
+        let program = &plan.program;
         let mut repeatable = dictionaries(program.rules.iter().flat_map(shown));
         let made: Vec<_> = program.rules.iter().map(|rule| made(program, rule)).collect();
         let mut rules = vec![false; made.len()];
@@ -36,8 +38,7 @@ impl Serial {
             for ((rule, made), is_serial) in program.rules.iter().zip(&made).zip(&mut rules) {
                 if !*is_serial && (counts(rule) || !made.is_disjoint(&repeatable)) {
                     *is_serial = true;
-                    let joined = rule.variables.iter().map(|variable| variable.ty);
-                    repeatable.extend(dictionaries(joined));
+                    repeatable.extend(read(plan, rule));
                 }
             }
             // Lattice values are joined in the order of their keys.
@@ -85,6 +86,19 @@ fn visit_terms(rule: &Rule, mut visit: impl FnMut(&Term)) {
     for literal in &rule.body {
         literal.walk(&mut |inner| inner.terms().into_iter().for_each(|term| term.walk(&mut visit)));
     }
+}
+
+/// The types of a rule's variables, and of the columns that it passes over with `_`.
+fn read(plan: &Plan, rule: &Rule) -> Dictionaries {
+    let mut types: Vec<_> = rule.variables.iter().map(|variable| variable.ty).collect();
+    for literal in &rule.body {
+        literal.visit_atoms(&mut |atom, _| {
+            let declared = plan.storage[atom.relation].declared.as_ref();
+            let columns = declared.unwrap_or(&plan.program.relations[atom.relation].columns);
+            types.extend(columns.iter().map(|column| column.ty));
+        });
+    }
+    dictionaries(types)
 }
 
 /// The types whose words a rule turns into numbers, or back.

@@ -95,7 +95,11 @@ impl<'a> Context<'a> {
             && !tasks.cuts_sets()
             && !self.limits.counts_facts();
         let target = if are_keys_new { Target::Fresh(to_add) } else { Target::Own(to_add) };
-        let steps_alone = if self.threads.have_started() { STEPS_TO_WAKE_THREADS } else { STEPS_TO_START_THREADS };
+        let steps_alone = if self.threads.have_started() {
+            STEPS_TO_WAKE_THREADS
+        } else {
+            STEPS_TO_START_THREADS
+        };
         let done =
             self.with_sink(known, Destination::Alone(target), round, manner, |out, scratch| {
                 while out.steps() < steps_alone || manner.is_serial || self.threads.count() == 1 {

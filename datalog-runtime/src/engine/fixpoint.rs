@@ -184,9 +184,10 @@ impl<'a> Fixpoint<'a> {
     /// The first round from nothing: the facts, and the rules that are not recursive.
     pub(super) fn begin(&mut self) -> Result<(), Error> {
         self.clear();
+        let others = self.start_helpers(Self::fire_whole)?;
+        let stratum = self.stratum;
+        let rules = others.map(|number| (number, &stratum.rules[number]));
         // Under `choice-domain`, what is given has the first pick, and then each rule in its turn.
-        let rules =
-            self.stratum.rules.iter().enumerate().skip(self.start_helpers(Self::fire_whole)?.start);
         for (number, _) in rules.clone().filter(|(_, rule)| rule.is_given) {
             self.fire_whole(number)?;
         }

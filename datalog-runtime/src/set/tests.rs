@@ -97,6 +97,15 @@ proptest! {
     }
 
     #[test]
+    fn seeking_keeps_an_interval(stored in stored(), one in value(), other in value()) {
+        let (set, interval @ [low, high]) = (stored.set(), [one.min(other), one.max(other)]);
+        let expected: Model = stored.model.range(low..=high).copied().collect();
+        assert_holds(set.within(interval, &mut Buffer::default()), &expected);
+        assert_eq!(set.first_in(interval), expected.first().copied());
+        assert_eq!(set.last_in(interval), expected.last().copied());
+    }
+
+    #[test]
     fn leaping_intersects_and_subtracts(within in vec(stored(), 1..4), without in vec(stored(), 0..3), portable: bool) {
         cpu::PORTABLE.set(portable);
         let mut expected = within[0].model.clone();

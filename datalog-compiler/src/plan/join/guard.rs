@@ -10,9 +10,15 @@ use crate::plan::step::{Local, Step, Test};
 use crate::program::Literal;
 
 impl<'a> Planner<'a> {
-    /// Runs a waiting literal that gives the atom at `proposer` a key or a bound, if there is one.
+    /// Runs a waiting literal, if there is one, that gives a key or a bound to the atom at `proposer`
+    /// or to one that joins with it.
     pub(super) fn compute_key(&mut self, pending: &mut Pending<'a>, proposer: usize) -> bool {
-        let wanted: Vec<_> = self.unbound(&pending.atoms[proposer]).collect();
+        let proposed: Vec<_> = self.unbound(&pending.atoms[proposer]).collect();
+        let joined = pending
+            .atoms
+            .iter()
+            .filter(|atom| self.unbound(atom).any(|variable| proposed.contains(&variable)));
+        let wanted: Vec<_> = joined.flat_map(|atom| self.unbound(atom)).collect();
         let selects = |result: Local| {
             let limits = |other: &PendingLiteral<'_>| {
                 let limit = other.literal.bound_on(result).and_then(|(_, limit)| limit.variable());

@@ -145,8 +145,7 @@ fn table(
     let variables = graph.variables(&[position]);
     let can_fail = body[position].can_fail();
     let sources = match can_fail {
-        // It must wait for all that stands before it.
-        true => (0..position).collect(),
+        true => guards(body, position, &inputs),
         false => producers(optimizer, rule, body, position, &inputs)?,
     };
     let is_stale = |&at: &usize| matches!(&body[at], Literal::Atom(atom) if optimizer.recursion.may_be_stale(rule, atom));
@@ -174,6 +173,23 @@ fn table(
     definition.push(function);
     let table = optimizer.helper(Purpose::Function, &scope, &columns, definition);
     Some(Atom { arguments: variables.into_iter().map(Argument::Variable).collect(), ..table })
+}
+
+/// What a function that can fail must wait for: all that stands before it, but for definitions that
+/// nothing there uses. They rule out no row, and would tie it to unrelated atoms.
+fn guards(body: &[Literal], position: usize, inputs: &[VariableId]) -> Vec<usize> {
+    let graph = Graph::of(body);
+    let mut guards: Vec<_> = (0..position).collect();
+    for at in (0..position).rev().filter(|&at| matches!(body[at], Literal::Compare(..))) {
+        let is_used = |output: &VariableId| {
+            inputs.contains(output)
+                || guards.iter().any(|&other| other != at && graph.mentions(other, *output))
+        };
+        if function(&body[at]).is_some_and(|(_, outputs)| !outputs.iter().any(is_used)) {
+            guards.retain(|&other| other != at);
+        }
+    }
+    guards
 }
 
 /// A few literals that bind `inputs` without the one at `position`: one atom with the functions
