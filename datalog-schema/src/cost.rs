@@ -22,6 +22,6 @@ pub fn in_range(values: f64, bounds: usize) -> f64 {
     match bounds {
         0 => values,
         1 => values / 4.0,
-        _ => values.sqrt().sqrt(),
+        _ => values.sqrt().sqrt().min(values / 8.0),
     }
 }

@@ -194,6 +194,16 @@ impl Builder<'_> {
 
     fn each(&mut self, value: Local, set: Local, rest: &[Step]) -> Steps {
         let (value, set) = (self.register(Word::Local(value)), self.depth(set));
+        if is_test(rest) {
+            let rest = self.steps(rest);
+            return steps(move |machine, sets, rooms| {
+                sets.get(set).search().try_for_each(|word| {
+                    machine.out.tick(1)?;
+                    machine.bindings.words[value] = word;
+                    rest(machine, sets, rooms)
+                })
+            });
+        }
         let (rest, room) = (self.steps(rest), self.room());
         steps(move |machine, sets, rooms| {
             let (rooms, own) = rooms.split_at_mut(room);
@@ -213,6 +223,7 @@ impl Builder<'_> {
         row: &[Local],
         rest: &[Step],
     ) -> Steps {
+        let is_test = is_test(rest);
         let (key, row, rest) = (self.registers(key), self.locals(row), self.steps(rest));
         by_length!(
             key,
@@ -222,8 +233,11 @@ impl Builder<'_> {
                     Some(recent) => frame.table(table).list_before(frame.table(recent), &key[..]),
                     None => frame.table(table).list(&key[..]),
                 };
-                machine.out.tick(list.len())?;
+                machine.out.tick(if is_test { 0 } else { list.len() })?;
                 for words in list.chunks_exact(row.len()) {
+                    if is_test {
+                        machine.out.tick(1)?;
+                    }
                     row.assign(words, machine.bindings.words);
                     rest(machine, sets, rooms)?;
                 }
@@ -323,4 +337,9 @@ fn provided(
         true => rest(machine, sets, rooms),
         false => Ok(()),
     })
+}
+
+/// Whether these steps end a test. It stops at its first match, so its loops pay turn by turn.
+fn is_test(steps: &[Step]) -> bool {
+    steps.last() == Some(&Step::Found)
 }

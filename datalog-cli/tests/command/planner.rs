@@ -139,6 +139,18 @@ fn ranges_seek_on_every_kind_of_number() {
 }
 
 #[test]
+fn a_window_comes_before_an_open_range() {
+    let rules = ".decl row(k: number, a: number, b: number) row(0, x, x) :- value(x).
+        result(x, y) :- row(k, x, a), row(k, y, b), a < b, x < y, y < x + 3.";
+    assert_linear("number", rules, ROWS - 1);
+}
+
+#[test]
+fn a_test_stops_at_its_first_match() {
+    assert_linear("number", "result(x, x) :- value(x), value(y), y != x.", ROWS);
+}
+
+#[test]
 fn computed_values_and_fields_are_keys() {
     for ty in ["number", "u32", "i64"] {
         assert_linear(ty, "result(x, y) :- value(x), value(y), y = x + 2.", ROWS - 1);
@@ -148,6 +160,8 @@ fn computed_values_and_fields_are_keys() {
         assert_linear(ty, halves, ROWS);
         assert_linear(ty, "result(0, 0). result(y, y) :- value(y), y > 0, result(y - 2, _).", ROWS);
     }
+    assert_linear("number", "result(x, y) :- value(x), value(y), x - y = -4.", ROWS - 2);
+    assert_linear("unsigned", "result(x, y) :- value(x), value(y), 100 = x + y.", 51);
     let pairs =
         ".type Pair = [a: number, b: number] .decl pair(p: Pair) pair([x, x + 2]) :- value(x).";
     let chained = "result(x, z) :- pair([x, y]), pair([y, z]).";

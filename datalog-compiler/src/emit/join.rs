@@ -98,6 +98,11 @@ impl<'a> Body<'a> {
                     None => quote!(#groups { #rest }),
                 }
             }
+            // A test stops at its first match, so it pays for each turn and not for the whole loop.
+            Step::Each { value, set } if matches!(end, End::Label(_)) => {
+                let (value, set) = (local(*value), local(*set));
+                quote!(for #value in #set.search() { __out.tick(1)?; #rest })
+            }
             Step::Each { value, set } => {
                 let (value, set, scratch) = (local(*value), local(*set), self.scratch());
                 quote!(for &#value in __out.values(#set, #scratch)? { #rest })
@@ -108,7 +113,12 @@ impl<'a> Body<'a> {
                     Some(recent) => quote!(#list.list_before(#recent, #key)),
                     None => quote!(#list.list(#key)),
                 };
-                quote!(for &[#row] in __out.rows(#list)? { #rest })
+                match end {
+                    End::Label(_) => {
+                        quote!(for &[#row] in #list.as_chunks().0 { __out.tick(1)?; #rest })
+                    }
+                    _ => quote!(for &[#row] in __out.rows(#list)? { #rest }),
+                }
             }
             Step::Lookup { set, table: source, key } => {
                 let (set, source) = (local(*set), table(*source));

@@ -30,30 +30,31 @@
 //! points(o, to) :- live(m), cast(from, to, wanted, m), points(o, from), type_of(o, t), fits(t, wanted).
 //! ```
 //!
-//! Most rules of this stratum copy `o`, so that is the set column of `points`, and objects are numbered
-//! densely as `#o`. `live` and `cast` do not depend on `o`, and are joined first. The type test looks at
-//! each object, which it need do only once for each wanted type:
+//! Most rules of this stratum copy `o`, so that is the set column of `points`. `live` and `cast` do not
+//! depend on `o`, and are joined first. The type test looks at each object, which it need do only once
+//! for each wanted type:
 //!
 //! ```text
 //! part#1(from, to, wanted) :- live(m), cast(from, to, wanted, m).
-//! part#2(wanted, #o)       :- part#1(from, _, wanted), points(#o, from).
-//! filter#1(wanted, #o)     :- part#2(wanted, #o), packing#1(o, #o), type_of(o, t), fits(t, wanted).
-//! points(#o, to)           :- part#1(from, to, wanted), points(#o, from), filter#1(wanted, #o).
+//! part#2(wanted, o)        :- part#1(from, _, wanted), points(o, from).
+//! filter#1(wanted, o)      :- part#2(wanted, o), type_of(o, t), fits(t, wanted).
+//! points(o, to)            :- part#1(from, to, wanted), points(o, from), filter#1(wanted, o).
 //! ```
 //!
 //! For the new rows of `points` in the last rule, the model takes one key `from` with a set `S` of 4
-//! objects, 4 casts under that key, and 32 objects in a set of the filter. It prices two orders:
+//! objects, and 4 casts under that key. A step costs as often as it is reached, a kernel one more for
+//! every 8 values, and finding the head's key 4 more. Here are two orders:
 //!
 //! ```text
-//! for to, wanted in part#1[from]      1      for #o in S                        1
-//!   T = filter#1[wanted]              4        for to, wanted in part#1[from]   4
-//!   U = S & T                         6          T = filter#1[wanted]          16
-//!   derive points[to] U              21          if #o in T                    16
-//!                                                derive points[to] #o          41
+//! for to, wanted in part#1[from]   1         for o in S                         1
+//!   T = filter#1[wanted]           4           for to, wanted in part#1[from]   4
+//!   U = S & T                      6             T = filter#1[wanted]          16
+//!   derive points[to] U           21             if o in T                     16
+//!                                                derive points[to] o           41
 //! ```
 //!
-//! That is 32 steps against 78, so the left one leads. With real sets of 2,000 objects, it is ahead by
-//! a factor of hundreds.
+//! That is 32 steps against 78, so the left one leads. The larger the real sets, the wider its lead.
+//! `tests/plans/cast.txt` has the whole plan, beside those of other typical rules.
 
 mod catalog;
 mod cost;

@@ -118,6 +118,12 @@ impl Rewriter<'_> {
         let atoms = literals.iter().filter(|literal| matches!(literal, Literal::Atom(_)));
         let atoms: Vec<_> = atoms.map(Literal::variables).collect();
         let rewrite = |mut literal: Literal| {
+            if let Literal::Compare(left, Comparison::Equal, right) = &literal
+                && let Some((left, right)) = balanced(left, right).or_else(|| balanced(right, left))
+                && is_link(&left, Comparison::Equal, &right, &atoms)
+            {
+                literal = Literal::Compare(left, Comparison::Equal, right);
+            }
             match &mut literal {
                 Literal::Atom(atom) => {
                     if counts_rows {
@@ -203,6 +209,24 @@ impl Rewriter<'_> {
         self.variables.push(Variable { name: None, ty });
         self.variables.len() - 1
     }
+}
+
+/// The sides of an equation with a constant, once it has variables on both: `y - x = 4` becomes
+/// `y = 4 + x`. The two agree only where arithmetic wraps.
+fn balanced(side: &Term, constant: &Term) -> Option<(Term, Term)> {
+    let TermKind::Apply(operator, operands) = &side.kind else { return None };
+    let inverse = match operator {
+        Operator::Add => Operator::Subtract,
+        Operator::Subtract => Operator::Add,
+        _ => return None,
+    };
+    let [kept, moved] = &operands[..] else { return None };
+    let wraps =
+        matches!(side.ty, Type::Number | Type::Unsigned | Type::Number64 | Type::Unsigned64);
+    (wraps && !side.can_fail() && matches!(constant.kind, TermKind::Constant(_))).then(|| {
+        let kind = TermKind::Apply(inverse, vec![constant.clone(), moved.clone()]);
+        (kept.clone(), Term { kind, ty: side.ty, span: side.span })
+    })
 }
 
 /// Whether a comparison could join atoms with these variables, and does not only filter one.

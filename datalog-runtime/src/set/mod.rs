@@ -9,6 +9,7 @@ mod cpu;
 mod leap;
 mod packed;
 mod range;
+mod search;
 #[cfg(test)]
 pub(crate) mod tests;
 mod union;

@@ -62,6 +62,7 @@ pub(crate) fn stored() -> impl Strategy<Value = Stored> + Clone {
 /// Asserts that `set` holds just the values of `model`, by every way of reading it.
 pub(crate) fn assert_holds(set: Set<'_>, model: &Model) {
     assert!(set.values(&mut vec![7]).iter().eq(model), "{set:?} is not {model:?}");
+    assert!(set.search().eq(model.iter().copied()));
     assert_eq!(
         (set.len(), set.is_empty(), set.first()),
         (model.len(), model.is_empty(), model.first().copied())

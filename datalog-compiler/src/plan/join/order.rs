@@ -130,6 +130,8 @@ impl Planner<'_> {
             values * SELECTIVITY.powi(pending.holders(variable).filter(narrows).count() as i32 - 1);
         match self.strategy {
             Strategy::RowByRow => values,
+            // A window is narrow, whatever else has a key.
+            _ if bounds == 2 => values,
             _ if pending.set_variable == Some(variable) => EARLY_SET + values,
             Strategy::Direct if self.is_detour(pending, variable, proposer) => DETOUR + values,
             _ => values,
