@@ -115,11 +115,13 @@ fn lazy_pairs_choose_what_listed_pairs_would() {
 #[test]
 fn a_merge_keeps_what_subsumption_would() {
     let twins = |random: &mut Rng| {
+        let recursion = "out(x, z, min(c + d, 9)) :- out(x, y, c), w(y, z, d), c + d > -9.\n";
+        let recursion = pick(random, &[recursion, ""]);
         let mut texts = [(); 2].map(|()| {
             ".decl out(x: number, y: number, c: number) .decl always() always().
-            out(x, y, c) :- w(x, y, c).
-            out(x, z, min(c + d, 9)) :- out(x, y, c), w(y, z, d), c + d > -9.\n"
+            out(x, y, c) :- w(x, y, c).\n"
                 .to_owned()
+                + recursion
         });
         for _ in 0..1 + random.usize(..5) / 4 {
             let rows = [
@@ -127,6 +129,7 @@ fn a_merge_keeps_what_subsumption_would() {
                 "out(x, y, c) <= out(u, y, d) :- x = u,",
                 "out(x, c, y) <= out(x, d, y) :-",
                 "out(x, _, c) <= out(x, _, d) :-",
+                "out(x, _, c) <= out(_, _, d) :-",
                 "out(x, y, c) <= out(y, x, d) :-",
                 "out(1, y, c) <= out(1, y, d) :-",
             ];

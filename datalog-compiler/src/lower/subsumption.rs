@@ -28,9 +28,22 @@ pub(super) fn lower(rule: &mut Rule, lowering: &mut Lowering) -> bool {
     let differences = (rule.head.arguments.iter().zip(&dominant.arguments))
         .filter(|(a, b)| a.name() != b.name())
         .map(|(a, b)| vec![Literal::Compare(a.clone(), Comparison::NotEqual, b.clone())]);
-    let differ = Literal::Any(differences.collect());
+    // That makes a rule for each column, which is needless after `shorter < longer`.
+    let is_strict = |literal: &Literal| match literal {
+        Literal::Compare(
+            left,
+            Comparison::Less | Comparison::Greater | Comparison::NotEqual,
+            right,
+        ) => {
+            let (left, right) = (left.name(), right.name());
+            let mut columns = rule.head.arguments.iter().zip(&dominant.arguments);
+            columns.any(|(a, b)| [(left, right), (right, left)].contains(&(a.name(), b.name())))
+        }
+        _ => false,
+    };
+    let differ = (!rule.body.iter().any(is_strict)).then(|| Literal::Any(differences.collect()));
     let rows = [Literal::Atom(rule.head.clone()), Literal::Atom(dominant)];
-    rule.body.splice(..0, rows.into_iter().chain(equations).chain([differ]));
+    rule.body.splice(..0, rows.into_iter().chain(equations).chain(differ));
     rule.retracts = true;
     true
 }

@@ -70,13 +70,13 @@ pub fn rewrite(mut source: Program) -> Rewritten {
     roots.extend(routes.iter().flatten().map(|route| route.answers));
     let rules = views::rules(&program, &roots);
 
+    best::merge_instead(&mut program);
     let pairings = choices::pair_lazily(&mut program);
 
     let first_for_proofs = program.relations.len();
     let provable = proofs::add(&survey, &mut program);
     roots.extend(first_for_proofs..program.relations.len());
     dead::remove(&survey, &roots, &mut program);
-    best::merge_instead(&mut program);
     by_class::fold_by_class(&mut program);
 
     let entries = Entries {

@@ -27,6 +27,11 @@ impl Fixpoint<'_> {
     fn fire_subsuming(&mut self, races: &mut [Race], scans_dominated: bool) -> Result<(), Error> {
         for races in races.chunk_by_mut(|left, right| left.rule == right.rule) {
             let (schema, head) = (self.engine.schema, self.stratum.rules[races[0].rule].head);
+            // What the first pass left of the new rows is not dominated.
+            let variable = &self.engine.variables[head];
+            if !scans_dominated && variable.stable.len() == variable.recent.len() {
+                continue;
+            }
             let scans_head = |race: &Race| {
                 race.leader().scan.is_some_and(|scan| schema.relation_of(scan) == head)
             };
