@@ -17,7 +17,7 @@ const MOST_STARTS: usize = 8;
 /// then five sixths of its code, so it gets only a few.
 const LARGE_PROGRAM: usize = 500;
 
-/// Each rival is one more function to compile.
+/// Each rival is one more function to compile. A `.plan` has a place of its own.
 const MOST_RIVALS: usize = 2;
 
 /// An order that the model finds this many times worse than the best is not worth measuring: it
@@ -149,7 +149,8 @@ fn best_strategies(
             kept.push(candidate);
         }
     }
-    kept.into_iter().take(1 + MOST_RIVALS).map(|candidate| candidate.strategy).collect()
+    let places = 1 + MOST_RIVALS + usize::from(planned.is_some());
+    kept.into_iter().take(places).map(|candidate| candidate.strategy).collect()
 }
 
 /// What the loops among some steps bind, in order.
