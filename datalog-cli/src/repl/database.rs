@@ -10,7 +10,7 @@ use std::sync::Arc;
 use annotate_snippets::Level;
 use datalog_compiler::listing_rule;
 use datalog_compiler::program::{Directive, Policy, Program, Query, Relation, RelationId, Rule};
-use datalog_compiler::rewrite::reached;
+use datalog_compiler::rewrite::{reached, rewrite};
 use datalog_runtime::Options;
 use datalog_runtime::inspect::{Answers, Explanation};
 use datalog_runtime::private::Store;
@@ -39,7 +39,7 @@ pub struct Database {
 /// What an interpreter is made for.
 #[derive(Clone, Copy)]
 enum Purpose<'a> {
-    /// Every relation that the roots need.
+    /// The roots, and what is derived on the way.
     Derive,
     Answer(&'a Query),
     /// A proof of a row of the root. It goes down to the facts, so it can take nothing for known.
@@ -59,7 +59,7 @@ impl Database {
         }
     }
 
-    /// Derives these relations whole, keeps them and all that they need, and counts their rows.
+    /// Derives these relations and counts their rows. It keeps all that it has derived whole.
     pub fn derive(&mut self, snapshot: &Snapshot, roots: &[RelationId]) -> Evaluated<Vec<usize>> {
         let snapshot = &with_pairs(snapshot, roots);
         let fingerprints = snapshot.fingerprints();
@@ -132,11 +132,7 @@ impl Database {
 
         let mut inputs = Vec::new();
         for (id, relation) in program.relations.iter_mut().enumerate() {
-            let is_result = match purpose {
-                Purpose::Derive => is_needed[id] && !is_known[id],
-                Purpose::Answer(_) => false,
-                Purpose::Explain => roots.contains(&id),
-            };
+            let is_result = !matches!(purpose, Purpose::Answer(_)) && roots.contains(&id);
             let rows = match (is_needed[id], is_known[id]) {
                 (true, true) => {
                     keep_all_rows(relation);
@@ -147,6 +143,9 @@ impl Database {
             };
             expose(relation, rows.is_some(), is_result);
             inputs.extend(rows.map(|rows| (relation.name.clone(), rows)));
+        }
+        if let Purpose::Derive = purpose {
+            expose_what_is_derived_whole(&mut program);
         }
         let mut interpreter = Interpreter::with_codecs(program, Arc::clone(&self.codecs));
         for (name, rows) in inputs {
@@ -235,6 +234,16 @@ fn with_pairs(snapshot: &Snapshot, roots: &[RelationId]) -> Snapshot {
     let listings = roots.iter().filter(is_unlisted).filter_map(|&root| listing_rule(program, root));
     listed.program.rules.extend(listings);
     listed
+}
+
+/// Makes a result of each relation that a run derives anyway. One that is only read with constants
+/// stays private, since all of it may be far more than the run needs.
+fn expose_what_is_derived_whole(program: &mut Program) {
+    for rule in rewrite(program.clone()).program.rules {
+        if let Some(relation) = program.relations.get_mut(rule.head.relation) {
+            expose(relation, !relation.inputs.is_empty(), true);
+        }
+    }
 }
 
 fn keep_all_rows(relation: &mut Relation) {

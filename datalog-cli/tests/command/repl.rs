@@ -172,3 +172,14 @@ fn a_relation_that_cannot_stand_alone_has_no_size() {
         ".decl small(x: u8) inline\n.decl a(x: u8)\nsmall(x) :- x < 2.\n:relations\n?- small(1).";
     assert_eq!(session(input).quietly(), "0  a(x: u8)\ntrue\n");
 }
+
+#[test]
+fn the_start_derives_no_more_than_a_run() {
+    let text = ".decl edge, path(from: number, to: number)\n.decl near(to: number) .output near\n\
+        edge(x, x + 1) :- x = range(0, 1000).\n\
+        path(x, y) :- edge(x, y).\npath(x, z) :- path(x, y), edge(y, z).\n\
+        near(y) :- path(998, y).";
+    let ended =
+        Folder::with(&[("p.dl", text)]).datalog_on("repl p.dl --max-facts 2000", "?- near(y).");
+    assert_eq!(ended.quietly(), "y = 999\ny = 1000\n");
+}
