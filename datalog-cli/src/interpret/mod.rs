@@ -15,6 +15,7 @@ mod machine;
 mod number;
 mod ports;
 mod rules;
+mod sets;
 mod term;
 mod text;
 

@@ -1,4 +1,4 @@
-//! The operators that give numbers. Each only names a function of the runtime or of `std`, the
+//! The operators that give numbers. Each only names a function of the runtime or a Rust operator, the
 //! same that the compiler's `emit::operator` names.
 
 use std::ops::{BitAnd, BitOr, BitXor, Not};
@@ -18,6 +18,26 @@ pub trait Number: Operators + Numeric {
     fn widened(self) -> i128;
     /// Reads the number at the start of a symbol.
     fn parse(text: &str) -> Checked<Self>;
+}
+
+/// An integer type.
+trait Bits:
+    Number
+    + Integer
+    + TryFrom<i128>
+    + TryFrom<u128>
+    + BitAnd<Output = Self>
+    + BitOr<Output = Self>
+    + BitXor<Output = Self>
+    + Not<Output = Self>
+{
+}
+
+impl<T> Bits for T
+where
+    T: Number + Integer + TryFrom<i128> + TryFrom<u128>,
+    T: BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T> + Not<Output = T>,
+{
 }
 
 /// One application of an operator.
@@ -41,6 +61,11 @@ impl Application<'_> {
         apply: impl Fn(T, T) -> Checked<T> + Send + Sync + 'static,
     ) -> Expression<T> {
         self.terms.value(&self.arguments[0]).zip(self.terms.value(&self.arguments[1]), apply)
+    }
+
+    /// A binary operator that cannot fail.
+    fn total<T: Number>(self, apply: impl Fn(T, T) -> T + Send + Sync + 'static) -> Expression<T> {
+        self.binary(move |left, right| Ok(apply(left, right)))
     }
 
     /// The operators of every number type, where overflow is a fault.
@@ -81,18 +106,14 @@ impl Application<'_> {
     }
 
     /// The operators of every integer type.
-    fn integer<T>(self) -> Expression<T>
-    where
-        T: Number + Integer + TryFrom<i128> + TryFrom<u128>,
-        T: BitAnd<Output = T> + BitOr<Output = T> + BitXor<Output = T> + Not<Output = T>,
-    {
+    fn integer<T: Bits>(self) -> Expression<T> {
         match (self.operator, self.arguments) {
             (Operator::ShiftLeft, _) => self.binary(T::shift_left),
             (Operator::ShiftRight, _) => self.binary(T::shift_right),
             (Operator::ShiftRightUnsigned, _) => self.binary(T::shift_right_unsigned),
-            (Operator::BitAnd, _) => self.binary(|left: T, right| Ok(left & right)),
-            (Operator::BitOr, _) => self.binary(|left: T, right| Ok(left | right)),
-            (Operator::BitXor, _) => self.binary(|left: T, right| Ok(left ^ right)),
+            (Operator::BitAnd, _) => self.total(T::bitand),
+            (Operator::BitOr, _) => self.total(T::bitor),
+            (Operator::BitXor, _) => self.total(T::bitxor),
             (Operator::BitNot, _) => self.unary(|value: T| Ok(!value)),
             (Operator::LogicalNot, _) => self.unary(|value: T| Ok(value.logical_not())),
             (Operator::LogicalXor, _) => {
@@ -114,6 +135,26 @@ impl Application<'_> {
             _ => self.numeric(),
         }
     }
+
+    /// The operators of `number` and `unsigned`.
+    fn wrapping<T: Bits + Wrapping>(self) -> Expression<T> {
+        match (self.operator, self.arguments) {
+            (Operator::Add, _) => self.total(T::plus),
+            (Operator::Subtract, _) => self.total(T::minus),
+            (Operator::Multiply, _) => self.total(T::times),
+            (Operator::Negate, _) => self.unary(|value: T| Ok(value.negated())),
+            (Operator::Divide, _) => self.binary(Wrapping::divide),
+            (Operator::Remainder, _) => self.binary(Wrapping::remainder),
+            (Operator::Power, _) => self.binary(Wrapping::power),
+            (Operator::ShiftLeft, _) => self.total(T::shifted_left),
+            (Operator::ShiftRight, _) => self.total(T::shifted_right),
+            (Operator::ShiftRightUnsigned, _) => self.total(T::shifted_right_unsigned),
+            (Operator::Convert, [from]) if from.ty.wraps() => {
+                widened(self.terms, from).map(|value| Ok(T::truncated(value)))
+            }
+            _ => self.integer(),
+        }
+    }
 }
 
 /// An integer of any type but `u128`. Conversions pass through one type, so that there need not be
@@ -127,35 +168,8 @@ pub fn widened_to_float(terms: Terms, term: &Term) -> Expression<f64> {
     for_number!(term.ty, T => terms.value(term).map(|value: T| Ok(value.to_f64())))
 }
 
-/// The operators of `number` and `unsigned`, whose bits are also those of `$unsigned`.
-macro_rules! wrapping {
-    ($application:ident, $unsigned:ty) => {
-        match ($application.operator, $application.arguments) {
-            (Operator::Add, _) => $application.binary(|a: Self, b| Ok(a.wrapping_add(b))),
-            (Operator::Subtract, _) => $application.binary(|a: Self, b| Ok(a.wrapping_sub(b))),
-            (Operator::Multiply, _) => $application.binary(|a: Self, b| Ok(a.wrapping_mul(b))),
-            (Operator::Negate, _) => $application.unary(|a: Self| Ok(a.wrapping_neg())),
-            (Operator::Divide, _) => $application.binary(Wrapping::divide),
-            (Operator::Remainder, _) => $application.binary(Wrapping::remainder),
-            (Operator::Power, _) => $application.binary(Wrapping::power),
-            (Operator::ShiftLeft, _) => {
-                $application.binary(|a: Self, b| Ok(a.wrapping_shl(b as u32)))
-            }
-            (Operator::ShiftRight, _) => {
-                $application.binary(|a: Self, b| Ok(a.wrapping_shr(b as u32)))
-            }
-            (Operator::ShiftRightUnsigned, _) => $application
-                .binary(|a: Self, b| Ok((a as $unsigned).wrapping_shr(b as u32) as Self)),
-            (Operator::Convert, [from]) if from.ty.wraps() => {
-                widened($application.terms, from).map(|value| Ok(Self::truncated(value)))
-            }
-            _ => $application.integer(),
-        }
-    };
-}
-
 macro_rules! numbers {
-    ($($($ty:ident $(wraps as $unsigned:ident)?),*: $operators:ident, $parse:ident;)*) => {$($(
+    ($($($ty:ident $(or $wrapping:ident)?),*: $operators:ident, $parse:ident;)*) => {$($(
         impl Number for $ty {
             #[inline]
             fn truncated(value: i128) -> Self {
@@ -176,7 +190,7 @@ macro_rules! numbers {
             fn apply(terms: Terms, operator: Operator, arguments: &[Term], _term: &Term) -> Expression<Self> {
                 let application = Application { terms, operator, arguments };
                 $(if _term.ty.wraps() {
-                    return wrapping!(application, $unsigned);
+                    return application.$wrapping();
                 })?
                 application.$operators()
             }
@@ -185,7 +199,7 @@ macro_rules! numbers {
 }
 
 numbers! {
-    i32 wraps as u32, u32 wraps as u32, i64 wraps as u64, u64 wraps as u64: integer, parse_integer;
+    i32 or wrapping, u32 or wrapping, i64 or wrapping, u64 or wrapping: integer, parse_integer;
     i8, i16, i128, isize, u8, u16, u128, usize: integer, parse_integer;
     f32, f64: numeric, parse_float;
 }

@@ -154,9 +154,9 @@ fn arithmetic(
     use Operator::*;
     let (span, wraps) = (located(term.span), term.ty.wraps());
     let name = |name| Ident::new(name, span);
-    let inherent = |method| {
+    let wrapping = |method| {
         let method = name(method);
-        quote_spanned!(span=> #ty::#method(#(#values),*))
+        quote_spanned!(span=> <#ty as __rt::Wrapping>::#method(#(#values),*))
     };
     let checked = |owner, method| {
         let (owner, method) = (name(owner), name(method));
@@ -165,16 +165,13 @@ fn arithmetic(
     let dividing = if wraps { "Wrapping" } else { "Numeric" };
     let (left, right) = (&values[0], values.last());
     match operator {
-        Add if wraps => inherent("wrapping_add"),
-        Subtract if wraps => inherent("wrapping_sub"),
-        Multiply if wraps => inherent("wrapping_mul"),
-        Negate if wraps => inherent("wrapping_neg"),
-        ShiftLeft if wraps => quote!(#ty::wrapping_shl(#left, #right as u32)),
-        ShiftRight if wraps => quote!(#ty::wrapping_shr(#left, #right as u32)),
-        ShiftRightUnsigned if wraps => {
-            let unsigned = if term.ty.is_wide() { quote!(u64) } else { quote!(u32) };
-            quote!((#unsigned::wrapping_shr(#left as #unsigned, #right as u32) as #ty))
-        }
+        Add if wraps => wrapping("plus"),
+        Subtract if wraps => wrapping("minus"),
+        Multiply if wraps => wrapping("times"),
+        Negate if wraps => wrapping("negated"),
+        ShiftLeft if wraps => wrapping("shifted_left"),
+        ShiftRight if wraps => wrapping("shifted_right"),
+        ShiftRightUnsigned if wraps => wrapping("shifted_right_unsigned"),
         Add => checked("Numeric", "add"),
         Subtract => checked("Numeric", "subtract"),
         Multiply => checked("Numeric", "multiply"),

@@ -55,9 +55,16 @@ pub trait Integer: Numeric {
     }
 }
 
-/// The operators of `number` and `unsigned` that wrap and yet can fail.
+/// The operators of `number` and `unsigned`, which wrap. A shift's amount is taken modulo the width.
 #[expect(missing_docs, reason = "each is the operator of that name")]
 pub trait Wrapping: Sized {
+    fn plus(self, other: Self) -> Self;
+    fn minus(self, other: Self) -> Self;
+    fn times(self, other: Self) -> Self;
+    fn negated(self) -> Self;
+    fn shifted_left(self, amount: Self) -> Self;
+    fn shifted_right(self, amount: Self) -> Self;
+    fn shifted_right_unsigned(self, amount: Self) -> Self;
     fn divide(self, other: Self) -> Checked<Self>;
     fn remainder(self, other: Self) -> Checked<Self>;
     fn power(self, exponent: Self) -> Checked<Self>;
@@ -242,9 +249,32 @@ macro_rules! floats {
 
 floats!(f32 f64);
 
+/// Always inlined, so that a debug build pays no call for them.
+macro_rules! infallible {
+    ($($name:ident $method:ident)*) => {$(
+        #[inline(always)]
+        fn $name(self, other: Self) -> Self {
+            self.$method(other as _)
+        }
+    )*};
+}
+
 macro_rules! wrapping {
-    ($($ty:ident)*) => {$(
+    ($($ty:ident $unsigned:ident),*) => {$(
         impl Wrapping for $ty {
+            infallible!(plus wrapping_add minus wrapping_sub times wrapping_mul);
+            infallible!(shifted_left wrapping_shl shifted_right wrapping_shr);
+
+            #[inline]
+            fn negated(self) -> Self {
+                self.wrapping_neg()
+            }
+
+            #[inline]
+            fn shifted_right_unsigned(self, amount: Self) -> Self {
+                (self as $unsigned).shifted_right(amount as $unsigned) as Self
+            }
+
             #[inline]
             fn divide(self, other: Self) -> Checked<Self> {
                 Ok(self.wrapping_div(divisor(other)?))
@@ -266,7 +296,7 @@ macro_rules! wrapping {
     )*};
 }
 
-wrapping!(i32 u32 i64 u64);
+wrapping!(i32 u32, u32 u32, i64 u64, u64 u64);
 
 /// Converts between integer types.
 #[inline]
