@@ -14,6 +14,8 @@ mod race;
 mod table;
 mod workload;
 
+use std::process::ExitCode;
+
 use anyhow::{Result, ensure};
 
 use crate::engine::Engine;
@@ -21,7 +23,17 @@ use crate::options::Options;
 use crate::race::Race;
 use crate::workload::Suite;
 
-fn main() -> Result<()> {
+fn main() -> ExitCode {
+    match run() {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run() -> Result<()> {
     let Some(options) = Options::parse()? else { return Ok(()) };
     let races = plan(&options);
     if races.is_empty() {
