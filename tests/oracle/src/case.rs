@@ -7,7 +7,7 @@ use fastrand::Rng;
 use crate::choice::{choosers, settle};
 use crate::history::{Edit, Step};
 use crate::program::*;
-use crate::subject::Subject;
+use crate::subject::{Plans, Subject};
 use crate::trial::Trial;
 
 #[derive(Clone)]
@@ -57,7 +57,7 @@ impl Case {
                 log.push(Edit::Insert(id, rows).to_string());
             }
             let fail = |difference| Failure { log: log.clone(), difference };
-            subject.run(1, None).map_err(fail)?;
+            subject.run(1, None, Plans::Best).map_err(fail)?;
             let mut chosen = vec![Default::default(); step.inputs.len()];
             for id in choosers(&self.program) {
                 chosen[id] = subject.relation(id).all().into_iter().collect();
@@ -72,6 +72,20 @@ impl Case {
 
     /// Takes an instance through the history.
     pub fn replay(&self, subject: Box<dyn Subject>) -> Result<(), Failure> {
+        self.try_steps(subject, &self.steps, Trial::replay)
+    }
+
+    /// Evaluates the first step with each plan in turn.
+    pub fn force_each_plan(&self, subject: Box<dyn Subject>) -> Result<(), Failure> {
+        self.try_steps(subject, self.steps.get(..1).unwrap_or_default(), Trial::force_each_plan)
+    }
+
+    fn try_steps<'a>(
+        &'a self,
+        subject: Box<dyn Subject>,
+        steps: &[Step],
+        check: fn(&mut Trial<'a>, &Step) -> Result<(), String>,
+    ) -> Result<(), Failure> {
         let mut trial = Trial {
             program: &self.program,
             subject,
@@ -80,7 +94,7 @@ impl Case {
             rng: Rng::with_seed(self.calls ^ self.threads as u64),
             log: Vec::new(),
         };
-        let outcome = self.steps.iter().try_for_each(|step| trial.replay(step));
+        let outcome = steps.iter().try_for_each(|step| check(&mut trial, step));
         outcome.map_err(|difference| Failure { log: trial.log, difference })
     }
 

@@ -59,6 +59,17 @@ pub fn history(program: &Program, size: Size, rng: &mut Rng) -> (Shape, Vec<Step
         Size::Medium => (4, 200_000),
         Size::Large => (3, 1_000_000),
     };
+    history_within(program, size, length, budget, rng)
+}
+
+/// A history of at most `length` steps, the first of which takes the reference at most `budget`.
+pub fn history_within(
+    program: &Program,
+    size: Size,
+    length: usize,
+    budget: u64,
+    rng: &mut Rng,
+) -> (Shape, Vec<Step>) {
     let empty = vec![BTreeSet::new(); program.relations.len()];
     let mut shape = Shape::random(size, rng);
     let mut steps = Vec::new();

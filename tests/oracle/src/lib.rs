@@ -29,7 +29,7 @@ mod wide_tests;
 pub use check::check;
 pub use program::{Constructor, FORMS, Form, Program, Row, Type, Value, pack, symbol};
 pub use proof::{Node, Reason};
-pub use subject::{Entry, Interpret, Rows, Subject};
-pub use sweep::check_interpreted;
+pub use subject::{Entry, Interpret, Plans, Rows, Subject};
+pub use sweep::{Depth, check_interpreted};
 
 include!(concat!(env!("OUT_DIR"), "/export.rs"));

@@ -10,13 +10,26 @@ pub trait Subject {
     /// The field of an input or an output.
     fn relation(&mut self, id: RelationId) -> Box<dyn Rows + '_>;
     /// Runs it on this many threads, and tells whether it ended within `max_facts`.
-    fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String>;
+    fn run(&mut self, threads: usize, max_facts: Option<u64>, plans: Plans)
+    -> Result<bool, String>;
     /// Clones it.
     fn duplicate(&self) -> Box<dyn Subject>;
     /// Calls its query.
     fn ask(&mut self, bound: &[Value]) -> Result<Vec<Row>, String>;
     /// Proves a row of an input or an output, unless it does not hold.
     fn explain(&mut self, id: RelationId, row: &[Value]) -> Result<Option<Vec<Node>>, String>;
+}
+
+/// How a run chooses among the plans of a rule. On small inputs, one that is left to itself takes
+/// only the first.
+#[derive(Clone, Copy, Debug)]
+pub enum Plans {
+    /// As for a user.
+    Best,
+    /// It tries all of them in every round.
+    Retried,
+    /// It takes the one at this place, and in each round the next.
+    Forced(usize),
 }
 
 /// A relation of an instance.

@@ -5,26 +5,64 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 
 use crate::case::{Case, Failure};
-use crate::history::history;
+use crate::history::{Step, history, history_within};
 use crate::inputs::Size;
-use crate::program::{FORMS, generate};
+use crate::program::{FORMS, Form, Program, generate};
 use crate::shrink::shrink;
 use crate::subject::Interpret;
 
-/// One program in so many also gets a larger input, on two threads. Both are prime, so that those
-/// programs are of every kind.
-const LARGER: [(u64, Size); 2] = [(499, Size::Large), (13, Size::Medium)];
+/// How much is tried on each program.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Depth {
+    /// One form, and a short history.
+    Quick,
+    /// Every form, and two longer histories.
+    Thorough,
+}
 
-/// Checks every form of the program of a seed, with its Rust replaced.
+/// The forms that quick checks take in turn. The one with proofs costs as much as several others.
+const QUICK_FORMS: [usize; 11] = [0, 1, 2, 3, 1, 0, 1, 2, 3, 1, 4];
+/// The steps of a quick history, and the reference's budget for the first.
+const QUICK_HISTORY: (usize, u64) = (3, 6_000);
+
+impl Depth {
+    fn forms(self, seed: u64) -> Vec<Form> {
+        match self {
+            Self::Quick => vec![FORMS[QUICK_FORMS[(seed % QUICK_FORMS.len() as u64) as usize]]],
+            Self::Thorough => FORMS.into(),
+        }
+    }
+
+    /// One program in so many also gets a larger input, on two threads. The periods are prime, so
+    /// that those programs are of every kind and form.
+    fn histories(self, program: &Program, seed: u64, rng: &mut Rng) -> Vec<(Size, Vec<Step>)> {
+        let (length, budget) = QUICK_HISTORY;
+        let (tiny, periods) = match self {
+            Self::Quick => {
+                (vec![history_within(program, Size::Tiny, length, budget, rng)], [4_999, 199])
+            }
+            Self::Thorough => {
+                ((0..2).map(|_| history(program, Size::Tiny, rng)).collect(), [499, 13])
+            }
+        };
+        let mut histories: Vec<_> =
+            tiny.into_iter().map(|(_, steps)| (Size::Tiny, steps)).collect();
+        let mut larger = periods.into_iter().zip([Size::Large, Size::Medium]);
+        if let Some((_, size)) = larger.find(|(period, _)| seed.is_multiple_of(*period)) {
+            histories.push((size, history(program, size, rng).1));
+        }
+        histories
+    }
+}
+
+/// Checks the program of a seed, with its Rust replaced.
 ///
 /// # Errors
 /// The report of a failure, shrunk as far as it still fails.
-pub fn check_interpreted(seed: u64, interpret: Interpret) -> Result<(), String> {
+pub fn check_interpreted(seed: u64, depth: Depth, interpret: Interpret) -> Result<(), String> {
     let (program, rng) = (generate(seed).without_rust(), &mut Rng::with_seed(seed));
-    let larger = LARGER.into_iter().find(|(period, _)| seed.is_multiple_of(*period));
-    let sizes = [Size::Tiny; 2].into_iter().chain(larger.map(|(_, size)| size));
-    let histories: Vec<_> = sizes.map(|size| (size, history(&program, size, rng).1)).collect();
-    for form in FORMS {
+    let histories = depth.histories(&program, seed, rng);
+    for form in depth.forms(seed) {
         let case = |(size, steps): &(Size, Vec<_>)| Case {
             program: program.clone(),
             seed,
@@ -54,6 +92,7 @@ fn first_failure(cases: &[Case], interpret: Interpret) -> Option<(usize, Failure
     let outcomes = cases.iter().cloned().map(|mut case| {
         caught(|| {
             case.settle_choices(&|| fresh.duplicate())?;
+            case.force_each_plan(fresh.duplicate())?;
             case.replay(fresh.duplicate())
         })
     });

@@ -8,7 +8,10 @@ use crate::difference::compare;
 use crate::history::{Edit, Step};
 use crate::program::*;
 use crate::proof::Judge;
-use crate::subject::Subject;
+use crate::subject::{Plans, Subject};
+
+/// Hardly a rule has more plans for one delta.
+const MOST_PLANS: usize = 4;
 
 pub struct Trial<'a> {
     pub program: &'a Program,
@@ -48,8 +51,30 @@ impl Trial<'_> {
     }
 
     fn run(&mut self, max_facts: Option<u64>) -> Result<bool, String> {
-        self.log.push(format!("run with max_facts {max_facts:?}"));
-        self.subject.run(self.threads, max_facts)
+        let plans = match self.rng.usize(..3 + MOST_PLANS) {
+            0 | 1 => Plans::Best,
+            2 => Plans::Retried,
+            place => Plans::Forced(place - 3),
+        };
+        self.run_with(max_facts, plans)
+    }
+
+    fn run_with(&mut self, max_facts: Option<u64>, plans: Plans) -> Result<bool, String> {
+        self.log.push(format!("run with max_facts {max_facts:?}, plans {plans:?}"));
+        self.subject.run(self.threads, max_facts, plans)
+    }
+
+    /// Evaluates a first step from the start with each plan in turn.
+    pub fn force_each_plan(&mut self, step: &Step) -> Result<(), String> {
+        step.edits.iter().for_each(|edit| self.apply(edit));
+        let filled = self.subject.duplicate();
+        for plans in (0..MOST_PLANS).map(Plans::Forced).chain([Plans::Retried]) {
+            self.log.push("start again from the inputs".into());
+            self.subject = filled.duplicate();
+            self.run_with(None, plans)?;
+            self.relations(step)?;
+        }
+        Ok(())
     }
 
     /// Does something that must not change what the next run gives.

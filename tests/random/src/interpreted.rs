@@ -7,7 +7,7 @@ use datalog_cli::{Interpreter, Settings};
 use datalog_compiler::program::Demand;
 use datalog_runtime::inspect;
 use datalog_runtime::private::Store;
-use oracle::{Node, Program, Row, Rows, Subject, Type, Value};
+use oracle::{Node, Plans, Program, Row, Rows, Subject, Type, Value};
 
 use crate::outcomes::{has_ended, nodes, options, value};
 
@@ -24,7 +24,7 @@ pub fn interpret(program: &Program, options: &str, text: &str) -> Result<Box<dyn
     let interpreter =
         interpreter.map_err(|messages| format!("refused: {}", messages[0].message))?;
     let columns = program.relations.iter().map(|relation| relation.columns.clone()).collect();
-    Ok(Box::new(Interpreted { interpreter, columns }))
+    Ok(Box::new(Interpreted { interpreter, columns, plans: Plans::Best }))
 }
 
 #[derive(Clone)]
@@ -32,6 +32,8 @@ struct Interpreted {
     interpreter: Interpreter,
     /// For each relation. The last is the query.
     columns: Rc<[Vec<Type>]>,
+    /// Those of the last run, which queries and proofs follow.
+    plans: Plans,
 }
 
 /// The texts of some leading values of a row.
@@ -49,8 +51,14 @@ impl Subject for Interpreted {
         Box::new(Public { interpreter, name: format!("r{id}"), columns: &self.columns[id] })
     }
 
-    fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String> {
-        has_ended(self.interpreter.run(&options(threads, max_facts)))
+    fn run(
+        &mut self,
+        threads: usize,
+        max_facts: Option<u64>,
+        plans: Plans,
+    ) -> Result<bool, String> {
+        self.plans = plans;
+        has_ended(self.interpreter.run(&options(threads, max_facts, plans)))
     }
 
     fn duplicate(&self) -> Box<dyn Subject> {
@@ -60,13 +68,14 @@ impl Subject for Interpreted {
     fn ask(&mut self, bound: &[Value]) -> Result<Vec<Row>, String> {
         let id = self.columns.len() - 1;
         let bound = texts(&self.columns[id], bound);
-        let answers = self.interpreter.ask(&format!("q{id}"), &bound, &options(1, None));
+        let answers =
+            self.interpreter.ask(&format!("q{id}"), &bound, &options(1, None, self.plans));
         Ok(rows(answers.map_err(|error| error.to_string())?.rows()))
     }
 
     fn explain(&mut self, id: usize, row: &[Value]) -> Result<Option<Vec<Node>>, String> {
         let row = texts(&self.columns[id], row);
-        nodes(self.interpreter.explain(&format!("r{id}"), &row, &options(1, None)))
+        nodes(self.interpreter.explain(&format!("r{id}"), &row, &options(1, None, self.plans)))
     }
 }
 

@@ -3,15 +3,21 @@
 use std::time::Duration;
 
 use datalog_runtime::inspect::{self, Explanation};
+use datalog_runtime::private::Racing;
 use datalog_runtime::{Error, ErrorKind, Field, Options, Record, Report};
-use oracle::{Constructor, Node, Value};
+use oracle::{Constructor, Node, Plans, Value};
 
 /// Far more than any run takes on a busy machine, so that only a hang reaches it.
 const TIMEOUT: Duration = Duration::from_secs(300);
 
 /// The options of one run.
-pub fn options(threads: usize, max_facts: Option<u64>) -> Options {
-    let options = Options::new().threads(threads).timeout(TIMEOUT);
+pub fn options(threads: usize, max_facts: Option<u64>, plans: Plans) -> Options {
+    let racing = match plans {
+        Plans::Best => Racing::Measured,
+        Plans::Retried => Racing::Restless,
+        Plans::Forced(place) => Racing::Rotating(place),
+    };
+    let options = racing.apply(Options::new().threads(threads).timeout(TIMEOUT));
     max_facts.into_iter().fold(options, Options::max_facts)
 }
 
@@ -83,7 +89,6 @@ fn record(parts: &Record) -> Value {
         Field::Float(number) => (number * 4.0) as Value,
         Field::Symbol(text) => text.parse().unwrap(),
         Field::Record(inner) => record(inner),
-        #[allow(unreachable_patterns)]
         other => unreachable!("no random program has a field like {other:?}"),
     };
     oracle::pack(constructor, parts.fields().iter().map(field).collect())

@@ -67,7 +67,7 @@ impl Form {
             scramble(program, &mut rules, seed);
         }
         let is_dressed = self.scrambled && seed >= FIRST_WIDE_SEED;
-        let write = |rule: &Rule| match plan(program, rule, seed).filter(|_| is_dressed) {
+        let write = |rule: &Rule| match is_dressed.then(|| plan(program, rule, seed)).flatten() {
             Some(plan) => format!("{}\n    {plan}", clause(program, rule)),
             None => clause(program, rule),
         };

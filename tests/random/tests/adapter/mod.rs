@@ -166,8 +166,8 @@ macro_rules! subject {
                 }
             }
 
-            fn run(&mut self, threads: usize, max_facts: Option<u64>) -> Result<bool, String> {
-                has_ended(self.run_with(&options(threads, max_facts)))
+            fn run(&mut self, threads: usize, max_facts: Option<u64>, plans: oracle::Plans) -> Result<bool, String> {
+                has_ended(self.run_with(&options(threads, max_facts, plans)))
             }
 
             fn duplicate(&self) -> Box<dyn Subject> {

@@ -132,9 +132,14 @@ impl Generator {
         }
         if is_analysis {
             let rules = self.points_to();
+            let points = rules[0].heads[0].0;
             self.program.strata.push(rules);
+            if self.dice.chance(50) {
+                let rules = self.client(points);
+                self.program.strata.push(rules);
+            }
         }
-        if self.dice.chance(if is_analysis { 15 } else { 40 }) {
+        if self.dice.chance(if is_analysis { 10 } else { 40 }) {
             self.stratum();
         }
     }

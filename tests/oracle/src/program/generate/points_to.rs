@@ -125,7 +125,28 @@ impl Generator {
             Draft { body: self.body(earlier).recursive(), analysis: &analysis, names: Vec::new() }
                 .rule(text, length)
         };
-        templates.into_iter().enumerate().map(rule).collect()
+        let mut rules: Vec<_> = templates.into_iter().enumerate().map(rule).collect();
+        if self.dice.chance(20) {
+            let points = rules[0].heads[0].0;
+            rules.push(self.body(earlier).derive(points));
+        }
+        rules
+    }
+
+    /// A later stratum that reads the result, however that is stored: in any way, or under negation
+    /// in a recursion of its own.
+    pub(super) fn client(&mut self, points: RelationId) -> Vec<Rule> {
+        if self.dice.chance(60) {
+            return vec![self.reader(points)];
+        }
+        let id = self.program.relations.len();
+        let base = self.base(id);
+        let mut body = self.body(id).recursive();
+        let mut row = body.open_atom(id);
+        row[0] = body.step(row[0]);
+        body.favourite = Some(points);
+        body.negation();
+        vec![base, body.finish(id, recursion::variables(&row))]
     }
 
     /// Some columns of an earlier relation if they have these types, or else of a new input.
