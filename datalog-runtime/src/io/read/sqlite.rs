@@ -44,7 +44,7 @@ impl Table<'_> {
         }
         let has_raw_words = occupant(database, self.name)? == Occupant::Relation;
         let mut statement = database.prepare(&format!("SELECT * FROM {}", quoted(self.name)))?;
-        let names: Vec<String> = statement.column_names().into_iter().map(String::from).collect();
+        let names: Vec<String> = statement.column_names().map(String::from).collect();
         let positions = self.positions(&names).map_err(Failure::Content)?;
         let mut loaded = Loaded::default();
         loaded.warnings.extend(self.doubt_order(&names));
