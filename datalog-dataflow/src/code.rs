@@ -7,6 +7,8 @@ use std::sync::Arc;
 use datalog_runtime::Record;
 use datalog_runtime::private::{Codec, Outcome};
 
+use crate::memory::Charge;
+use crate::rows::CHUNK;
 use crate::watch::Watch;
 
 /// A generated function: from a tuple of codecs and some words, to any number of rows.
@@ -53,11 +55,12 @@ pub struct Results<'a> {
     pub(crate) words: Vec<u32>,
     pub(crate) rows: usize,
     watch: &'a Watch,
+    charge: Charge,
 }
 
 impl<'a> Results<'a> {
     pub(crate) fn new(watch: &'a Watch) -> Self {
-        Self { words: Vec::new(), rows: 0, watch }
+        Self { words: Vec::new(), rows: 0, watch, charge: watch.memory.another(0) }
     }
 
     /// Adds a row.
@@ -65,12 +68,16 @@ impl<'a> Results<'a> {
     pub fn push(&mut self, row: &[u32]) {
         self.words.extend_from_slice(row);
         self.rows += 1;
+        if self.rows.is_multiple_of(CHUNK) {
+            self.charge.set(size_of_val(&*self.words));
+            self.watch.note_new_values();
+            self.watch.check_candidates(self.rows);
+        }
     }
 
     /// Tells a loop whether to go on. The native engine also wants to know its steps.
     #[inline]
     pub fn tick(&mut self, _steps: usize) -> Outcome {
-        self.watch.check_candidates(self.rows);
         self.watch.check()
     }
 }

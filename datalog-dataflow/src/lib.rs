@@ -7,7 +7,7 @@
 //! | Module | Job |
 //! |---|---|
 //! | `rows` | Sorting, merging, searching and reshaping rows of any width. |
-//! | `code`, `watch` | Calling the generated functions, and stopping a run. |
+//! | `code`, `watch`, `memory` | Calling the generated functions, and stopping a run. |
 //! | `operators` | The graph as a Differential dataflow. |
 //! | `workers` | The threads that hold the dataflow from run to run. |
 //! | `fields` | Moving changes between the struct's relations and the workers. |
@@ -18,6 +18,7 @@ mod cluster;
 mod code;
 mod engine;
 mod fields;
+mod memory;
 mod operators;
 mod rows;
 mod watch;

@@ -4,7 +4,9 @@ use std::any::Any;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
-use datalog_runtime::private::Fault;
+use datalog_runtime::private::{Fault, Run};
+
+use crate::memory::Charge;
 
 /// Rows are counted as facts when their round is complete, since until then they may cancel. A round
 /// that is this far past the limit is not waited for, so that it cannot fill the memory first.
@@ -28,6 +30,9 @@ pub(crate) struct Watch {
     max_facts: AtomicU64,
     /// The rule that some worker entered last, or `usize::MAX`.
     rule: AtomicUsize,
+    /// The bytes of rows, and of the values that this run has made.
+    pub(crate) memory: Charge,
+    new_values: AtomicUsize,
 }
 
 impl Watch {
@@ -38,12 +43,15 @@ impl Watch {
             facts: 0.into(),
             max_facts: u64::MAX.into(),
             rule: usize::MAX.into(),
+            memory: Charge::default(),
+            new_values: 0.into(),
         }
     }
 
     /// Begins a run.
     pub(crate) fn reset(&self, max_facts: Option<u64>) {
         self.facts.store(0, Relaxed);
+        self.new_values.store(0, Relaxed);
         self.max_facts.store(max_facts.unwrap_or(u64::MAX), Relaxed);
         self.rule.store(usize::MAX, Relaxed);
     }
@@ -81,6 +89,15 @@ impl Watch {
     /// A rule that is running, or was a moment ago.
     pub(crate) fn rule(&self) -> Option<usize> {
         Some(self.rule.load(Relaxed)).filter(|&rule| rule != usize::MAX)
+    }
+
+    /// Counts what this thread has added to dictionaries.
+    pub(crate) fn note_new_values(&self) {
+        self.new_values.fetch_add(Run::take_new_values(), Relaxed);
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.memory.total() + self.new_values.load(Relaxed)
     }
 
     /// The rows that this run has derived in this process.

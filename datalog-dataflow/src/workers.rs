@@ -113,8 +113,8 @@ impl Workers {
 
     fn check(&self, run: &Run, in_all: &dyn Fn(u64) -> u64) -> Result<(), Error> {
         let (outcome, rule) = match self.watch.take_failure() {
-            None => (run.check(in_all(self.watch.facts())), self.watch.rule()),
-            Some(Failure::TooManyFacts) => (run.check(u64::MAX / 2), self.watch.rule()),
+            None => (run.check(in_all(self.watch.facts()), self.watch.bytes()), self.watch.rule()),
+            Some(Failure::TooManyFacts) => (run.check(u64::MAX / 2, 0), self.watch.rule()),
             Some(Failure::Fault(fault, rule)) => (Err(Run::fault(fault)), rule),
             Some(Failure::Panic(payload)) => panic::resume_unwind(payload),
         };

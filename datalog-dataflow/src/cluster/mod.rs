@@ -110,7 +110,7 @@ impl Job<'_> {
         let options = self.request.options();
         let run = Run::new(&options);
         let finished = workers.run(changes, &run, &|facts| control.facts_in_all(facts))?;
-        control.barrier(vec![finished.facts], false, |facts| run.check(facts[0]))?;
+        control.barrier(vec![finished.facts], false, |facts| run.check(facts[0], 0))?;
         let running = start.elapsed() - reading;
 
         let sizes = finished.outputs.iter().map(|output| output.growth.cast_unsigned()).collect();

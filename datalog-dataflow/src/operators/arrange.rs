@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
+use std::ops::Deref;
 use std::rc::Rc;
 
 use differential_dataflow::batcher::{Batcher, Extract};
@@ -16,6 +17,7 @@ use super::context::Site;
 use super::time::Time;
 use super::updates::{ByKey, Updates};
 use super::{Edge, each_message};
+use crate::memory::Charge;
 use crate::rows::{Merge, Rows};
 
 /// Unsorted rows wait until they are this many, or as many as the sorted ones. So a row is merged only
@@ -23,7 +25,27 @@ use crate::rows::{Merge, Rows};
 const FEWEST_TO_SORT: usize = 1 << 19;
 
 /// Rows sorted by words and then by round.
-pub(super) type Batch = Rc<Rows>;
+pub(super) struct Sorted {
+    rows: Rows,
+    charge: Charge,
+}
+
+pub(super) type Batch = Rc<Sorted>;
+
+impl Sorted {
+    /// None if there are no rows. They are charged to the total of `memory`.
+    pub(super) fn new(rows: Rows, memory: &Charge) -> Option<Self> {
+        (!rows.is_empty()).then(|| Self { charge: memory.another(rows.bytes()), rows })
+    }
+}
+
+impl Deref for Sorted {
+    type Target = Rows;
+
+    fn deref(&self) -> &Rows {
+        &self.rows
+    }
+}
 
 /// All batches so far, merged into a few of different sizes.
 pub(super) type Trace = Spine<Batch>;
@@ -58,26 +80,30 @@ pub(super) fn flatten(input: Arrangement<'_>) -> Edge<'_> {
     })
 }
 
-impl SpineBatch for Rows {
+impl SpineBatch for Sorted {
     type Time = Time;
-    type Merger = Merge;
+    type Merger = Merging;
 
     fn len(&self) -> usize {
-        self.len
+        self.rows.len
     }
 }
 
-impl Merger<Rows> for Merge {
-    fn new(left: &Rows, right: &Rows, frontier: AntichainRef<Time>) -> Self {
-        Self::new(left, right, frontier.iter().map(|time| time.round).min().unwrap_or(0))
+/// Two batches on their way to being one.
+pub(super) struct Merging(Merge, Charge);
+
+impl Merger<Sorted> for Merging {
+    fn new(left: &Sorted, right: &Sorted, frontier: AntichainRef<Time>) -> Self {
+        let first_round = frontier.iter().map(|time| time.round).min().unwrap_or(0);
+        Self(Merge::new(left, right, first_round), left.charge.another(0))
     }
 
-    fn work(&mut self, left: &Rows, right: &Rows, fuel: &mut isize) {
-        *fuel = self.advance(left, right, (*fuel).max(0).cast_unsigned()).cast_signed();
+    fn work(&mut self, left: &Sorted, right: &Sorted, fuel: &mut isize) {
+        *fuel = self.0.advance(left, right, (*fuel).max(0).cast_unsigned()).cast_signed();
     }
 
-    fn done(self) -> Option<Rows> {
-        Some(self.finish()).filter(|rows| !rows.is_empty())
+    fn done(self) -> Option<Sorted> {
+        Sorted::new(self.0.finish(), &self.1)
     }
 }
 
@@ -94,6 +120,7 @@ struct Sorter {
 struct Round {
     sorted: Rows,
     unsorted: Rows,
+    charge: Charge,
 }
 
 impl Round {
@@ -105,9 +132,14 @@ impl Round {
 
 impl Sorter {
     fn add(&mut self, time: Time, rows: &Rows) {
-        let empty = || Round { sorted: Rows::new(rows.width), unsorted: Rows::new(rows.width) };
+        let empty = || Round {
+            sorted: Rows::new(rows.width),
+            unsorted: Rows::new(rows.width),
+            charge: self.site.watch().memory.another(0),
+        };
         let round = self.waiting.entry(time).or_insert_with(empty);
         round.unsorted.append(rows);
+        round.charge.set(round.sorted.bytes() + round.unsorted.bytes());
         if round.unsorted.len >= round.sorted.len.max(FEWEST_TO_SORT) {
             round.sort();
             if let Some(known) = self.extracted {
@@ -134,9 +166,12 @@ impl Batcher<Updates> for Sorter {
 
 impl Extract for Sorter {
     type Time = Time;
-    type Output = Rows;
+    type Output = Sorted;
 
-    fn extract(&mut self, upper: AntichainRef<'_, Time>) -> (Option<Rows>, AntichainRef<'_, Time>) {
+    fn extract(
+        &mut self,
+        upper: AntichainRef<'_, Time>,
+    ) -> (Option<Sorted>, AntichainRef<'_, Time>) {
         let mut batch = Rows::default();
         while let Some(first) = self.waiting.first_entry()
             && !upper.less_equal(first.key())
@@ -149,6 +184,6 @@ impl Extract for Sorter {
         }
         self.extracted = self.extracted.map(|known| known + batch.len);
         self.earliest = self.waiting.keys().next().copied().into_iter().collect();
-        (Some(batch).filter(|rows| !rows.is_empty()), self.earliest.borrow())
+        (Sorted::new(batch, &self.site.watch().memory), self.earliest.borrow())
     }
 }

@@ -26,6 +26,7 @@ use super::reduce::reduce;
 use super::time::{Step, Time};
 use super::updates::Updates;
 use super::{Builder, Edge, each_message};
+use crate::memory::Charge;
 use crate::rows::{Column, Diff, Rows, Selector};
 
 /// The changes to a public relation that one worker saw in one epoch.
@@ -75,8 +76,9 @@ impl Dataflow {
                 let gathered = Rc::default();
                 // Where one process reads all of an input, its field has the rows already.
                 if let Some(node) = field.derived.or(field.given.filter(|_| is_shared)) {
-                    let keeps_rows = field.is_output || !context.is_once;
-                    gather(wiring.edge(node), Rc::clone(&gathered), keeps_rows)
+                    let kept = (field.is_output || !context.is_once)
+                        .then(|| context.watch.memory.another(0));
+                    gather(wiring.edge(node), Rc::clone(&gathered), kept)
                         .probe_with(&dataflow.probe);
                 }
                 dataflow.outputs.push(gathered);
@@ -236,13 +238,17 @@ fn leave(input: Edge<'_>) -> Edge<'_> {
     edge
 }
 
-/// Takes all rows, and gives none.
-fn gather(input: Edge<'_>, gathered: Rc<RefCell<Gathered>>, keeps_rows: bool) -> Edge<'_> {
+/// Takes all rows, and gives none. If a field is to have them, `kept` is charged with its size.
+fn gather(input: Edge<'_>, gathered: Rc<RefCell<Gathered>>, mut kept: Option<Charge>) -> Edge<'_> {
+    let mut size = 0;
     each_message(input, "Gather", |_| {
         move |Updates { rows, .. }: &mut Updates, _: &mut dyn FnMut(Rows)| {
             let mut gathered = gathered.borrow_mut();
-            gathered.growth += (0..rows.len).map(|row| rows.diffs.get(row)).sum::<Diff>();
-            if keeps_rows {
+            let growth = (0..rows.len).map(|row| rows.diffs.get(row)).sum::<Diff>();
+            gathered.growth += growth;
+            size += growth;
+            if let Some(charge) = &mut kept {
+                charge.set(size.max(0) as usize * rows.width * size_of::<u32>());
                 gathered.changes.push(take(rows));
             }
         }

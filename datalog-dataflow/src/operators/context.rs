@@ -37,14 +37,16 @@ pub(super) struct Site {
     pub(super) node: &'static Node,
 }
 
-/// Charges the time until it is dropped to a stratum.
+/// Accounts for the time and the new values until it is dropped.
 pub(super) struct Busy<'a> {
     cost: Option<&'a Cell<Cost>>,
     start: Instant,
+    watch: &'a Watch,
 }
 
 impl Drop for Busy<'_> {
     fn drop(&mut self) {
+        self.watch.note_new_values();
         if let Some(cost) = self.cost {
             cost.update(|cost| Cost { time: cost.time + self.start.elapsed(), ..cost });
         }
@@ -77,7 +79,7 @@ impl Site {
     pub(super) fn enter(&self) -> Option<Busy<'_>> {
         self.watch().check().ok()?;
         self.node.rule.inspect(|&rule| self.watch().note_rule(rule));
-        Some(Busy { cost: self.cost(), start: Instant::now() })
+        Some(Busy { cost: self.cost(), start: Instant::now(), watch: self.watch() })
     }
 
     /// Stops the run if this operator's work failed.

@@ -1,6 +1,5 @@
 //! The join of two arrangements. Differential decides which batches meet, and this pairs their rows.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -11,7 +10,7 @@ use super::arrange::{Arrangement, Batch};
 use super::context::Site;
 use super::time::Time;
 use super::updates::Updates;
-use crate::rows::{CHUNK, Pairs, Rows, Selector, by_width, compare};
+use crate::rows::{CHUNK, KEYS_AT_ONCE, Pairs, Rows, Selector, by_width};
 
 pub(super) fn join<'s>(
     [left, right]: [Arrangement<'s>; 2],
@@ -61,8 +60,8 @@ impl Iterator for Results {
         while rows.len < CHUNK / 2
             && let Some(matches) = self.matches.last_mut()
         {
-            let (_busy, key) = (site.enter()?, *key);
-            let has_more = by_width!(key, matches.fill(key, &mut self.pairs));
+            let _busy = site.enter()?;
+            let has_more = matches.fill(*key, &mut self.pairs);
             site.check(selector.apply(
                 [&matches.left, &matches.right],
                 &mut self.pairs,
@@ -76,60 +75,67 @@ impl Iterator for Results {
     }
 }
 
-/// A merge join of two batches, which can pause even within a key.
+/// The pairs of two batches that have equal keys. Each key of the smaller is looked up in the larger.
 struct Matches {
     left: Batch,
     right: Batch,
-    /// The left rows of the current key that still have partners to meet.
-    lefts: Range<usize>,
-    /// The right rows of the current key.
-    rights: Range<usize>,
-    /// The next partner of the first of `lefts`.
-    partner: usize,
+    /// The first row of the smaller batch whose key has not been looked up.
+    next: usize,
+    /// The left and right rows of some keys that both have.
+    found: Vec<[Range<usize>; 2]>,
+    /// How many partners the first left row of the last of those has met, so that even one key's pairs
+    /// come in pieces.
+    met: usize,
 }
 
 impl Matches {
     fn new(left: &Batch, right: &Batch) -> Self {
-        let (left, right) = (Rc::clone(left), Rc::clone(right));
-        Self { left, right, lefts: 0..0, rights: 0..0, partner: 0 }
+        Self { left: Rc::clone(left), right: Rc::clone(right), next: 0, found: Vec::new(), met: 0 }
     }
 
     /// Adds pairs until there are [`CHUNK`], and tells whether there may be more.
-    #[inline(always)]
     fn fill(&mut self, key: usize, pairs: &mut Pairs) -> bool {
         while pairs.len() < CHUNK {
-            if self.lefts.is_empty() && !self.find_common_key(key) {
-                return false;
-            }
-            let end = self.rights.end.min(self.partner + CHUNK - pairs.len());
-            pairs.right.extend(self.partner..end);
-            pairs.left.resize(pairs.right.len(), self.lefts.start);
-            self.partner = end;
-            if end == self.rights.end {
-                self.lefts.start += 1;
-                self.partner = self.rights.start;
+            let Some([lefts, rights]) = self.found.last_mut() else {
+                if self.next == self.left.len.min(self.right.len) {
+                    return false;
+                }
+                self.look_up(key);
+                continue;
+            };
+            let count = (rights.len() - self.met).min(CHUNK - pairs.len());
+            pairs.right.extend(rights.start + self.met..rights.start + self.met + count);
+            pairs.left.resize(pairs.right.len(), lefts.start);
+            self.met += count;
+            if self.met == rights.len() {
+                (self.met, lefts.start) = (0, lefts.start + 1);
+                self.found.pop_if(|[lefts, _]| Range::is_empty(lefts));
             }
         }
         true
     }
 
-    #[inline(always)]
-    fn find_common_key(&mut self, key: usize) -> bool {
-        let (left, right) = (&*self.left, &*self.right);
-        let (mut in_left, mut in_right) = (self.lefts.end, self.rights.end);
-        while in_left < left.len && in_right < right.len {
-            let (ours, theirs) = (left.key(in_left, key), right.key(in_right, key));
-            match compare(ours, theirs) {
-                Ordering::Less => in_left = left.seek(in_left + 1, theirs),
-                Ordering::Greater => in_right = right.seek(in_right + 1, ours),
-                Ordering::Equal => {
-                    self.lefts = in_left..left.skip(in_left + 1, ours);
-                    self.rights = in_right..right.skip(in_right + 1, ours);
-                    self.partner = in_right;
-                    return true;
+    fn look_up(&mut self, key: usize) {
+        let is_left_smaller = self.left.len <= self.right.len;
+        let [small, large]: [&Rows; 2] =
+            if is_left_smaller { [&self.left, &self.right] } else { [&self.right, &self.left] };
+        let (firsts, mut end) = small.first_rows(key, self.next, KEYS_AT_ONCE);
+        self.next = end;
+        let places = large.locate(key, small, &firsts);
+        by_width!(key, {
+            // Last first, since they are taken from the end.
+            for (&first, place) in firsts.iter().zip(places).rev() {
+                let (key, rows) =
+                    (small.key(first, key), first..std::mem::replace(&mut end, first));
+                if large.has_key(place, key) {
+                    let partners = place..large.skip(place + 1, key);
+                    self.found.push(if is_left_smaller {
+                        [rows, partners]
+                    } else {
+                        [partners, rows]
+                    });
                 }
             }
-        }
-        false
+        });
     }
 }

@@ -16,12 +16,12 @@ use differential_dataflow::trace::{Description, Trace as _, TraceReader};
 use timely::dataflow::operators::generic::OperatorInfo;
 use timely::progress::Antichain;
 
-use super::arrange::{Arrangement, Batch, Trace};
+use super::arrange::{Arrangement, Batch, Sorted, Trace};
 use super::context::Site;
-use super::outcome::{Change, Outcomes};
+use super::outcome::{Change, Outcome, Outcomes};
 use super::time::Time;
 use super::{Edge, Span, each_message};
-use crate::rows::{CHUNK, Column, Rows, by_width, compare};
+use crate::rows::{CHUNK, Column, Rows, by_width};
 
 /// Reduces each key of an arrangement. If it `derives` a relation, new keys count as facts.
 pub(super) fn reduce(
@@ -61,56 +61,43 @@ impl Reduce {
             let unseen = self.past.unseen(&batch);
             self.count(unseen.len);
             unseen.chunks().for_each(send);
-            self.past.push(Rc::new(unseen));
+            Sorted::new(unseen, &self.site.watch().memory)
+                .into_iter()
+                .for_each(|rows| self.past.push(Rc::new(rows)));
         } else {
-            let key = self.key;
-            by_width!(key, self.correct_outcomes(key, &batch, send), 1 2 3)?;
+            self.correct_outcomes(&batch, send)?;
             self.past.push(batch);
         }
         Ok(())
     }
 
-    #[inline(always)]
-    fn correct_outcomes(
-        &self,
-        length: usize,
-        batch: &Rows,
-        send: &mut dyn FnMut(Rows),
-    ) -> Result<(), Fault> {
-        let mut outcomes = Outcomes::new(self.reducer, &self.site, batch);
-        let mut cursors: Vec<_> = self.past.batches().into_iter().map(|past| (past, 0)).collect();
-        let width = length + usize::from(self.reducer != Reducer::Distinct);
-        let (mut history, mut before, mut after) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut results, mut facts, mut next) = (Rows::new(width), 0, 0);
+    fn correct_outcomes(&self, batch: &Rows, send: &mut dyn FnMut(Rows)) -> Result<(), Fault> {
+        let (mut outcomes, past) =
+            (Outcomes::new(self.reducer, &self.site, batch), self.past.batches());
+        let (length, has_result) = (self.key, self.reducer != Reducer::Distinct);
+        let (mut history, mut before, mut after, mut next) =
+            (Vec::new(), Vec::new(), Vec::new(), 0);
         while next < batch.len {
-            let key = batch.key(next, length);
-            history.clear();
-            for (past, cursor) in &mut cursors {
-                *cursor = read_changes(past, past.seek(*cursor, key), key, &mut history);
-            }
-            outcomes.of(&mut history, &mut before)?;
-            next = read_changes(batch, next, key, &mut history);
-            outcomes.of(&mut history, &mut after)?;
-
-            let kept = before.iter().zip(&after).take_while(|(old, new)| old == new).count();
-            for (outcome, diff) in [(&before, -1), (&after, 1)] {
-                for step in kept..outcome.len() {
-                    let (round, result) = outcome[step];
-                    let mut change = |result, diff| {
-                        results.words.extend_from_slice(key);
-                        results.words.extend((width > length).then_some(result));
-                        results.finish_row(round, diff);
-                    };
-                    change(result, diff);
-                    step.checked_sub(1).inspect(|&replaced| change(outcome[replaced].1, -diff));
+            let firsts;
+            (firsts, next) = batch.first_rows(length, next, CHUNK);
+            let places: Vec<_> =
+                past.iter().map(|past| past.locate(length, batch, &firsts)).collect();
+            let (mut results, mut facts) = (Rows::new(length + usize::from(has_result)), 0);
+            for (number, &first) in firsts.iter().enumerate() {
+                let key = batch.key(first, length);
+                history.clear();
+                for (past, places) in past.iter().zip(&places) {
+                    read_changes(past, places[number], key, &mut history);
                 }
+                outcomes.of(&mut history, &mut before)?;
+                read_changes(batch, first, key, &mut history);
+                outcomes.of(&mut history, &mut after)?;
+                write_difference(key, [&before, &after], &mut results);
+                facts += after.len().saturating_sub(before.len());
             }
-            facts += after.len().saturating_sub(before.len());
-            if results.len >= CHUNK || next == batch.len {
-                send(std::mem::replace(&mut results, Rows::new(width)));
-                self.count(std::mem::take(&mut facts));
-                self.site.watch().check()?;
-            }
+            send(results);
+            self.count(facts);
+            self.site.watch().check()?;
         }
         Ok(())
     }
@@ -122,17 +109,31 @@ impl Reduce {
     }
 }
 
-/// Adds to `history` the rows from `start` on that have this key, and tells where they end.
-#[inline(always)]
-fn read_changes(rows: &Rows, start: usize, key: &[u32], history: &mut Vec<Change>) -> usize {
-    let mut row = start;
-    while row < rows.len && compare(rows.key(row, key.len()), key).is_eq() {
+/// Adds to `history` the rows from `start` on that have this key.
+#[inline]
+fn read_changes(rows: &Rows, start: usize, key: &[u32], history: &mut Vec<Change>) {
+    for row in (start..).take_while(|&row| rows.has_key(row, key)) {
         let value = rows.row(row)[key.len()..].iter();
         let value = value.fold(0, |value, &word| value << u32::BITS | u64::from(word));
         history.push(Change { value, round: rows.rounds.get(row), diff: rows.diffs.get(row) });
-        row += 1;
     }
-    row
+}
+
+/// Adds the changes that turn one outcome of a key into another. In its round, each result takes the
+/// place of the one before it.
+#[inline]
+fn write_difference(key: &[u32], [before, after]: [&Outcome; 2], changes: &mut Rows) {
+    let kept = before.iter().zip(after).take_while(|(old, new)| old == new).count();
+    for (outcome, diff) in [(before, -1), (after, 1)] {
+        for (step, &(round, result)) in outcome.iter().enumerate().skip(kept) {
+            let replaced = step.checked_sub(1).map(|earlier| (outcome[earlier].1, -diff));
+            for (result, diff) in replaced.into_iter().chain([(result, diff)]) {
+                changes.words.extend_from_slice(key);
+                changes.words.extend((changes.width > key.len()).then_some(result));
+                changes.finish_row(round, diff);
+            }
+        }
+    }
 }
 
 /// The batches that an operator has seen. The arrangement's own trace would not do: it may hold later
@@ -156,9 +157,6 @@ impl Past {
     }
 
     fn push(&mut self, batch: Batch) {
-        if batch.is_empty() {
-            return;
-        }
         let [lower, upper, since] = [self.count, self.count + 1, 0]
             .map(|number| Antichain::from_elem(Time::start_of(number)));
         self.count += 1;
@@ -168,20 +166,23 @@ impl Past {
 
     /// The rows that a batch of one round adds and no earlier batch has, each once.
     fn unseen(&self, batch: &Rows) -> Rows {
-        let (width, mut unseen) = (batch.width, Vec::from_iter(0..batch.len));
-        unseen.retain(|&row| batch.diffs.get(row) > 0);
-        for past in self.batches() {
-            let mut cursor = 0;
-            by_width!(width, {
-                unseen.retain(|&row| {
-                    let row = batch.key(row, width);
-                    cursor = past.seek(cursor, row);
-                    cursor == past.len || compare(past.key(cursor, width), row).is_ne()
+        let (width, past, mut rows) = (batch.width, self.batches(), Rows::new(batch.width));
+        for start in (0..batch.len).step_by(CHUNK) {
+            let mut unseen = Vec::from_iter(start..batch.len.min(start + CHUNK));
+            unseen.retain(|&row| batch.diffs.get(row) > 0);
+            for past in &past {
+                let mut places = past.locate(width, batch, &unseen).into_iter();
+                by_width!(width, {
+                    unseen.retain(|&row| {
+                        places
+                            .next()
+                            .is_some_and(|place| !past.has_key(place, batch.key(row, width)))
+                    });
                 });
-            });
+            }
+            rows.append(&Rows { diffs: Column::all(1), ..batch.gather(&unseen) });
         }
-        let mut rows = batch.gather(&unseen);
-        rows.diffs = Column::all(1);
+        rows.shrink_to_fit();
         rows
     }
 }

@@ -3,7 +3,8 @@
 use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
-use super::{Rows, add, compare};
+use super::search::compare;
+use super::{Rows, add};
 
 /// A merge in progress. Changes to one row in one round are added up, and dropped if they cancel.
 pub(crate) struct Merge {

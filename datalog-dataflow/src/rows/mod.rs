@@ -30,7 +30,6 @@ mod tests;
 pub(crate) use by_width;
 pub(crate) use column::Column;
 pub(crate) use merge::Merge;
-pub(crate) use search::compare;
 pub(crate) use select::{Pairs, Selector};
 
 /// How often a row is added or, if negative, removed.
@@ -39,6 +38,9 @@ pub(crate) type Diff = i64;
 /// The rows in a message between operators: enough to repay its handling, and few enough to stay in
 /// cache.
 pub(crate) const CHUNK: usize = 1 << 13;
+
+/// How many keys are looked up at once: enough to repay the search for the first of them.
+pub(crate) const KEYS_AT_ONCE: usize = 1 << 10;
 
 /// Rows, each with the round of its recursion in which it changes, and by how much.
 #[derive(Clone, Debug, Default)]
@@ -114,6 +116,13 @@ impl Rows {
     pub(crate) fn chunks(&self) -> impl Iterator<Item = Self> {
         let piece = |start| self.gather(&Vec::from_iter(start..self.len.min(start + CHUNK)));
         (0..self.len).step_by(CHUNK).map(piece)
+    }
+
+    /// The room that they take.
+    pub(crate) fn bytes(&self) -> usize {
+        size_of_val(&*self.words)
+            + size_of_val(self.rounds.stored())
+            + size_of_val(self.diffs.stored())
     }
 
     pub(crate) fn shrink_to_fit(&mut self) {

@@ -5,7 +5,8 @@
 
 use std::ops::{BitOr, Shl, Shr};
 
-use super::{Column, Diff, Rows, add, compare};
+use super::search::compare;
+use super::{Column, Diff, Rows, add};
 
 /// The most bits that one pass sorts by. Its counters then fit in the fastest cache.
 const DIGIT_BITS: u32 = 11;

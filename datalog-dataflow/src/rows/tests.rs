@@ -55,12 +55,21 @@ fn searches_find_the_ends_of_a_key() {
     for trial in 0..200 {
         let width = 1 + trial % 5;
         let (rows, length) = (random(rng, width).consolidated(), rng.usize(..=width));
-        for probe in (0..rows.len).step_by(rows.len / 10 + 1) {
-            let key = rows.key(probe, length);
-            let start = (0..rows.len).take_while(|&row| rows.key(row, length) < key).count();
-            let end = (0..rows.len).take_while(|&row| rows.key(row, length) <= key).count();
-            assert_eq!(rows.seek(rng.usize(..=start), key), start);
-            assert_eq!(rows.skip(start, key), end);
+        let mut probes = rows.gather(&Vec::from_iter((0..rows.len).filter(|_| rng.u8(..20) == 0)));
+        probes.words.iter_mut().for_each(|word| *word ^= u32::from(rng.u8(..9) == 0));
+        probes.diffs = Column::all(1);
+        let probes = probes.consolidated();
+        let (firsts, end) = probes.first_rows(length, 0, usize::MAX);
+        assert_eq!(end, probes.len);
+        let mut keys = Vec::from_iter((0..probes.len).map(|row| probes.key(row, length)));
+        keys.dedup();
+        assert_eq!(keys, Vec::from_iter(firsts.iter().map(|&row| probes.key(row, length))));
+        for (key, start) in keys.into_iter().zip(rows.locate(length, &probes, &firsts)) {
+            let count = |passes: &dyn Fn(&[u32]) -> bool| {
+                (0..rows.len).take_while(|&row| passes(rows.key(row, length))).count()
+            };
+            assert_eq!(start, count(&|other| other < key));
+            assert_eq!(rows.skip(start, key), count(&|other| other <= key));
         }
     }
 }

@@ -80,15 +80,21 @@ impl<'a> Run<'a> {
         self.options.once
     }
 
-    /// Fails if the run, which has derived this many facts so far, has passed a limit.
-    pub fn check(&self, facts: u64) -> Result<(), Error> {
+    /// Fails if the run, which has derived this many facts so far and holds this many bytes, has
+    /// passed a limit.
+    pub fn check(&self, facts: u64, bytes: usize) -> Result<(), Error> {
         let new_facts = facts.saturating_sub(self.facts.get());
         self.facts.update(|known| known + new_facts);
         if self.limits.watches_memory() {
-            self.limits.check_memory(0, 0);
+            self.limits.check_memory(0, bytes);
         }
         let _ = self.limits.check(new_facts);
         self.limits.failure().cloned().map_or(Ok(()), Err)
+    }
+
+    /// About how many bytes this thread has added to dictionaries since it last asked.
+    pub fn take_new_values() -> usize {
+        crate::value::take_growth()
     }
 
     /// The error for a term that had no value.

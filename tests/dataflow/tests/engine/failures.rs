@@ -81,6 +81,13 @@ fn a_limit_on_facts_stops_a_recursion_and_a_single_huge_round() {
 }
 
 #[test]
+fn a_limit_on_memory_stops_a_huge_round() {
+    let options = Options::new().max_memory(8 << 20);
+    let error = fails(options, |program| program.side.extend((0..1000).map(|n| (n,))));
+    assert_eq!(error.kind(), ErrorKind::TooMuchMemory);
+}
+
+#[test]
 fn a_limit_on_facts_that_is_just_reached_holds() {
     let run = |limit| {
         let mut program = Risky::default();
