@@ -50,6 +50,9 @@ enum Message {
     Failed(String),
 }
 
+/// A message and its sender.
+type Envelope = Bincode<(usize, Message)>;
+
 /// Starts the supervisor. Also returns how to tell it of other broken connections.
 pub(super) fn start(
     member: &Member,
@@ -116,7 +119,7 @@ struct Supervisor {
     directory: Directory,
     facts: Arc<Facts>,
     /// By process, as is `peers`.
-    outboxes: Vec<Box<dyn Push<Bincode<(usize, Message)>>>>,
+    outboxes: Vec<Box<dyn Push<Envelope>>>,
     peers: Vec<Peer>,
     step: Step,
     ending: Option<(Ending, Instant)>,
@@ -126,7 +129,7 @@ impl Supervisor {
     fn run(
         mut self,
         mut allocator: Allocator,
-        mut messages: Box<dyn Pull<Bincode<(usize, Message)>>>,
+        mut messages: Box<dyn Pull<Envelope>>,
         commands: &Receiver<Command>,
     ) {
         let [mut last_turn, mut last_beat] = [Instant::now(); 2];

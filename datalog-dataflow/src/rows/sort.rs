@@ -48,9 +48,9 @@ impl Rows {
         };
         let mut sorted = match bits.iter().sum::<u32>() + number_bits {
             _ if number_bits > u32::BITS => self.by_comparing(),
-            ..u32::BITS => self.by_packing::<u32>(&bits, number_bits),
-            ..u64::BITS => self.by_packing::<u64>(&bits, number_bits),
-            ..u128::BITS => self.by_packing::<u128>(&bits, number_bits),
+            0..32 => self.by_packing::<u32>(&bits, number_bits),
+            32..64 => self.by_packing::<u64>(&bits, number_bits),
+            64..128 => self.by_packing::<u128>(&bits, number_bits),
             _ => self.by_comparing(),
         };
         sorted.rounds = Column::all(round);
