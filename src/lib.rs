@@ -81,6 +81,9 @@ mod manual {
     #[cfg(feature = "cli")]
     #[doc = include_str!("../docs/files.md")]
     mod files {}
+    #[cfg(feature = "dataflow")]
+    #[doc = include_str!("../docs/dataflow.md")]
+    mod dataflow {}
     #[doc = include_str!("../docs/migrating.md")]
     mod migrating {}
 }

@@ -7,6 +7,8 @@
 mod emit;
 mod plan;
 mod support;
+#[cfg(test)]
+mod tests;
 
 use proc_macro2::TokenStream;
 use syn::parse_quote;

@@ -8,7 +8,7 @@ use crate::batch;
 use crate::case::{Case, Failure};
 use crate::history::history;
 use crate::inputs::Size;
-use crate::program::{FORMS, generate};
+use crate::program::{FORMS, Program, generate};
 use crate::subject::{Entry, Interpret, Subject};
 
 /// Smallest first, so that a failure shows on the smallest input that has it.
@@ -20,17 +20,29 @@ const HISTORIES: [(Size, usize); 3] = [(Size::Tiny, 12), (Size::Medium, 3), (Siz
 /// # Panics
 /// At the first difference from the reference.
 pub fn check(seed: u64, entries: &[Entry], interpret: Interpret) {
-    if batch::serve(seed, entries) {
-        return;
+    if !batch::serve(seed, entries) {
+        check_program(generate(seed), seed, entries, Some(interpret));
     }
-    let program = generate(seed);
+}
+
+/// Like [`check`], for what the dataflow engine takes of the program.
+///
+/// # Panics
+/// At the first difference from the reference.
+pub fn check_dataflow(seed: u64, entries: &[Entry]) {
+    if !batch::serve(seed, entries) {
+        check_program(generate(seed).for_dataflow(), seed, entries, None);
+    }
+}
+
+fn check_program(program: Program, seed: u64, entries: &[Entry], interpret: Option<Interpret>) {
     let inputs: u64 = env::var("ORACLE_INPUTS").map_or(0, |text| text.parse().expect("a number"));
     let rng = &mut Rng::with_seed(seed ^ inputs.rotate_left(32));
     let interpreter = |entry: &Entry| {
         let (form, plain) = (FORMS[entry.form], program.clone().without_rust());
         let items = form.items(&program, seed);
-        (items == form.items(&plain, seed))
-            .then(|| interpret(&program, form.options(seed), &items).unwrap())
+        let interpret = interpret.filter(|_| items == form.items(&plain, seed))?;
+        Some(interpret(&program, form.options(seed), &items).unwrap())
     };
     let interpreters: Vec<_> = entries.iter().map(interpreter).collect();
     let sizes = HISTORIES.into_iter().flat_map(|(size, count)| (0..count).map(move |n| (size, n)));

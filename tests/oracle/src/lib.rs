@@ -26,7 +26,8 @@ mod trial;
 #[cfg(test)]
 mod wide_tests;
 
-pub use check::check;
+pub use batch::check_job;
+pub use check::{check, check_dataflow};
 pub use program::{Constructor, FORMS, Form, Program, Row, Type, Value, pack, symbol};
 pub use proof::{Node, Reason};
 pub use subject::{Entry, Interpret, Plans, Rows, Subject};

@@ -19,6 +19,10 @@ use crate::dataflow::plan::{Function, Plan};
 use crate::emit::{Terms, Types, local};
 use crate::program::{Aggregate, Fold, Literal, Policy, Relation, Term, VariableId};
 
+/// About the square root of the terms in a large aggregate, and a prime, so that words which differ by
+/// a round number still spread.
+const BUCKETS: u32 = 1021;
+
 pub(super) fn function(
     plan: &Plan,
     types: &Types,
@@ -36,6 +40,10 @@ pub(super) fn function(
             solve(terms(*rule), arguments, literals, results)
         }
         Function::Fold { rule, aggregate } => fold(terms(*rule), aggregate),
+        Function::Bucket => {
+            let signature = Signature { arguments: vec![None], results: vec![None] };
+            (signature, quote!(__out.push(&[__words[0] % #BUCKETS]);))
+        }
         Function::Combine { relation } => combine(types, &plan.program.relations[*relation]),
     }
 }

@@ -56,6 +56,8 @@ pub enum Function {
     },
     /// Folds the terms of an aggregate.
     Fold { rule: usize, aggregate: Aggregate },
+    /// Gives the bucket of any word.
+    Bucket,
     /// Combines values of a merged column.
     Combine { relation: RelationId },
 }

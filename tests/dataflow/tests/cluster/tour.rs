@@ -1,11 +1,11 @@
-//! The programs of this package's binary, and inputs for the one that tours the language.
+//! The programs of the binary `samples`, and inputs for the one that tours the language.
 
 use std::fs;
 use std::process::Command;
 
 use crate::job::Job;
 
-pub const BINARY: &str = env!("CARGO_BIN_EXE_dataflow-tests");
+const BINARY: &str = env!("CARGO_BIN_EXE_samples");
 
 /// The lines of `link.facts`: enough for each process to have many of its own.
 pub const LINKS: usize = 1500;

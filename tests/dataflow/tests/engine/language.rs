@@ -97,10 +97,12 @@ fn spread(values: impl Iterator<Item = i32>) -> Option<i32> {
     Some(values.last()? - values.first()?)
 }
 
-agree!(aggregates, [5, 12], [folds, totals, witness, below, nested, walk], {
+agree!(aggregates, [5, 12], [folds, totals, extremes, witness, below, nested, walk], {
     .decl node(x: number)
     .decl folds(x: number, n: number, sum: number, mean: float, spread: number)
     .decl totals(edges: number, paths: u64, greatest: symbol)
+    .decl extremes(least: symbol, greatest: number, sum: number)
+    .decl name(text: symbol)
     .decl witness, below, nested, walk(x: number, n: number)
     node(x), node(y) :- edge(x, y).
     folds(x, n, s, m, d) :-
@@ -108,6 +110,8 @@ agree!(aggregates, [5, 12], [folds, totals, witness, below, nested, walk], {
         m = mean y : edge(y, x), d = @spread y : edge(x, y).
     totals(n, p, g) :-
         n = count : edge(_, _), p = count : { edge(_, y), edge(y, _) }, g = max to_string(x) : node(x).
+    name(to_string(x)) :- edge(x, _).
+    extremes(l, g, s) :- l = min t : name(t), g = max x * 1021 + y band 1 : edge(x, y), s = sum x * y : edge(x, y).
     witness(x, m) :- m = max y : edge(x, y).
     below(x, n) :- node(x), n = count : { node(y), y < x, !edge(x, y) }.
     nested(x, n) :- node(x), n = sum k : { edge(x, y), k = count : edge(y, _) }.

@@ -3,6 +3,7 @@
 //! The build script compiles this folder too, so it depends on nothing else in the crate.
 
 mod components;
+mod for_dataflow;
 mod form;
 mod generate;
 mod print;

@@ -156,7 +156,7 @@ macro_rules! subject {
         $program:ident,
         [$($id:literal $field:ident)*],
         [$($explained_id:literal $explained:ident $explain:ident)*],
-        $query:ident($($at:literal $ty:ty),*)
+        $($query:ident($($at:literal $ty:ty),*))?
     ) => {
         impl Subject for $program {
             fn relation(&mut self, id: usize) -> Box<dyn Rows + '_> {
@@ -175,8 +175,9 @@ macro_rules! subject {
             }
 
             fn ask(&mut self, _bound: &[Value]) -> Result<Vec<Row>, String> {
-                let answers = self.$query($(<$ty>::from_value(_bound[$at])),*);
-                Ok(rows(&answers.map_err(|error| error.to_string())?))
+                let answers = [$(self.$query($(<$ty>::from_value(_bound[$at])),*).map(|found| rows(&found)))?];
+                let answers: Result<_, engine::Error> = answers.into_iter().next().expect("it has a query");
+                answers.map_err(|error| error.to_string())
             }
 
             fn explain(&mut self, id: usize, _row: &[Value]) -> Result<Option<Vec<Node>>, String> {
