@@ -6,6 +6,7 @@ use crate::program::{
     Aggregate, Fold, Literal, Operator, Origin, Policy, Program, Rule, Term, TermKind, Type,
     evaluation_order,
 };
+use crate::rewrite::rewrite;
 
 /// A feature, why the engine lacks it, and what to do instead.
 type Refusal = (&'static str, &'static str);
@@ -20,8 +21,8 @@ const CHOICE: Refusal = (
     "which rows it keeps depends on the order of evaluation; `merge min` picks one row for each key",
 );
 const SUBSUMPTION: Refusal = (
-    "subsumption",
-    "which rows it keeps depends on the order of evaluation; `merge min` or `merge max` keeps the best",
+    "subsumption that does more than keep a least or greatest value",
+    "which rows it keeps depends on the order of evaluation",
 );
 const ORDINAL: Refusal =
     ("`ord`", "each process numbers values in its own way; compare the values");
@@ -64,6 +65,12 @@ pub fn check(program: &Program) -> Vec<syn::Error> {
             refuse_at(&relation.origin, CHOICE);
         }
     }
+    // A rewrite turns subsumption that keeps a least or greatest value into a merged column.
+    if program.rules.iter().any(|rule| rule.retracts) {
+        let rewritten = rewrite(program.clone()).program;
+        let subsumptive = rewritten.rules.iter().filter(|rule| rule.retracts);
+        subsumptive.for_each(|rule| refuse_at(&rule.origin, SUBSUMPTION));
+    }
     for rule in &program.rules {
         refusals(rule).into_iter().for_each(|refusal| refuse_at(&rule.origin, refusal));
     }
@@ -71,7 +78,7 @@ pub fn check(program: &Program) -> Vec<syn::Error> {
 }
 
 fn refusals(rule: &Rule) -> Vec<Refusal> {
-    let mut found = Vec::from_iter(rule.retracts.then_some(SUBSUMPTION));
+    let mut found = Vec::new();
     for literal in &rule.body {
         literal.walk(&mut |literal| {
             for term in literal.terms() {

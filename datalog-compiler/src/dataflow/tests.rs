@@ -67,6 +67,17 @@ fn options_that_need_the_native_engine_are_refused() {
 }
 
 #[test]
+fn subsumption_that_keeps_a_minimum_is_a_merge() {
+    let text = ".decl r(x: number, y: number) .output r
+        r(x, y) :- edge(x, y). r(x, worse) <= r(x, better) :- better < worse.";
+    assert!(support::check(&checked(text)).is_empty());
+    let is_merge = |operator: &Operator| {
+        matches!(operator, Operator::Reduce { reducer: Reducer::Merge { .. }, .. })
+    };
+    assert_eq!(count(text, is_merge), 1);
+}
+
+#[test]
 fn rules_of_different_strata_share_an_arrangement() {
     let text = ".decl a, b(x: number) .output a, b
         a(0). a(y) :- a(x), edge(x, y).

@@ -3,6 +3,7 @@
 use std::fs;
 use std::net::TcpListener;
 use std::process::Command;
+use std::time::{Duration, Instant};
 
 use crate::job::{Ended, Job, Process};
 use crate::tour::{self, LINKS, program, tour};
@@ -28,6 +29,13 @@ fn all_fail(job: &Job, processes: Vec<Process>, words: &[&str]) {
     assert!(!job.path("out/_SUCCESS").exists());
 }
 
+/// Like [`all_fail`], within the promised time from now.
+fn all_fail_in_time(job: &Job, processes: Vec<Process>, words: &[&str]) {
+    let start = Instant::now();
+    all_fail(job, processes, words);
+    assert!(start.elapsed() < Duration::from_secs(30));
+}
+
 /// A job that is in the middle of its run.
 fn under_way() -> (Job, Vec<Process>) {
     let job = Job::new(3);
@@ -41,7 +49,7 @@ fn another_program() {
     let job = tour::job(3, |_| {});
     let processes =
         start(&job, |process| program(if process == 1 { "endless" } else { "tour" }, &[]));
-    all_fail(&job, processes, &[&name(&job, 1), "another program"]);
+    all_fail_in_time(&job, processes, &[&name(&job, 1), "another program"]);
 }
 
 #[test]
@@ -117,7 +125,7 @@ fn a_killed_process() {
     for victim in [0, 2] {
         let (job, mut processes) = under_way();
         drop(processes.remove(victim));
-        all_fail(&job, processes, &[&format!("lost {}", name(&job, victim))]);
+        all_fail_in_time(&job, processes, &[&format!("lost {}", name(&job, victim))]);
     }
 }
 
@@ -132,7 +140,7 @@ fn a_process_that_is_cut_off() {
         assert!(Command::new("sh").args(["-c", &command]).status().unwrap().success());
     };
     signal("STOP");
-    all_fail(&job, processes, &[&format!("lost {}", name(&job, 1)), "not been heard"]);
+    all_fail_in_time(&job, processes, &[&format!("lost {}", name(&job, 1)), "not been heard"]);
     signal("CONT");
     all_fail(&job, vec![victim], &["lost process"]);
 }
@@ -150,7 +158,7 @@ fn a_process_that_is_killed_while_the_job_waits() {
     let mut processes = vec![job.start(tour(0), 0), job.start(tour(1), 1)];
     Process::await_words(&processes[..1], &format!("waiting for {}\n", name(&job, 2)));
     drop(processes.remove(1));
-    all_fail(&job, processes, &[&format!("{} ended", name(&job, 1))]);
+    all_fail_in_time(&job, processes, &[&format!("{} ended", name(&job, 1))]);
 }
 
 #[test]

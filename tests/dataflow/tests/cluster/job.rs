@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
-/// Within this time of a failure, all processes of a job have ended.
-const DEADLINE: Duration = Duration::from_secs(30);
+/// Far more than any job takes on a busy machine, so that only a hang reaches it.
+const DEADLINE: Duration = Duration::from_secs(300);
 
 /// A folder with a hostfile, `facts` and `out`.
 pub struct Job {
