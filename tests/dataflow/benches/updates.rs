@@ -88,7 +88,7 @@ fn times(edges: usize, options: &Options) {
     let changes = [0, 1, 100, 1000, 10_000, 100_000].into_iter().filter(|&count| count < edges / 2);
     for count in changes {
         // Small changes vary much, so they are repeated. The native engine's time does not depend on them.
-        let repeats = if count == 0 { 1 } else { (1000 / count).clamp(1, 100) };
+        let repeats = 1000_usize.checked_div(count).unwrap_or(1).clamp(1, 100);
         let mut total = Duration::ZERO;
         for _ in 0..repeats {
             ours.change(&mut dataflow.edge, count);

@@ -3,7 +3,8 @@
 
 // Random rules have variables that are used once, and relations that nothing reads. They need only the
 // types and functions of the adapter.
-#![allow(deprecated, dead_code, unused_imports, unused_macros, clippy::clone_on_copy)]
+#![allow(deprecated, dead_code, unused_imports, unused_macros)]
+#![allow(clippy::clone_on_copy, clippy::type_complexity)]
 
 #[path = "../../../random/tests/adapter/mod.rs"]
 mod adapter;
