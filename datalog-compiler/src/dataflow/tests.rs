@@ -29,11 +29,11 @@ fn each_refusal_names_its_feature_and_line() {
         (rule("r(ord(to_string(x))) :- edge(x, _)."), "`ord`", 3),
         (rule("r(autoinc()) :- edge(_, _)."), "`autoinc`", 3),
         (
-            rule("r(0). r(recursive_iteration_cnt()) :- r(x), edge(x, _)."),
+            rule("r(0). r(to_number(recursive_iteration_cnt())) :- r(x), edge(x, _)."),
             "`recursive_iteration_cnt`",
             3,
         ),
-        (rule("r(strlen(as(x, symbol))) :- edge(x, _)."), "`as` between", 3),
+        (rule("r(as(s, number)) :- edge(x, _), s = to_string(x)."), "`as` between", 3),
         (rule("r(x) :- edge(x, _).\nr(x) <= r(y) :- edge(x, y)."), "subsumption", 4),
         (rule("r(x) :- edge(x, _). .limitsize r(n = 3)"), "`.limitsize`", 2),
         (
