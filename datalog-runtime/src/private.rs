@@ -21,6 +21,7 @@ pub use crate::store::{Journal, Mark, Store};
 pub use crate::table::Scan;
 pub use crate::value::{
     Codec, ColumnType, Constructor, FieldType, Inline, Records, Wide, WideCodecs, column_codec,
+    shallowest_first,
 };
 pub use crate::with_io;
 

@@ -4,6 +4,7 @@
 #[path = "../behaviour/run.rs"]
 mod run;
 
+mod choosing;
 mod components;
 mod files;
 mod functors;

@@ -177,7 +177,7 @@ scalars! {
     inline bool inline: Ord::cmp, { &Constant::Bool(value) => value }
     inline char inline: Ord::cmp, { &Constant::Char(value) => value }
     numbered Symbol symbols: Ord::cmp, { Constant::Symbol(text) => text.as_str().into() }
-    numbered Record records: Ord::cmp, { Constant::Nil => Self::NIL }
+    numbered Record records: runtime::shallowest_first, { Constant::Nil => Self::NIL }
 }
 
 /// Evaluates an expression in which `$T` is the Rust type of a [`Type`], one of these.

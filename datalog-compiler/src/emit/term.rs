@@ -196,6 +196,8 @@ impl Types<'_> {
 pub fn order(ty: Type, span: proc_macro2::Span) -> TokenStream {
     match ty {
         Type::F32 | Type::F64 => quote!(__rt::float_order),
+        // Only `choice-domain` orders records.
+        Type::Record(_) => quote!(__rt::shallowest_first),
         Type::Inferred => quote_spanned!(span=> __rt::partial_order),
         _ => quote_spanned!(span=> ::core::cmp::Ord::cmp),
     }

@@ -17,7 +17,7 @@ use std::cmp::Ordering;
 pub use codec::{Codec, ColumnType, column_codec};
 pub(crate) use dictionary::{growth, hash_of, take_growth};
 pub use inline::Inline;
-pub use record::{Field, Record};
+pub use record::{Field, Record, shallowest_first};
 pub use records::{Constructor, FieldType, Records, WideCodecs};
 pub use symbol::Symbol;
 pub use wide::Wide;

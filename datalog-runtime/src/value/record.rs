@@ -19,6 +19,8 @@ pub struct Record(Option<Arc<Node>>);
 
 struct Node {
     hash: u64,
+    /// How many records deep it is.
+    height: usize,
     branch: Option<Symbol>,
     fields: Vec<Field>,
 }
@@ -64,7 +66,9 @@ impl Record {
 
     pub(super) fn build(branch: Option<Symbol>, fields: Vec<Field>) -> Self {
         let hash = hash_of(&(&branch, &fields));
-        Self(Some(Arc::new(Node { hash, branch, fields })))
+        let height =
+            1 + fields.iter().filter_map(Field::as_record).map(Self::height).max().unwrap_or(0);
+        Self(Some(Arc::new(Node { hash, height, branch, fields })))
     }
 
     /// Whether it is `nil`.
@@ -80,6 +84,10 @@ impl Record {
     /// Its fields, of which `nil` has none.
     pub fn fields(&self) -> &[Field] {
         self.0.as_ref().map_or(&[], |node| &node.fields)
+    }
+
+    fn height(&self) -> usize {
+        self.0.as_ref().map_or(0, |node| node.height)
     }
 
     /// The same for all clones of one record, and zero for `nil`.
@@ -123,6 +131,13 @@ impl Record {
             }
         }
     }
+}
+
+/// The order in which `choice-domain` prefers records. Soufflé keeps the one that was made first, and
+/// programs lean on that. No record is made before its parts, so the shallowest comes close to it,
+/// and is the same on any number of threads.
+pub fn shallowest_first(left: &Record, right: &Record) -> Ordering {
+    left.height().cmp(&right.height()).then_with(|| left.cmp(right))
 }
 
 impl Drop for Node {
