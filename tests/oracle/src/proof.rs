@@ -149,7 +149,7 @@ impl<'a> Judge<'a> {
         let follows = match &node.reason {
             Reason::Given => node.height == 0 && self.given.contains(&node.fact),
             Reason::Accumulated => {
-                let is_merged = self.program.relations[*id].policy.replaced_columns() != [];
+                let is_merged = !self.program.relations[*id].policy.replaced_columns().is_empty();
                 let is_derivable =
                     least.is_some_and(|&it| it > 0) || self.given.contains(&node.fact);
                 node.height == 0 && is_merged && !is_derivable
