@@ -36,8 +36,12 @@ impl<'a> Planner<'a> {
         let Some(at) = pending.others.iter().position(is_key).filter(|_| !pending.is_guard) else {
             return false;
         };
+        let mut guard = guard(pending, pending.others[at].rank);
+        // A filter on demand may wait for a key that only an atom after the guard gives.
+        if guard.atoms.iter().any(|atom| self.is_premature(atom)) {
+            return false;
+        }
         let key = pending.others.remove(at);
-        let mut guard = guard(pending, key.rank);
         self.nested(|planner| planner.solve(&mut guard));
         guard.steps.push(Step::Found);
         let steps = refine_test(guard.steps, &mut || self.fresh());
