@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use datalog_compiler::emit::Callees;
+use datalog_compiler::emit::{Callees, Span};
 use datalog_compiler::plan::Variant;
 use datalog_compiler::program::{self, Policy, Program, RelationId, Rule, Type};
 use datalog_runtime::Lattice;
@@ -87,7 +87,7 @@ impl<'a> Callees<'a> for Linker<'a> {
         numbered(&mut self.closures.combines, combine)
     }
 
-    fn order(&mut self, relation: RelationId, column: usize) -> usize {
+    fn order(&mut self, relation: RelationId, column: usize, _: Span) -> usize {
         let ty: Type = self.program.relations[relation].columns[column].ty;
         numbered(&mut self.closures.orders, for_scalar!(ty, T => order::<T>))
     }

@@ -113,9 +113,8 @@ impl<'a> Callees<'a> for Functions<'a> {
         known
     }
 
-    fn order(&mut self, id: RelationId, column: usize) -> usize {
-        let relation = &self.plan.program.relations[id];
-        let (ty, span) = (relation.columns[column].ty, relation.origin.span);
+    fn order(&mut self, id: RelationId, column: usize, span: Span) -> usize {
+        let ty = self.plan.program.relations[id].columns[column].ty;
         let name = format_ident!("__order{}", self.orders.len());
         self.binary(&name, quote!(::core::cmp::Ordering), |types, words| {
             types.order_words(ty, words, span)

@@ -27,6 +27,7 @@ use quote::quote;
 use crate::plan::Plan;
 pub use description::description;
 use functions::Functions;
+pub use proc_macro2::Span;
 pub use schema::{Callees, schema};
 #[cfg(feature = "dataflow")]
 pub(crate) use term::{Terms, local};

@@ -4,6 +4,7 @@ use datalog_schema::{
     self as schema, ConstantInfo, FieldInfo, IndexInfo, PackedColumns, Pairing, RangeInfo,
     RelationInfo, RuleInfo, Schema, StratumInfo, TableRef,
 };
+use proc_macro2::Span;
 
 use super::serial::{Serial, counts};
 use super::types::Types;
@@ -21,8 +22,8 @@ pub trait Callees<'a> {
     /// The number of the function that combines two values of a relation's merged column.
     fn combine(&mut self, relation: RelationId) -> usize;
 
-    /// The number of a function that orders two values of a column.
-    fn order(&mut self, relation: RelationId, column: usize) -> usize;
+    /// The number of a function that orders two values of a column, which `span` asks for.
+    fn order(&mut self, relation: RelationId, column: usize, span: Span) -> usize;
 }
 
 /// The schema of a plan. It asks `callees` for each function that it refers to.
@@ -162,7 +163,8 @@ impl<'a> Builder<'a, '_> {
                 };
                 // Under one domain, only rows that agree on it compete.
                 let decides = |column: &usize| domains.len() > 1 || !domains[0].contains(column);
-                let order = |column| (position(&column), self.callees.order(id, column));
+                let span = self.plan.program.relations[id].origin.span;
+                let order = |column| (position(&column), self.callees.order(id, column, span));
                 schema::Policy::Choice {
                     domains: domains.iter().map(|it| it.iter().map(position).collect()).collect(),
                     orders: (0..stored.len()).filter(decides).map(order).collect(),
@@ -260,9 +262,9 @@ impl<'a> Builder<'a, '_> {
 
     fn variant(&mut self, rule: &'a Rule, variant: &'a Variant, is_rival: bool) -> schema::Variant {
         let join = self.callees.join(rule, variant);
-        let range = |&RangeColumn { relation, column, stability }| RangeInfo {
+        let range = |&RangeColumn { relation, column, stability, span }| RangeInfo {
             segments: self.plan.program.relations[relation].columns[column].ty.segments(),
-            order: self.callees.order(relation, column),
+            order: self.callees.order(relation, column, span),
             stability,
         };
         let ranges = variant.ranges.iter().map(range).collect();

@@ -29,7 +29,7 @@ pub struct Pooled {
 pub struct Catalog {
     /// By relation. Until planning ends, the first of each is left out.
     pub indexes: Vec<Vec<Index>>,
-    /// By relation and column; see [`numberings`](super::numberings).
+    /// By relation and column; see the module `numberings`.
     pub numberings: Vec<Vec<Option<usize>>>,
     pub constants: Vec<Pooled>,
     numbers: HashMap<String, usize>,

@@ -5,6 +5,8 @@ use std::ops::Bound;
 
 pub use datalog_schema::{Keep, Stability};
 
+use proc_macro2::Span;
+
 use super::catalog::IndexId;
 use crate::program::{Literal, RelationId};
 
@@ -39,6 +41,8 @@ pub struct RangeColumn {
     pub relation: RelationId,
     pub column: usize,
     pub stability: Stability,
+    /// Where a rule asks for the order of its values.
+    pub span: Span,
 }
 
 /// A loop over what an index proposes.

@@ -66,7 +66,10 @@ impl Planner<'_> {
             true => Stability::Firing,
             false => Stability::Stratum,
         };
-        self.variant.ranges.push(RangeColumn { relation, column, stability });
+        let compared =
+            places.iter().flatten().flat_map(|&place| pending.others[place].literal.terms());
+        let span = compared.map(|term| term.span).next().expect("it has a bound");
+        self.variant.ranges.push(RangeColumn { relation, column, stability, span });
         let (set, range) = (self.fresh(), self.variant.ranges.len() - 1);
         pending.steps.push(Step::Range { set, source, range, bounds, keep: Keep::All });
         pending.steps.push(Step::Require(Test::Occupied(set), true));
