@@ -21,6 +21,7 @@ pub struct Case {
     /// Decides which calls are made between the edits.
     pub calls: u64,
     pub checks_proofs: bool,
+    pub checks_queries: bool,
 }
 
 /// How a case failed.
@@ -91,6 +92,7 @@ impl Case {
             subject,
             threads: self.threads,
             explains: self.checks_proofs && self.form.explains(),
+            asks: self.checks_queries,
             rng: Rng::with_seed(self.calls ^ self.threads as u64),
             log: Vec::new(),
         };

@@ -8,7 +8,7 @@ use crate::batch;
 use crate::case::{Case, Failure};
 use crate::history::history;
 use crate::inputs::Size;
-use crate::program::{FORMS, Program, generate};
+use crate::program::{FIRST_WIDE_SEED, FORMS, Program, generate};
 use crate::subject::{Entry, Interpret, Subject};
 
 /// Smallest first, so that a failure shows on the smallest input that has it.
@@ -58,6 +58,9 @@ fn check_program(program: Program, seed: u64, entries: &[Entry], interpret: Opti
                 threads: 1,
                 calls,
                 checks_proofs: size != Size::Large,
+                // A query stores the prefixes of a long body, which the reference's bound on its
+                // own work does not limit.
+                checks_queries: size != Size::Large || seed < FIRST_WIDE_SEED,
             };
             let is_first = number == 0;
             if let Err(failure) = check_case(&mut case, entry, interpreter.as_deref(), is_first) {

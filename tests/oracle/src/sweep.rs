@@ -71,6 +71,7 @@ pub fn check_interpreted(seed: u64, depth: Depth, interpret: Interpret) -> Resul
             threads: if *size == Size::Tiny { 1 } else { 2 },
             calls: rng.u64(..),
             checks_proofs: *size == Size::Tiny,
+            checks_queries: true,
         };
         let cases: Vec<_> = histories.iter().map(case).collect();
         if let Some((position, failure)) = first_failure(&cases, interpret) {

@@ -18,6 +18,7 @@ pub struct Trial<'a> {
     pub subject: Box<dyn Subject>,
     pub threads: usize,
     pub explains: bool,
+    pub asks: bool,
     pub rng: Rng,
     /// What was done so far, for the report of a failure.
     pub log: Vec<String>,
@@ -184,7 +185,7 @@ impl Trial<'_> {
         let bound = self.program.relations[id].query.expect("the last relation is a query");
         let answers = &step.model[id];
         // A shrunk program may have lost its query.
-        if !self.is_derived(id) {
+        if !self.asks || !self.is_derived(id) {
             return Ok(());
         }
         for given in self.some_rows(answers, bound) {

@@ -76,7 +76,16 @@ fn a_failure_is_shrunk_to_what_it_needs() {
     let case = |seed| {
         let program = generate(seed);
         let steps = history(&program, Size::Medium, &mut Rng::with_seed(seed)).1;
-        Case { program, seed, form: FORMS[2], steps, threads: 2, calls: 0, checks_proofs: false }
+        Case {
+            program,
+            seed,
+            form: FORMS[2],
+            steps,
+            threads: 2,
+            calls: 0,
+            checks_proofs: false,
+            checks_queries: true,
+        }
     };
     let failing = seeds().map(case).filter_map(|case| Some((fails(&case)?, case)));
     for (failure, case) in failing.take(5) {
