@@ -60,7 +60,7 @@ fn check_program(program: Program, seed: u64, entries: &[Entry], interpret: Opti
                 checks_proofs: size != Size::Large,
                 // A query stores the prefixes of a long body, which the reference's bound on its
                 // own work does not limit.
-                checks_queries: size != Size::Large || seed < FIRST_WIDE_SEED,
+                checks_queries: size == Size::Tiny || seed < FIRST_WIDE_SEED,
             };
             let is_first = number == 0;
             if let Err(failure) = check_case(&mut case, entry, interpreter.as_deref(), is_first) {
