@@ -95,3 +95,19 @@ fn a_recursion_takes_each_value_once() {
     program.run_with(&linear(1)).unwrap();
     assert!(program.next.to_sorted_vec().into_iter().eq((0..MANY).map(|n| (n, n + 1))));
 }
+
+#[test]
+fn a_rule_over_inlined_facts_keeps_its_turn() {
+    let program = run! {
+        .decl key(k: number) inline
+        .decl special(k: number)
+        .decl value(k: number, v: number) choice-domain k
+        .output value
+        key(1). key(2). key(3). special(2).
+        value(k, 50) :- special(k).
+        value(k, 0) :- key(k).
+        value(1, -1) :- key(_).
+        value(1, 99).
+    };
+    assert_eq!(program.value.to_sorted_vec(), [(1, 99), (2, 50), (3, 0)]);
+}
