@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::Duration;
 
 use criterion::{Criterion, Throughput};
-use datalog::__private::{Room, Set};
+use datalog::__private::{Set, StepScratch};
 use datalog::Relation;
 use fastrand::Rng;
 
@@ -13,7 +13,7 @@ const VALUES: usize = 4096;
 const SPARSE: u32 = 1 << 24;
 const DENSE: u32 = 1 << 14;
 
-fn random_set<'a>(room: &'a mut Room, rng: &mut Rng, values: usize, bound: u32) -> Set<'a> {
+fn random_set<'a>(room: &'a mut StepScratch, rng: &mut Rng, values: usize, bound: u32) -> Set<'a> {
     (0..values).for_each(|_| room.gather(rng.u32(..bound)));
     room.gathered()
 }
@@ -27,7 +27,7 @@ fn sets(criterion: &mut Criterion) {
         ("array, bitmap", VALUES, [SPARSE, DENSE]),
         ("bitmaps", VALUES, [DENSE, DENSE]),
     ] {
-        let [left, right, room] = &mut <[Room; 3]>::default();
+        let [left, right, room] = &mut <[StepScratch; 3]>::default();
         let left = black_box(random_set(left, rng, values, bounds[0]));
         let right = black_box(random_set(right, rng, VALUES, bounds[1]));
         let mut unite = || {
