@@ -248,6 +248,8 @@ encodable! {
         pub derived: Option<usize>,
         /// Whether the batch entry reads it after the run.
         pub is_result: bool,
+        /// Whether it bears on a result or a query. If not, the batch entry can do without its file.
+        pub is_needed: bool,
     }
 }
 

@@ -93,7 +93,7 @@ impl Interpreter {
         let schema = leak::value(schema);
         let batch = ports::batch(&plan, &types, schema, &codecs);
 
-        let store = |Field { declared, given, derived }: &Field| {
+        let store = |Field { declared, given, derived, .. }: &Field| {
             let index = &schema.indexes[given.or(*derived).unwrap_or_default()];
             Store::new(declared.columns.len(), index.columns[index.key])
         };

@@ -228,9 +228,7 @@ fn alone(program: &Program, relation: RelationId, rules: Vec<Rule>) -> Program {
 /// The snapshot with the pairs of each `eqrel` among `roots` listed, as they are for an output.
 fn with_pairs(snapshot: &Snapshot, roots: &[RelationId]) -> Snapshot {
     let (program, mut listed) = (&snapshot.program, snapshot.clone());
-    let is_unlisted = |&&root: &&RelationId| {
-        program.relations[root].outputs.is_empty() && !program.relations[root].print_size
-    };
+    let is_unlisted = |&&root: &&RelationId| !program.relations[root].is_result();
     let listings = roots.iter().filter(is_unlisted).filter_map(|&root| listing_rule(program, root));
     listed.program.rules.extend(listings);
     listed

@@ -39,6 +39,28 @@ fn failures_have_the_exit_codes_of_the_batch_entry() {
 }
 
 #[test]
+fn only_an_input_that_no_result_needs_may_lack_its_file() {
+    let declarations = ".decl a, spare, option, aside, b(x: number) .input a, spare .output b";
+    let run = |rule: &str| {
+        let text = format!("{declarations}\nb(x) :- a(x).\n{rule}");
+        Folder::with(&[("p.dl", &text), ("a.facts", "1\n")]).datalog("p.dl -w -D -")
+    };
+    for unneeded in ["", "aside(x) :- spare(x).", "b(x) :- spare(x), option(x)."] {
+        assert!(run(unneeded).quietly().contains("\n1\n"), "{unneeded}");
+    }
+    for needed in [
+        "b(x) :- spare(x), !option(x).",
+        "b(x) :- a(x), !spare(x).",
+        "b(n) :- n = count : { spare(_), option(_) }.",
+        "option(1). b(x) :- spare(x), option(x).",
+        ".printsize spare",
+        "?- spare(x).",
+    ] {
+        run(needed).assert_says(1, &["spare.facts"]);
+    }
+}
+
+#[test]
 fn a_timeout_stops_each_kind_of_loop() {
     for rule in [
         "n(0). n(x + 1) :- n(x).",

@@ -86,20 +86,12 @@ impl<'a> Builder<'a> {
             let message = "subsumption does not go with `merge`, `choice-domain` or `eqrel`";
             self.report.error(Diagnostic::new(place, message));
         }
-        // Facts have the first pick, so a rule must not pass for one once its atoms are inlined.
-        let chooses = matches!(self.schema.relations[head.relation].policy, Policy::Choice(_));
-        if chooses
-            && !rule.is_fact
-            && !body.iter().any(|literal| matches!(literal, Literal::Atom(_)))
-        {
-            let always = ast::Term::constant(Constant::Bool(true), place);
-            body.push(Literal::Test(self.term_of(&always, Type::Bool, "a condition")));
-        }
         let rule = Rule {
             head,
             body,
             variables,
             retracts: rule.retracts,
+            is_given: rule.is_fact,
             orders: Vec::new(),
             text: rule.text.to_string(),
             origin: self.report.sources.origin(place),

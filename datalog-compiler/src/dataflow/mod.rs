@@ -31,6 +31,9 @@ pub fn expand(mut program: Program) -> TokenStream {
     let rewritten = rewrite::rewrite(program);
     let mut shell = crate::plan(shell);
     shell.entries.views = rewritten.entries.views;
+    for (field, with_rules) in shell.fields.iter_mut().zip(&rewritten.fields) {
+        field.is_needed = with_rules.is_needed;
+    }
     emit::emit(&plan::plan(rewritten.program, &rewritten.fields), &shell)
 }
 

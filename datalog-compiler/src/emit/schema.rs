@@ -12,7 +12,7 @@ use crate::plan::{
     Field, IndexId, Loop, Packed, Plan, PlannedRule, Pooled, Purpose, RangeColumn, Step, Stratum,
     Values, Variant,
 };
-use crate::program::{Literal, Policy, RelationId, Rule};
+use crate::program::{Policy, RelationId, Rule};
 
 /// Whoever provides the functions that a schema names by number: the emitter, or an interpreter.
 pub trait Callees<'a> {
@@ -51,10 +51,11 @@ pub fn schema<'a>(plan: &'a Plan, types: &Types, callees: &mut dyn Callees<'a>) 
         word: types.word_of(*ty, value).expect("a pooled constant has a word"),
         numbering: *numbering,
     };
-    let field = |Field { declared, given, derived }: &Field| FieldInfo {
-        given: *given,
-        derived: *derived,
-        is_result: declared.print_size || !declared.outputs.is_empty(),
+    let field = |&Field { ref declared, given, derived, is_needed }: &Field| FieldInfo {
+        given,
+        derived,
+        is_result: declared.is_result(),
+        is_needed,
     };
     let mut schema = Schema {
         name: plan.program.header.name.to_string(),
@@ -237,7 +238,7 @@ impl<'a> Builder<'a, '_> {
                 .collect(),
             retracts: rule.retracts,
             pairing: self.pairing(rule).cloned(),
-            is_given: self.is_given(rule),
+            is_given: rule.is_given,
             is_serial,
             variants,
         }
@@ -247,17 +248,6 @@ impl<'a> Builder<'a, '_> {
     fn pairing(&self, rule: &Rule) -> Option<&'a Pairing> {
         let reads = |relation| rule.positive_atoms().any(|(_, atom)| atom.relation == relation);
         self.plan.entries.pairings.iter().find(|pairing| reads(pairing.pairs))
-    }
-
-    fn is_given(&self, rule: &Rule) -> bool {
-        let is_input = |relation| {
-            let roles = (Some(relation), Some(rule.head.relation));
-            self.plan.fields.iter().any(|field| (field.given, field.derived) == roles)
-        };
-        rule.body.iter().all(|literal| match literal {
-            Literal::Atom(atom) => is_input(atom.relation),
-            _ => matches!(literal, Literal::Compare(..) | Literal::Record { .. }),
-        })
     }
 
     fn variant(&mut self, rule: &'a Rule, variant: &'a Variant, is_rival: bool) -> schema::Variant {

@@ -47,7 +47,7 @@ pub fn implementations(
     let (name, facade) = (&header.name, &header.facade);
     let (parameters, arguments, clause) = header.generics.split_for_impl();
     let (mut empty, mut adopted) = (Vec::new(), Vec::new());
-    for Field { declared, given, derived } in &plan.fields {
+    for Field { declared, given, derived, .. } in &plan.fields {
         let field = &declared.field;
         let codecs = declared.columns.iter().map(|column| types.codec(column.ty));
         let codecs = quote!((#(::core::clone::Clone::clone(&#codecs),)*));

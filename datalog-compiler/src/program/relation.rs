@@ -41,6 +41,11 @@ impl Relation {
             origin: origin.clone(),
         }
     }
+
+    /// Whether the batch entry writes or counts it.
+    pub fn is_result(&self) -> bool {
+        self.print_size || !self.outputs.is_empty()
+    }
 }
 
 /// The options of an `.input` or `.output`, with escapes resolved.

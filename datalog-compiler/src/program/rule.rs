@@ -18,6 +18,9 @@ pub struct Rule {
     pub variables: Vec<Variable>,
     /// A subsumptive rule: the head row, which the body also reads, is removed instead of added.
     pub retracts: bool,
+    /// Whether it was written as a fact, or brings in an input's rows. Such rows have the first pick
+    /// under `choice-domain`.
+    pub is_given: bool,
     /// The join orders that `.plan` suggests. Each lists the positions in `body` of all positive
     /// atoms, so a pass that moves, adds or removes literals must mend these or clear them.
     pub orders: Vec<WrittenOrder>,
@@ -37,6 +40,7 @@ impl Rule {
             body: vec![Literal::Atom(Atom { relation: from, arguments })],
             variables: declared.columns.iter().map(variable).collect(),
             retracts: false,
+            is_given: false,
             orders: Vec::new(),
             text,
             origin: declared.origin.clone(),

@@ -58,6 +58,7 @@ impl Draft {
             body,
             variables: source.variables.clone(),
             retracts: false,
+            is_given: false,
             orders: Vec::new(),
             text: source.text.clone(),
             origin: source.origin.clone(),

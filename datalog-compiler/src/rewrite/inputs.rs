@@ -10,6 +10,8 @@ pub struct Field {
     pub given: Option<RelationId>,
     /// The relation that rules fill.
     pub derived: Option<RelationId>,
+    /// Whether it bears on an output, a printed size or a query.
+    pub is_needed: bool,
 }
 
 impl Field {
@@ -19,7 +21,7 @@ impl Field {
     }
 }
 
-pub(super) fn split(program: &mut Program) -> Vec<Field> {
+pub(super) fn split(program: &mut Program, is_needed: &[bool]) -> Vec<Field> {
     let mut has_rules = vec![false; program.relations.len()];
     for rule in &program.rules {
         has_rules[rule.head.relation] = true;
@@ -40,12 +42,13 @@ pub(super) fn split(program: &mut Program) -> Vec<Field> {
                 &declared.origin,
             );
             program.relations.push(relation);
-            program.rules.push(Rule::copy(&declared, given, id, format!(".input {name}")));
+            let copy = Rule::copy(&declared, given, id, format!(".input {name}"));
+            program.rules.push(Rule { is_given: true, ..copy });
             (Some(given), Some(id))
         } else {
             (Some(id), None)
         };
-        fields.push(Field { declared, given, derived });
+        fields.push(Field { declared, given, derived, is_needed: is_needed[id] });
     }
     fields
 }

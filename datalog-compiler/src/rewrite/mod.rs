@@ -58,7 +58,8 @@ pub struct Entries {
 /// Rewrites a checked program.
 pub fn rewrite(mut source: Program) -> Rewritten {
     let dependencies = views::dependency_graph(&source);
-    let fields = inputs::split(&mut source);
+    let is_needed = dead::remove_void(&mut source);
+    let fields = inputs::split(&mut source, &is_needed);
     let survey = Survey::of(&source, &fields);
 
     let mut program = source.clone();

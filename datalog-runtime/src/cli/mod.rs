@@ -209,7 +209,9 @@ impl Batch<'_> {
         let mut directives = self.inputs.iter().flat_map(|port| port.directives);
         let may_be_typed = directives.any(|it| it.is_stream());
         let ticker = (!may_be_typed).then(|| Ticker::start(|| "reading the inputs".into()));
-        let warnings = read_share(folder, &self.inputs, stores, threads, share)?;
+        // Soufflé never opens an input that no result needs, so scripts written for it make none.
+        let is_needed = |port: &Port| self.inspector.schema.fields[port.store].is_needed;
+        let warnings = read_share(folder, &self.inputs, &is_needed, stores, threads, share)?;
         drop(ticker);
         warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
         Ok(())

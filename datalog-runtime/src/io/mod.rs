@@ -60,7 +60,7 @@ pub trait ReadFacts: Program {
     ) -> Result<Vec<Warning>, FileError> {
         let (ports, threads) = (self.input_ports(), Threads::new(options.threads));
         self.with_parts(|parts| {
-            read_share(folder.as_ref(), &ports, parts.stores, &threads, Share::WHOLE)
+            read_share(folder.as_ref(), &ports, &|_| true, parts.stores, &threads, Share::WHOLE)
         })
     }
 

@@ -45,10 +45,12 @@ impl Loaded {
     }
 }
 
-/// Reads a share of every input into its store, or if any fails none.
+/// Reads a share of every input into its store, or if any fails none. A missing file is an error
+/// where `is_required` says so.
 pub(crate) fn read_share(
     folder: &Path,
     ports: &[Port],
+    is_required: &dyn Fn(&Port) -> bool,
     stores: &mut [&mut Store],
     threads: &Threads,
     share: Share,
@@ -57,7 +59,10 @@ pub(crate) fn read_share(
     let mut sources = Vec::new();
     for port in ports {
         for &directive in port.directives {
-            sources.push((port, directive, Source::find(folder, port, directive)?));
+            match Source::find(folder, port, directive) {
+                Err(error) if error.kind() == io::ErrorKind::NotFound && !is_required(port) => {}
+                source => sources.push((port, directive, source?)),
+            }
         }
     }
     let mut files = Vec::new();
