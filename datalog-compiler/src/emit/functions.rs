@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::term::Terms;
 use super::types::Types;
 use crate::plan::{Plan, Variant};
-use crate::program::{Policy, RelationId, Rule};
+use crate::program::{Policy, RelationId, Rule, Type};
 
 /// The functions of a program, by kind and number.
 pub struct Functions<'a> {
@@ -24,6 +24,7 @@ pub struct Functions<'a> {
     orders: Vec<Ident>,
     by_shape: HashMap<Shape, usize>,
     by_merged: HashMap<RelationId, usize>,
+    by_ordered: HashMap<Type, usize>,
 }
 
 impl<'a> Functions<'a> {
@@ -38,6 +39,7 @@ impl<'a> Functions<'a> {
             orders: Vec::new(),
             by_shape: HashMap::new(),
             by_merged: HashMap::new(),
+            by_ordered: HashMap::new(),
         }
     }
 
@@ -115,11 +117,15 @@ impl<'a> Callees<'a> for Functions<'a> {
 
     fn order(&mut self, id: RelationId, column: usize, span: Span) -> usize {
         let ty = self.plan.program.relations[id].columns[column].ty;
-        let name = format_ident!("__order{}", self.orders.len());
-        self.binary(&name, quote!(::core::cmp::Ordering), |types, words| {
-            types.order_words(ty, words, span)
-        });
-        self.orders.push(name);
-        self.orders.len() - 1
+        let number = self.orders.len();
+        let known = *self.by_ordered.entry(ty).or_insert(number);
+        if known == number {
+            let name = format_ident!("__order{number}");
+            self.binary(&name, quote!(::core::cmp::Ordering), |types, words| {
+                types.order_words(ty, words, span)
+            });
+            self.orders.push(name);
+        }
+        known
     }
 }

@@ -4,8 +4,7 @@
 //! names apart:
 //!
 //! ```text
-//! let t0 = frame.table(0);
-//! let t1 = frame.table(1);
+//! let [t0, t1] = frame.tables();
 //! let [r0, r1] = scratch.steps();
 //! while let Some((&[v0], v3)) = scan.next_group() {
 //!     let v4 = t0.get_one(v0);
@@ -64,17 +63,13 @@ impl<'a> Body<'a> {
             labels: 0,
         };
         let steps = body.steps(&variant.steps, End::Head);
-        let (tables, constants) = (0..variant.tables.len(), 0..variant.constants.len());
-        let tables = tables.map(|at| (table(at), quote!(table), at));
-        let constants = constants.map(|at| (constant(at), quote!(constant), at));
-        let inputs = tables
-            .chain(constants)
-            .map(|(name, method, at)| quote!(let #name = __frame.#method(#at);));
-        let scratches = (0..body.scratches).map(scratch);
-        let scratches =
-            (body.scratches > 0).then(|| quote!(let [#(#scratches),*] = __scratch.steps();));
+        let inputs = [
+            array(variant.tables.len(), table, quote!(__frame.tables())),
+            array(variant.constants.len(), constant, quote!(__frame.constants())),
+            array(body.scratches, scratch, quote!(__scratch.steps())),
+        ];
         let end = body.combine.map(|combine| quote!(__out.end_offers(#combine);));
-        quote!(#(#inputs)* #scratches #steps #end __rt::DONE)
+        quote!(#(#inputs)* #steps #end __rt::DONE)
     }
 
     fn steps(&mut self, steps: &[Step], end: End<'_>) -> TokenStream {
@@ -247,6 +242,12 @@ impl<'a> Body<'a> {
             self.terms.bind(aggregate.result, quote!(__result), is_bound(aggregate.result), rest);
         quote!(let __result = #result; if let ::core::option::Option::Some(__result) = __result { #bound })
     }
+}
+
+/// Names the elements of an array, unless there are none.
+fn array(length: usize, name: fn(usize) -> Ident, value: TokenStream) -> Option<TokenStream> {
+    let names = (0..length).map(name);
+    (length > 0).then(|| quote!(let [#(#names),*] = #value;))
 }
 
 fn tick_for_code<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Option<TokenStream> {

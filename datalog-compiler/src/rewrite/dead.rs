@@ -2,7 +2,7 @@
 
 use super::Survey;
 use super::survey::reached;
-use crate::program::{Fold, Literal, Program, RelationId, Rule, TermKind};
+use crate::program::{Comparison, Constant, Fold, Literal, Program, RelationId, Rule, Term, TermKind, Type};
 
 /// Keeps the rules that `roots` are derived from. Rust code that was never needed stays too, and
 /// is never run, so that rustc still checks it and sees what it uses.
@@ -19,28 +19,56 @@ pub(super) fn remove(survey: &Survey, roots: &[RelationId], program: &mut Progra
     });
 }
 
-/// For each rule, whether any input could make it hold: none of its positive atoms reads a relation
-/// that stays empty. A code base with options has many relations that only some option fills.
+/// For each rule, whether any input could make it hold: it does not contradict itself, and none of
+/// its positive atoms reads a relation that stays empty. A code base with options has many relations
+/// that only some option fills.
 fn can_hold(program: &Program) -> Vec<bool> {
     let mut readers = vec![Vec::new(); program.relations.len()];
-    let mut empty_atoms = vec![0; program.rules.len()];
+    let mut obstacles = vec![0; program.rules.len()];
     let is_input = |relation: &RelationId| !program.relations[*relation].inputs.is_empty();
     let mut filled: Vec<_> = (0..readers.len()).filter(is_input).collect();
     for (number, rule) in program.rules.iter().enumerate() {
+        obstacles[number] += usize::from(is_contradictory(rule));
         for (_, atom) in rule.positive_atoms() {
             readers[atom.relation].push(number);
-            empty_atoms[number] += 1;
+            obstacles[number] += 1;
         }
-        filled.extend((empty_atoms[number] == 0).then_some(rule.head.relation));
+        filled.extend((obstacles[number] == 0).then_some(rule.head.relation));
     }
     while let Some(relation) = filled.pop() {
         for reader in std::mem::take(&mut readers[relation]) {
-            empty_atoms[reader] -= 1;
+            obstacles[reader] -= 1;
             filled
-                .extend((empty_atoms[reader] == 0).then_some(program.rules[reader].head.relation));
+                .extend((obstacles[reader] == 0).then_some(program.rules[reader].head.relation));
         }
     }
-    empty_atoms.into_iter().map(|count| count == 0).collect()
+    obstacles.into_iter().map(|count| count == 0).collect()
+}
+
+/// Whether its equations give a variable two different constants, as they do where an `inline`
+/// relation of facts meets another.
+fn is_contradictory(rule: &Rule) -> bool {
+    // One number has several spellings, but only one word.
+    let constant = |term: &Term| match &term.kind {
+        TermKind::Constant(text) if term.ty == Type::Symbol => Some(text.clone()),
+        TermKind::Constant(other) => Some(Constant::Integer(other.inline_word(term.ty)?.into())),
+        _ => None,
+    };
+    let mut values = vec![None; rule.variables.len()];
+    for literal in &rule.body {
+        let Literal::Compare(left, Comparison::Equal, right) = literal else { continue };
+        let value =
+            |term: &Term| term.variable().map_or_else(|| constant(term), |it| values[it].clone());
+        match (value(left), value(right)) {
+            (Some(left), Some(right)) if left != right => return true,
+            (Some(value), _) | (_, Some(value)) => {
+                let variables = [left, right].into_iter().filter_map(Term::variable);
+                variables.for_each(|variable| values[variable] = Some(value.clone()));
+            }
+            (None, None) => {}
+        }
+    }
+    false
 }
 
 /// Removes the rules that never hold, and returns for each relation whether it bears on an output, a

@@ -40,6 +40,18 @@ impl<'a> Frame<'a> {
         self.engine.constants[self.variant.constants[position]]
     }
 
+    /// All its tables. Inlined into each join, this would be much of a large program's code.
+    #[inline(never)]
+    pub fn tables<const N: usize>(&self) -> [&'a Table; N] {
+        std::array::from_fn(|position| self.table(position))
+    }
+
+    /// All its constants, likewise.
+    #[inline(never)]
+    pub fn constants<const N: usize>(&self) -> [u32; N] {
+        std::array::from_fn(|position| self.constant(position))
+    }
+
     /// One of its ranges, and for how long the sets that it seeks in stay as they are.
     #[inline]
     pub(super) fn range(&self, position: usize) -> (&'a RangeInfo, Option<Epoch>) {

@@ -24,7 +24,7 @@ pub struct Threads {
     wanted: usize,
     count: OnceLock<usize>,
     #[cfg(feature = "parallel")]
-    pool: OnceLock<Option<pool::Pool>>,
+    pool: OnceLock<pool::Pool>,
 }
 
 /// The caller's thread alone.
@@ -66,18 +66,13 @@ impl Threads {
         false
     }
 
-    /// Runs `work` once on each thread, with its number, or on the caller's alone if the system
-    /// refuses more. A panic reaches the caller once all have finished.
+    /// Runs `work` on the caller's thread, and on each other that comes before that is done, with
+    /// the thread's number. So any one call must be able to do it all. A panic reaches the caller
+    /// once all have finished.
     pub fn broadcast(&self, work: &(dyn Fn(usize) + Sync)) {
         #[cfg(feature = "parallel")]
-        if self.count() > 1 && pool::is_on_worker() {
-            return pool::broadcast_on_new_threads(self.count() - 1, work);
-        }
-        #[cfg(feature = "parallel")]
-        if self.count() > 1
-            && let Some(pool) = self.pool.get_or_init(|| pool::Pool::start(self.count() - 1))
-        {
-            return pool.broadcast(work);
+        if self.count() > 1 {
+            return self.pool.get_or_init(|| pool::Pool::start(self.count() - 1)).broadcast(work);
         }
         work(0);
     }
