@@ -8,6 +8,9 @@ pub type Outcome = Result<(), Fault>;
 /// A join's normal end.
 pub const DONE: Outcome = Ok(());
 
+/// The end of a join that was told to stop.
+pub const STOPPED: Outcome = Err(Fault::Stopped);
+
 /// Why a rule's function ended early. The engine adds the rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {

@@ -1,5 +1,7 @@
 //! What generated code needs. None of it is promised to anybody else.
 
+pub use std::result::Result::Ok;
+
 pub use datalog_schema::{Description, Embedded, Keep, Schema};
 
 #[cfg(feature = "cli")]
@@ -7,7 +9,7 @@ pub use crate::cli::{Batch, Interrupts, Outputs, Request, duration};
 pub use crate::engine::{
     Code, Delegate, Engine, Frame, Parts, Rules, Run, Scratch, Session, Sink, StepScratch,
 };
-pub use crate::fault::{DONE, Outcome};
+pub use crate::fault::{DONE, Outcome, STOPPED};
 pub use crate::inspect::{Debugged, Inspect, Inspector, Reader, explain};
 #[cfg(feature = "io")]
 pub use crate::io::{Directive, Format, Lacking, Port, Probe, ReadFacts, Share, WriteFacts};

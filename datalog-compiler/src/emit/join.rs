@@ -1,7 +1,7 @@
 //! A variant's steps as nested loops.
 //!
 //! For `flows(v, q) :- flows(v, p), next(p, q), !killed(v, q).`, less the underscores that keep
-//! names apart:
+//! names apart, and with a `?` for each [`sink`] call's early return:
 //!
 //! ```text
 //! let [t0, t1] = frame.tables();
@@ -88,19 +88,21 @@ impl<'a> Body<'a> {
                 let groups = quote!(while let ::core::option::Option::Some((&[#key], #set)) = __scan.next_group());
                 match table.map(self::table) {
                     Some(table) => {
-                        quote!(let mut __scan = #table.scan(); #groups { __out.tick(1)?; #rest })
+                        let tick = tick(1);
+                        quote!(let mut __scan = #table.scan(); #groups { #tick #rest })
                     }
                     None => quote!(#groups { #rest }),
                 }
             }
             // A test stops at its first match, so it pays for each turn and not for the whole loop.
             Step::Each { value, set } if matches!(end, End::Label(_)) => {
-                let (value, set) = (local(*value), local(*set));
-                quote!(for #value in #set.search() { __out.tick(1)?; #rest })
+                let (value, set, tick) = (local(*value), local(*set), tick(1));
+                quote!(for #value in #set.search() { #tick #rest })
             }
             Step::Each { value, set } => {
                 let (value, set, scratch) = (local(*value), local(*set), self.scratch());
-                quote!(for &#value in __out.values(#set, #scratch)? { #rest })
+                let values = sink(quote!(values(#set, #scratch)));
+                quote!(for &#value in #values { #rest })
             }
             Step::List { table: list, recent, key, row } => {
                 let (list, key, row) = (table(*list), words(key), locals(row));
@@ -108,12 +110,11 @@ impl<'a> Body<'a> {
                     Some(recent) => quote!(#list.list_before(#recent, #key)),
                     None => quote!(#list.list(#key)),
                 };
-                match end {
-                    End::Label(_) => {
-                        quote!(for &[#row] in #list.as_chunks().0 { __out.tick(1)?; #rest })
-                    }
-                    _ => quote!(for &[#row] in __out.rows(#list)? { #rest }),
-                }
+                let (rows, tick) = match end {
+                    End::Label(_) => (quote!(#list.as_chunks().0), Some(tick(1))),
+                    _ => (sink(quote!(rows(#list))), None),
+                };
+                quote!(for &[#row] in #rows { #tick #rest })
             }
             Step::Lookup { set, table: source, key } => {
                 let (set, source) = (local(*set), table(*source));
@@ -126,15 +127,16 @@ impl<'a> Body<'a> {
             Step::Leap { set, within, without } => {
                 let (set, scratch, within, without) =
                     (local(*set), self.scratch(), locals(within), locals(without));
-                quote!(let #set = __out.leap(&[#within], &[#without], #scratch)?; #rest)
+                let leap = sink(quote!(leap(&[#within], &[#without], #scratch)));
+                quote!(let #set = #leap; #rest)
             }
             Step::Range { set, source, range, bounds, keep } => {
                 let (set, source, scratch) = (local(*set), local(*source), self.scratch());
                 let (bounds, keep) = (bounds.map(bound), format_ident!("{}", format!("{keep:?}")));
-                quote! {
-                    let #set = __out.range(__frame, #range, #source, [#(#bounds),*], __rt::Keep::#keep, #scratch)?;
-                    #rest
-                }
+                let seek = sink(quote! {
+                    range(__frame, #range, #source, [#(#bounds),*], __rt::Keep::#keep, #scratch)
+                });
+                quote!(let #set = #seek; #rest)
             }
             Step::Gather { set, steps } => {
                 let (set, scratch) = (local(*set), self.scratch());
@@ -185,8 +187,8 @@ impl<'a> Body<'a> {
                 let argument = self::values(*values);
                 match values {
                     Values::One(_) => quote!(#scratch.gather(#argument);),
-                    Values::All(_) => quote!(__out.gather_all_in(#scratch, #argument)?;),
-                    Values::Images { .. } => quote!(__out.gather_images_in(#scratch, #argument)?;),
+                    Values::All(_) => sink(quote!(gather_all_in(#scratch, #argument))),
+                    Values::Images { .. } => sink(quote!(gather_images_in(#scratch, #argument))),
                 }
             }
             (Step::Found, End::Label(label)) => quote!(break #label true;),
@@ -207,14 +209,12 @@ impl<'a> Body<'a> {
     fn derive(&self, key: TokenStream, values: Values, is_clustered: bool) -> TokenStream {
         let value = self::values(values);
         match (&self.combine, values, is_clustered) {
-            (Some(combine), ..) => {
-                quote!(__out.offer(#key, #value, #combine)?;)
-            }
-            (None, Values::One(_), false) => quote!(__out.put(#key, #value)?;),
-            (None, Values::One(_), true) => quote!(__out.gather(#key, #value)?;),
-            (None, Values::Images { .. }, _) => quote!(__out.gather_images(#key, #value)?;),
-            (None, Values::All(_), false) => quote!(__out.put_all(#key, #value)?;),
-            (None, Values::All(_), true) => quote!(__out.gather_all(#key, #value)?;),
+            (Some(combine), ..) => sink(quote!(offer(#key, #value, #combine))),
+            (None, Values::One(_), false) => sink(quote!(put(#key, #value))),
+            (None, Values::One(_), true) => sink(quote!(gather(#key, #value))),
+            (None, Values::Images { .. }, _) => sink(quote!(gather_images(#key, #value))),
+            (None, Values::All(_), false) => sink(quote!(put_all(#key, #value))),
+            (None, Values::All(_), true) => sink(quote!(gather_all(#key, #value))),
         }
     }
 
@@ -250,6 +250,16 @@ fn array(length: usize, name: fn(usize) -> Ident, value: TokenStream) -> Option<
     (length > 0).then(|| quote!(let [#(#names),*] = #value;))
 }
 
+/// The value of a call to the sink, which fails only to stop the join. It also serves as a statement.
+/// With `?` instead, rustc takes an eighth longer to check a large program.
+fn sink(call: TokenStream) -> TokenStream {
+    quote!(match __out.#call { __rt::Ok(__it) => __it, _ => return __rt::STOPPED })
+}
+
+fn tick(steps: usize) -> TokenStream {
+    sink(quote!(tick(#steps)))
+}
+
 fn tick_for_code<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Option<TokenStream> {
     let mut has_code = false;
     for term in terms {
@@ -257,7 +267,7 @@ fn tick_for_code<'t>(terms: impl IntoIterator<Item = &'t Term>) -> Option<TokenS
             has_code |= matches!(term.kind, TermKind::Call(..) | TermKind::Rust(..))
         });
     }
-    has_code.then(|| quote!(__out.tick(#USER_CODE)?;))
+    has_code.then(|| tick(USER_CODE))
 }
 
 fn table(position: usize) -> Ident {

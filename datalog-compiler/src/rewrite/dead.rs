@@ -2,7 +2,9 @@
 
 use super::Survey;
 use super::survey::reached;
-use crate::program::{Comparison, Constant, Fold, Literal, Program, RelationId, Rule, Term, TermKind, Type};
+use crate::program::{
+    Comparison, Constant, Fold, Literal, Program, RelationId, Rule, Term, TermKind, Type,
+};
 
 /// Keeps the rules that `roots` are derived from. Rust code that was never needed stays too, and
 /// is never run, so that rustc still checks it and sees what it uses.
@@ -38,8 +40,7 @@ fn can_hold(program: &Program) -> Vec<bool> {
     while let Some(relation) = filled.pop() {
         for reader in std::mem::take(&mut readers[relation]) {
             obstacles[reader] -= 1;
-            filled
-                .extend((obstacles[reader] == 0).then_some(program.rules[reader].head.relation));
+            filled.extend((obstacles[reader] == 0).then_some(program.rules[reader].head.relation));
         }
     }
     obstacles.into_iter().map(|count| count == 0).collect()
