@@ -12,9 +12,10 @@ fn pick<'a>(random: &mut Rng, choices: &[&'a str]) -> &'a str {
 }
 
 /// Declarations and facts of `a` and `b` with one column, `e` and `f` with two, and `w` with three.
+/// They are inputs, so that the rules over one that gets no fact are still planned.
 fn inputs(random: &mut Rng) -> String {
     let mut text = ".decl a, b(x: number) .decl e, f(x: number, y: number)
-        .decl w(x: number, y: number, z: number)\n"
+        .decl w(x: number, y: number, z: number) .input a, b, e, f, w\n"
         .to_owned();
     for (name, columns) in [("a", 1), ("b", 1), ("e", 2), ("f", 2), ("w", 3)] {
         for _ in 0..random.usize(..12 * columns) {

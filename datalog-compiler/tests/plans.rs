@@ -20,6 +20,7 @@ fn plans_are_as_pinned() {
         let checked = datalog_compiler::check(&[source], &Settings::default(), &Disk);
         assert!(checked.messages().is_empty(), "{}: {:#?}", path.display(), checked.messages());
         let plan = datalog_compiler::plan(checked.into_program().unwrap());
+        assert_ne!(plan.to_string(), "", "{}: no rule can hold", path.display());
         expect_test::expect_file![path.with_extension("txt")].assert_eq(&plan.to_string());
     }
 }
