@@ -3,7 +3,7 @@
 use std::panic::AssertUnwindSafe;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use datalog_runtime::private::{Delegate, Mark, Request, Run, Store};
+use datalog_runtime::private::{Delegate, Mark, Parts, Request, Run, Store};
 use datalog_runtime::{Error, StratumReport};
 use datalog_schema::dataflow::Graph;
 use timely::CommunicationConfig;
@@ -129,6 +129,9 @@ impl Delegate for Engine {
             return Err(clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, message).into());
         }
         let Some(member) = cluster::Member::requested(request)? else { return Ok(false) };
-        cluster::run(&member, self.graph, &self.code, stores, request).map(|()| true)
+        let code_of = |spare: &Parts| {
+            Arc::clone(&spare.engine.delegate::<Self>().expect("it is the same program").code)
+        };
+        cluster::run(&member, self.graph, &self.code, code_of, stores, request).map(|()| true)
     }
 }

@@ -34,6 +34,7 @@ pub fn batch(
         outputs: ports(|relation| &relation.outputs),
         sizes: leak::slice(sized.map(|(store, relation)| (leak::text(&relation.name), store))),
         inspector: Inspector::new(schema, leak::value(description(plan, types)), readers),
+        lend_spare: None,
     }
 }
 

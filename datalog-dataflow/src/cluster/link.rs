@@ -11,6 +11,10 @@ use timely::communication::{AllocatorBuilder, Hooks};
 
 use super::control::halt;
 
+/// The empty buffers that each end of a connection keeps. Left alone, Timely would keep all that the
+/// inputs once filled.
+const SPARE_BUFFERS: usize = 2;
+
 /// What is told of a broken connection: the process at its other end.
 pub(super) type OnLoss = Arc<dyn Fn(usize) + Send + Sync>;
 
@@ -20,7 +24,9 @@ pub(super) fn allocators(
     threads: usize,
     on_loss: &OnLoss,
 ) -> io::Result<Vec<AllocatorBuilder>> {
-    let (number, hooks) = (streams.iter().position(Option::is_none).unwrap_or(0), Hooks::default());
+    let number = streams.iter().position(Option::is_none).unwrap_or(0);
+    let mut hooks = Hooks::default();
+    hooks.refill.limit = Some(SPARE_BUFFERS);
     let link = |(stream, peer): (Option<_>, _)| {
         Some(Link { stream: stream?, peer, on_loss: Arc::clone(on_loss) })
     };

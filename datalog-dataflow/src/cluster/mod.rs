@@ -43,11 +43,15 @@ use translate::Translator;
 
 type Failure = Box<dyn Error>;
 
+/// Gives the code that works on the codecs of a spare program.
+type CodeOf = fn(&datalog_runtime::private::Parts) -> Arc<dyn Code>;
+
 /// Does this process's part of a job. It returns an error only before the job has begun.
 pub(crate) fn run(
     member: &Member,
     graph: &'static Graph,
     code: &Arc<dyn Code>,
+    code_of: CodeOf,
     stores: &mut [&mut Store],
     request: &Request,
 ) -> Result<(), Failure> {
@@ -61,7 +65,7 @@ pub(crate) fn run(
     let directory = Directory::new(code.afresh().values(), member.number, member.count());
     let (control, on_loss) = supervisor::start(member, for_control, directory)?;
 
-    let job = Job { graph, code, request, folder, control };
+    let job = Job { graph, code, code_of, request, folder, control };
     let outcome = catch_unwind(AssertUnwindSafe(|| {
         // Dropping them would close the connections, which the others would take for a failure.
         let allocators = link::allocators(for_rows, threads, &on_loss)?;
@@ -81,6 +85,7 @@ struct Job<'a> {
     graph: &'static Graph,
     /// Over the codecs of the stores.
     code: &'a Arc<dyn Code>,
+    code_of: CodeOf,
     request: &'a Request<'a>,
     folder: &'a Path,
     control: Control,
@@ -104,7 +109,7 @@ impl Job<'_> {
         })?;
 
         let start = Instant::now();
-        let changes = self.read(stores)?;
+        let changes = self.read()?;
         let reading = start.elapsed();
 
         let options = self.request.options();
@@ -136,29 +141,29 @@ impl Job<'_> {
         Workers::start(allocators, Setup { graph, is_once: true, is_shared: true, evaluator })
     }
 
-    fn translator(&self) -> Translator {
-        Translator::new(self.graph, self.control.clone(), Arc::clone(self.code))
-    }
-
     /// This process's share of the inputs, in global words.
-    fn read(&self, stores: &mut [&mut Store]) -> Result<Changes, Failure> {
-        self.request
-            .read(stores, Share { number: self.control.process, count: self.control.processes })?;
-        let (mut translator, mut changes) = (self.translator(), Changes::new());
-        for (field, store) in self.graph.fields.iter().zip(stores) {
-            let Some(node) = field.given else { continue };
-            for words in store.drain() {
-                let mut rows = stored(words, field.codecs.len(), 1);
-                translator.globalize(&field.codecs, &mut rows.words);
-                changes.push((node, rows));
+    fn read(&self) -> Result<Changes, Failure> {
+        let share = Share { number: self.control.process, count: self.control.processes };
+        let mut changes = Changes::new();
+        self.request.read(share, &mut |spare| {
+            let code = (self.code_of)(&spare);
+            let mut translator = Translator::new(self.graph, self.control.clone(), code);
+            for (field, store) in self.graph.fields.iter().zip(spare.stores) {
+                let Some(node) = field.given else { continue };
+                for words in store.drain() {
+                    let mut rows = stored(words, field.codecs.len(), 1);
+                    translator.globalize(&field.codecs, &mut rows.words);
+                    changes.push((node, rows));
+                }
             }
-        }
+        })?;
         Ok(changes)
     }
 
     /// Puts this process's share of the outputs in the stores.
     fn store(&self, outputs: Vec<Gathered>, stores: &mut [&mut Store]) {
-        let mut translator = self.translator();
+        let mut translator =
+            Translator::new(self.graph, self.control.clone(), Arc::clone(self.code));
         for ((field, store), mut output) in self.graph.fields.iter().zip(stores).zip(outputs) {
             output
                 .changes

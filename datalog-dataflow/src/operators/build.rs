@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::mem::take;
 use std::rc::Rc;
 
-use datalog_schema::dataflow::{Node, Operator, Reducer};
+use datalog_schema::dataflow::{Node, Operator};
 use differential_dataflow::Collection;
 use differential_dataflow::collection::containers::ResultsIn;
 use differential_dataflow::operators::iterate::Variable;
@@ -21,6 +21,7 @@ use timely::worker::Worker;
 use super::arrange::{Arrangement, arrange, flatten};
 use super::compute::{Computation, compute, select};
 use super::context::{Context, Site};
+use super::deduplicate::deduplicate;
 use super::join::join;
 use super::reduce::reduce;
 use super::time::{Step, Time};
@@ -168,16 +169,11 @@ impl<'s> Wiring<'_, 's> {
             Operator::Input | Operator::Facts { .. } => {
                 let (input, rows) = self.scope.new_unordered_input();
                 *handle = Some(input);
-                if !is_shared || node.operator != Operator::Input {
-                    return Built::Edge(rows);
-                }
                 // A row may stand in the shares of several processes.
-                reduce(
-                    arrange(rows, node.width, false, site.clone()),
-                    Reducer::Distinct,
-                    false,
-                    site,
-                )
+                match is_shared && node.operator == Operator::Input {
+                    true => deduplicate(rows, site),
+                    false => rows,
+                }
             }
             Operator::Select { input, selection } => {
                 select(self.edge(*input), selector(selection, false), site)

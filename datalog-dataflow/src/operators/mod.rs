@@ -5,6 +5,7 @@ mod arrange;
 mod build;
 mod compute;
 mod context;
+mod deduplicate;
 mod join;
 mod outcome;
 mod reduce;

@@ -89,7 +89,7 @@ impl ByKey {
 
 /// Spreads keys evenly, even if they are consecutive numbers.
 #[inline(always)]
-fn owner(key: &[u32], workers: usize) -> usize {
+pub(super) fn owner(key: &[u32], workers: usize) -> usize {
     /// 2^64 divided by the golden ratio.
     const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
     let mix =

@@ -52,6 +52,7 @@ pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
         outputs: program.output_ports(),
         sizes: P::SIZES,
         inspector: Inspector::of(&mut *program),
+        lend_spare: Some(lend_spare::<P>),
     };
     let flags =
         program.with_parts(|parts| parts.engine.delegate.as_ref().map(|other| other.flags()));
@@ -60,6 +61,15 @@ pub fn main<P: ReadFacts + WriteFacts + Inspect>() -> ExitCode {
         Ok(matches) => program.with_parts(|parts| batch.main(parts, &mut command, matches)),
         Err(usage) => print_usage(&usage),
     }
+}
+
+/// What to do with the inputs and parts of a program that lasts only as long as the call.
+type SpareTask<'a> = &'a mut dyn FnMut(&[Port], Parts);
+
+fn lend_spare<P: ReadFacts>(task: SpareTask) {
+    let mut program = P::default();
+    let inputs = program.input_ports();
+    program.with_parts(|parts| task(&inputs, parts));
 }
 
 /// What a program reads, writes and prints.
@@ -72,6 +82,8 @@ pub struct Batch<'p> {
     pub sizes: &'static [(&'static str, usize)],
     /// For goals, proofs and traces.
     pub inspector: Inspector<'p>,
+    /// Makes another such program, for [`Request::read`]. One without a delegate needs none.
+    pub lend_spare: Option<fn(SpareTask)>,
 }
 
 impl Batch<'_> {
@@ -195,23 +207,24 @@ impl Batch<'_> {
         folder: &Path,
         options: &Options,
     ) -> Result<(), FileError> {
-        self.read_share(parts.stores, folder, options, Share::WHOLE)
+        self.read_share(&self.inputs, parts.stores, folder, options, Share::WHOLE)
     }
 
     fn read_share(
         &self,
+        inputs: &[Port],
         stores: &mut [&mut Store],
         folder: &Path,
         options: &Options,
         share: Share,
     ) -> Result<(), FileError> {
         let threads = &Threads::new(options.threads);
-        let mut directives = self.inputs.iter().flat_map(|port| port.directives);
+        let mut directives = inputs.iter().flat_map(|port| port.directives);
         let may_be_typed = directives.any(|it| it.is_stream());
         let ticker = (!may_be_typed).then(|| Ticker::start(|| "reading the inputs".into()));
         // Soufflé never opens an input that no result needs, so scripts written for it make none.
         let is_needed = |port: &Port| self.inspector.schema.fields[port.store].is_needed;
-        let warnings = read_share(folder, &self.inputs, &is_needed, stores, threads, share)?;
+        let warnings = read_share(folder, inputs, &is_needed, stores, threads, share)?;
         drop(ticker);
         warnings.iter().for_each(|warning| say(&format!("warning: {warning}\n")));
         Ok(())

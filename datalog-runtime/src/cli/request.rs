@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::ArgMatches;
 
 use super::{Arguments, Batch, Profile};
+use crate::engine::Parts;
 use crate::io::{FileError, Outlet, Plan, Share};
 use crate::store::Store;
 use crate::threads::Threads;
@@ -41,9 +42,15 @@ impl<'a> Request<'a> {
         port.map(|port| port.name)
     }
 
-    /// Fills the inputs with a share of their rows, and prints any warnings.
-    pub fn read(&self, stores: &mut [&mut Store], share: Share) -> Result<(), FileError> {
-        self.batch.read_share(stores, &self.arguments.facts, &self.arguments.options, share)
+    /// Reads a share of the inputs into a spare program, prints any warnings, and hands that program
+    /// to `take`. It is then dropped with its dictionaries, which could not forget a value.
+    pub fn read(&self, share: Share, take: &mut dyn FnMut(Parts)) -> Result<(), FileError> {
+        let (Arguments { facts, options, .. }, mut outcome) = (self.arguments, Ok(()));
+        self.batch.lend_spare.expect("a struct made this request")(&mut |inputs, parts| {
+            let read = self.batch.read_share(inputs, parts.stores, facts, options, share);
+            outcome = read.map(|()| take(parts));
+        });
+        outcome
     }
 
     /// Tries each output's file, under the path that `rename` makes of its usual one.

@@ -1,6 +1,7 @@
 //! Leaving the rules to another engine. The struct, its relations, its files and the batch entry stay
 //! what they are, over a schema that has no rules.
 
+use std::any::Any;
 use std::cell::Cell;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::time::Duration;
@@ -13,7 +14,7 @@ use crate::threads::Threads;
 use crate::{Error, ErrorKind, Options, StratumReport};
 
 /// Another engine, with one program's rules.
-pub trait Delegate: Send + Sync + UnwindSafe + RefUnwindSafe {
+pub trait Delegate: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// One for a clone of the program.
     fn duplicate(&self) -> Box<dyn Delegate>;
 
@@ -48,6 +49,11 @@ impl Engine {
     #[must_use]
     pub fn delegating(self, delegate: Box<dyn Delegate>) -> Self {
         Self { delegate: Some(delegate), ..self }
+    }
+
+    /// Its delegate, if it has one of this type.
+    pub fn delegate<D: Delegate>(&self) -> Option<&D> {
+        (self.delegate.as_deref()? as &dyn Any).downcast_ref()
     }
 }
 
