@@ -14,7 +14,7 @@ use program::{FORMS, Program, Type, generate};
 const DEFAULT_SEEDS: &str = "0..100,200..300";
 /// Those that also run on the dataflow engine, and those of them that run as a job of processes.
 const DATAFLOW_SEEDS: &str = "0..8,200..216";
-const JOB_SEEDS: &str = "0..2,200..206";
+const JOB_SEEDS: &str = "0..2,200..208";
 /// The programs go into this many test binaries, which rustc can then compile side by side.
 const HALVES: [&str; 2] = ["even", "odd"];
 

@@ -61,6 +61,13 @@ impl<'a> Body<'a> {
         self.dice.try_pick(&candidates)
     }
 
+    /// Whether a literal equates the variable to a constant.
+    pub fn is_constant(&self, variable: Variable) -> bool {
+        self.literals.iter().any(
+            |literal| matches!(literal, Literal::Equate(it, Term::Constant(..)) if *it == variable),
+        )
+    }
+
     /// The literals that `fill` adds, in a scope of their own.
     pub fn nested<T>(&mut self, fill: impl FnOnce(&mut Self) -> T) -> (Vec<Literal>, T) {
         let (outer, bound) = (mem::take(&mut self.literals), self.bound.clone());

@@ -284,9 +284,13 @@ impl Draft<'_> {
     fn deviate(&mut self, head: &mut Atom) {
         let column = self.body.dice.below(head.1.len());
         let ty = self.body.relations[head.0].columns[column];
-        head.1[column] = match self.body.variable_of(ty).filter(|_| self.body.dice.chance(75)) {
+        let other = match self.body.variable_of(ty).filter(|_| self.body.dice.chance(75)) {
             Some(variable) => Term::Variable(variable),
             None => self.body.constant(ty),
         };
+        // Only the head gives a type to a variable that stands for a constant.
+        if !matches!(head.1[column], Term::Variable(variable) if self.body.is_constant(variable)) {
+            head.1[column] = other;
+        }
     }
 }
