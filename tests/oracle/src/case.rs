@@ -10,6 +10,17 @@ use crate::program::*;
 use crate::subject::{Plans, Subject};
 use crate::trial::Trial;
 
+/// 512 rules that derive nothing. They make any program one of those that the planner takes as large.
+pub const BALLAST: &str = "
+.decl idle, ballast(a: u8, b: u8, c: u8) .input idle .output ballast
+ballast(a, b, c) :- idle(a, b, c),
+    (a = 0; a = 1; a = 2; a = 3; a = 4; a = 5; a = 6; a = 7),
+    (b = 0; b = 1; b = 2; b = 3; b = 4; b = 5; b = 6; b = 7),
+    (c = 0; c = 1; c = 2; c = 3; c = 4; c = 5; c = 6; c = 7).";
+
+/// One program in so many gets the ballast. It is prime, so that they are of every kind and form.
+const BALLAST_PERIOD: u64 = 37;
+
 #[derive(Clone)]
 pub struct Case {
     pub program: Program,
@@ -40,7 +51,8 @@ impl From<String> for Failure {
 impl Case {
     /// The text after the struct.
     pub fn items(&self) -> String {
-        self.form.items(&self.program, self.seed)
+        let ballast = if self.seed.is_multiple_of(BALLAST_PERIOD) { BALLAST } else { "" };
+        self.form.items(&self.program, self.seed) + ballast
     }
 
     /// Takes its models from what new instances choose, once the reference has allowed that. Every

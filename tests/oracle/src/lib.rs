@@ -27,6 +27,7 @@ mod trial;
 mod wide_tests;
 
 pub use batch::check_job;
+pub use case::BALLAST;
 pub use check::{check, check_dataflow};
 pub use program::{Constructor, FORMS, Form, Program, Row, Type, Value, pack, symbol};
 pub use proof::{Node, Reason};
