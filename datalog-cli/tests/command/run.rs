@@ -136,3 +136,12 @@ fn the_crate_has_a_function_for_each_functor() {
     ];
     Folder::with(&[("p.dl", &text)]).datalog("p.dl").assert_says(1, &parts);
 }
+
+#[test]
+fn a_quoted_record_names_the_option_that_reads_it() {
+    let text = ".type Pair = [a: number, b: number] .decl p(it: Pair) .input p .printsize p";
+    let folder = Folder::with(&[("p.dl", text), ("p.facts", "[1, 2]\n\"[3, 4]\"\n")]);
+    folder
+        .datalog("p.dl")
+        .assert_says(1, &["p.facts:2:", "the record is quoted", "`rfc4180=true`"]);
+}

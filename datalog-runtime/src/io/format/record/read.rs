@@ -23,6 +23,12 @@ impl RecordFormat {
     }
 
     pub(super) fn read_whole(&self, family: usize, mut text: &str) -> Result<u32, String> {
+        if text.trim_ascii_start().starts_with('"') {
+            return Err(
+                "the record is quoted; to read quoted cells, set `rfc4180=true` and `delimiter`"
+                    .into(),
+            );
+        }
         let word = self.read(family, &mut text)?;
         match text.trim() {
             "" => Ok(word),
