@@ -8,12 +8,14 @@
 //! |---|---|
 //! | `rows` | Sorting, merging, searching and reshaping rows of any width. |
 //! | `code`, `watch`, `memory` | Calling the generated functions, and stopping a run. |
+//! | `cells` | The keys of a join on a range. |
 //! | `operators` | The graph as a Differential dataflow. |
 //! | `workers` | The threads that hold the dataflow from run to run. |
 //! | `fields` | Moving changes between the struct's relations and the workers. |
 //! | `cluster` | One run across several processes. |
 //! | `engine` | What the struct calls. |
 
+mod cells;
 mod cluster;
 mod code;
 mod engine;

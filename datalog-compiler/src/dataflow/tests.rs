@@ -98,10 +98,15 @@ fn only_a_cycle_compares_counts() {
 }
 
 #[test]
-fn equations_and_fields_give_keys() {
+fn equations_fields_and_ranges_give_keys() {
     let declarations =
         ".type P = [a: number, b: number] .decl p(it: P) .input p .decl r(x: number) .output r";
-    for body in ["edge(x, y), edge(w, _), y = w + 1", "p(a), p(b), a = [x, y], b = [y, _]"] {
+    for body in [
+        "edge(x, y), edge(w, _), y = w + 1",
+        "p(a), p(b), a = [x, y], b = [y, _]",
+        "edge(x, y), edge(w, _), x <= w, w < y",
+        "edge(w, _), edge(x, _), x + 9 > w, w >= x - 1",
+    ] {
         let text = format!("{declarations} r(x) :- {body}.");
         assert_eq!(
             count(&text, |operator| matches!(operator, Operator::Arrange { key: 0, .. })),

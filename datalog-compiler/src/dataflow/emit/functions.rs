@@ -15,7 +15,7 @@ use proc_macro2::TokenStream;
 use quote::{format_ident, quote};
 
 use super::codec;
-use crate::dataflow::plan::{Function, Plan};
+use crate::dataflow::plan::{Extent, Function, Plan};
 use crate::emit::{Terms, Types, local};
 use crate::program::{Aggregate, Fold, Literal, Policy, Relation, Term, VariableId};
 
@@ -44,6 +44,7 @@ pub(super) fn function(
             let signature = Signature { arguments: vec![None], results: vec![None] };
             (signature, quote!(__out.push(&[__words[0] % #BUCKETS]);))
         }
+        Function::Cells { rule, extent } => cells(terms(*rule), extent),
         Function::Combine { relation } => combine(types, &plan.program.relations[*relation]),
     }
 }
@@ -65,10 +66,35 @@ fn solve(
             let bound: Vec<_> = earlier.chain(arguments.iter().copied()).collect();
             terms.literal(&literals[position], &|variable| bound.contains(&variable), rest)
         });
-    let (taken, positions) = (arguments.iter().copied().map(local), 0..arguments.len());
     let signature =
         Signature { arguments: codecs(terms, arguments), results: codecs(terms, results) };
-    (signature, quote!(#(let #taken = __words[#positions];)* #nested))
+    (signature, taking(arguments, nested))
+}
+
+/// `body`, after the words are given their variables' names.
+fn taking(arguments: &[VariableId], body: TokenStream) -> TokenStream {
+    let (taken, positions) = (arguments.iter().copied().map(local), 0..arguments.len());
+    quote!(#(let #taken = __words[#positions];)* #body)
+}
+
+fn cells(terms: Terms, extent: &Extent) -> (Signature, TokenStream) {
+    let widened = |term: &Term| {
+        let (ty, value) = (terms.types.rust_type(term.ty), terms.value(term));
+        quote!({ let __value: #ty = #value; __value as ::core::primitive::i128 })
+    };
+    let body = match extent {
+        Extent::Point(point) => {
+            let (ty, point) = (terms.types.rust_type(point.ty), widened(point));
+            quote!(__out.push_cells_of_point(#point, <#ty>::BITS);)
+        }
+        Extent::Range(low, high) => {
+            let (low, high) = (widened(low), widened(high));
+            quote!(__out.push_cells_of_range(#low, #high);)
+        }
+    };
+    let arguments = extent.variables();
+    let signature = Signature { arguments: codecs(terms, &arguments), results: vec![None; 2] };
+    (signature, taking(&arguments, body))
 }
 
 /// The words are pairs of a term and how often it occurs.

@@ -3,7 +3,7 @@
 use datalog_schema::dataflow::{Operand, Reducer};
 
 use super::Function;
-use super::bindings::{Bindings, Source, left};
+use super::bindings::{Bindings, left};
 use super::body::Body;
 use super::nodes::{NodeId, Nodes};
 use crate::program::{Aggregate, Fold, Literal, Term, VariableId};
@@ -91,10 +91,8 @@ fn fold_in_buckets(
     nodes: &mut Nodes,
 ) -> Bindings {
     const BUCKET: VariableId = VariableId::MAX;
-    let (input, function) = (matches.rows_of(&[term], nodes), nodes.function(Function::Bucket));
-    let source = Source::Compute { input, arguments: vec![0], function };
-    let mut dealt = Bindings { source, ..Bindings::of(input, &[term]) };
-    dealt.unify(BUCKET, Operand::Right { column: 0 });
+    let (terms, function) = (matches.rows_of(&[term], nodes), nodes.function(Function::Bucket));
+    let dealt = Bindings::of(terms, &[term]).computing(function, &[term], &[BUCKET], nodes);
     let dealt = dealt.made(nodes);
     Bindings::of(
         fold_groups([&dealt, &dealt], &[BUCKET], Some(term), reducer, nodes),

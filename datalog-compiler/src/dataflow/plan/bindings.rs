@@ -138,6 +138,34 @@ impl Bindings {
         Self { source, tests, words, ..*self }
     }
 
+    /// Each binding, extended by the `results` of each row that a function gives for its `arguments`.
+    pub(super) fn computing(
+        &self,
+        function: usize,
+        arguments: &[VariableId],
+        results: &[VariableId],
+        nodes: &mut Nodes,
+    ) -> Self {
+        let columns = self.variables();
+        let input = self.rows_of(&columns, nodes);
+        let position = |argument| columns.iter().position(|column| column == argument);
+        let arguments = arguments.iter().filter_map(position).collect();
+        let results = results.iter().copied().zip((0..).map(|column| Operand::Right { column }));
+        Self {
+            source: Source::Compute { input, arguments, function },
+            tests: Vec::new(),
+            words: columns.iter().copied().zip((0..).map(left)).chain(results).collect(),
+            ..*self
+        }
+    }
+
+    /// The same multiset, less the changes that cancel.
+    pub(super) fn consolidated(&self, nodes: &mut Nodes) -> Self {
+        let variables = self.variables();
+        let rows = self.rows_of(&variables, nodes);
+        Self { projections: self.projections, ..Self::of(nodes.consolidate(rows), &variables) }
+    }
+
     /// Each binding once.
     pub(super) fn distinct(self, nodes: &mut Nodes) -> Self {
         if self.projections == 0 && !self.has_transients {

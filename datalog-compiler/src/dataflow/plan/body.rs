@@ -136,6 +136,7 @@ impl<'a, 'p> Body<'a, 'p> {
                     .solve();
             matches.variables().into_iter().for_each(|variable| self.is_bound[variable] = true);
         }
+        let [bindings, matches] = self.with_cells(bindings, matches);
         self.bindings = self.join(bindings, matches, &self.live(&[]));
     }
 

@@ -1,9 +1,6 @@
 //! The literals that need generated code.
 
-use datalog_schema::dataflow::Operand;
-
 use super::Function;
-use super::bindings::{Bindings, Source};
 use super::body::Body;
 use crate::program::{Literal, Type, VariableId};
 
@@ -29,40 +26,28 @@ impl<'p> Body<'_, 'p> {
         mentioned.sort_unstable();
         mentioned.dedup();
         mentioned.retain(|&variable| !self.is_untyped(variable));
-        let before = self.bindings.clone().keeping(&[&live[..], &mentioned].concat());
+        let mut before = self.bindings.clone().keeping(&[&live[..], &mentioned].concat());
         let (arguments, made): (Vec<_>, Vec<_>) =
             mentioned.into_iter().partition(|&variable| before.word(variable).is_some());
         let results: Vec<_> =
             made.iter().copied().filter(|variable| live.contains(variable)).collect();
 
-        let (nodes, columns) = (&mut self.planner.nodes, before.variables());
-        let mut input = before.rows_of(&columns, nodes);
+        let nodes = &mut self.planner.nodes;
         // A guard that is a join or a negation has not held until its additions and removals have met.
         let loops =
             literals.iter().any(|literal| matches!(literal, Literal::Range(..) | Literal::For(..)));
         let is_guarded = loops || literals.iter().any(|literal| literal.can_fail());
         if is_guarded && before.has_transients {
-            input = nodes.consolidate(input);
+            before = before.consolidated(nodes);
         }
-        let position = |argument| columns.iter().position(|column| column == argument);
-        let source = Source::Compute {
-            input,
-            arguments: arguments.iter().filter_map(position).collect(),
-            function: nodes.function(Function::Literals {
-                rule: self.rule,
-                arguments,
-                literals: literals.into_iter().cloned().collect(),
-                results: results.clone(),
-            }),
-        };
-        self.bindings = Bindings {
-            source,
-            projections: before.projections + usize::from(loops),
-            has_transients: before.has_transients && !is_guarded,
-            ..Bindings::of(input, &columns)
-        };
-        let words = (0..).map(|column| Operand::Right { column });
-        self.bindings.words.extend(results.into_iter().zip(words));
+        let function = nodes.function(Function::Literals {
+            rule: self.rule,
+            arguments: arguments.clone(),
+            literals: literals.into_iter().cloned().collect(),
+            results: results.clone(),
+        });
+        self.bindings = before.computing(function, &arguments, &results, nodes);
+        self.bindings.projections += usize::from(loops);
     }
 
     /// A value without a word cannot cross a join. So if these literals use one, those that gave it run

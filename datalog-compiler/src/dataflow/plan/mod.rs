@@ -15,6 +15,7 @@
 //! ```
 
 mod aggregate;
+mod band;
 mod bindings;
 mod body;
 mod compute;
@@ -24,6 +25,7 @@ mod order;
 mod prepare;
 mod strata;
 
+pub use band::Extent;
 use datalog_schema::dataflow::Node;
 
 use crate::program::{Aggregate, Constant, Literal, Program, RelationId, Type, VariableId};
@@ -58,6 +60,8 @@ pub enum Function {
     Fold { rule: usize, aggregate: Aggregate },
     /// Gives the bucket of any word.
     Bucket,
+    /// Gives the cells of one side of a band.
+    Cells { rule: usize, extent: Extent },
     /// Combines values of a merged column.
     Combine { relation: RelationId },
 }

@@ -92,6 +92,27 @@ agree!(cyclic_bodies, [6, 150], [triangle, clique, triangles, closed], {
     closed(x, z) :- closed(x, y), link(y, z), closed(z, _), link(z, x).
 });
 
+agree!(bands, [5, 60], [inside, around, wrapped, wide, small, crowd, hop], {
+    .decl node, hop(x: number)
+    .decl inside, around, wrapped(x: number, y: number, point: number)
+    .decl large(x: u64)
+    .decl wide(low: u64, point: u64)
+    .decl byte(x: i8)
+    .decl small(low: i8, high: i8, point: i8)
+    .decl crowd(x: number, y: number, n: number)
+    node(x - 9), node(y * 1000) :- edge(x, y).
+    inside(x, y, p) :- edge(x, y), node(p), x - 20 <= p, p < y * 400.
+    around(x, y, p) :- node(p), edge(x, y), y >= p, p > x.
+    wrapped(x, y, p) :- edge(x, y), node(p), x * 1000000007 < p, p <= y * 1000000009.
+    large({ (x as u64) << (y % 59) }) :- edge(x, y).
+    wide(x, p) :- large(x), large(p), x / 3 <= p, p < x.
+    byte({ (x * 37 + y) as i8 }) :- edge(x, y).
+    small(x, y, p) :- edge(a, b), x = { (a * 11) as i8 }, y = { (b * 7) as i8 }, byte(p), x <= p, p <= y.
+    crowd(x, y, n) :- edge(x, y), n = count : { edge(p, _), x <= p, p <= y }.
+    hop(0).
+    hop(y) :- hop(p), edge(x, y), x - 2 < p, p <= x + 1.
+});
+
 fn spread(values: impl Iterator<Item = i32>) -> Option<i32> {
     let values: Vec<_> = values.collect();
     Some(values.last()? - values.first()?)
