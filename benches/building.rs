@@ -1,4 +1,4 @@
-//! How long a generated program of 300 rules takes to build and to check, beside the same rules on
+//! How long a generated program of 300 rules takes to build and to check, on both engines and on
 //! Ascent. Dependencies are built first, off the clock.
 
 use std::fs;
@@ -102,29 +102,32 @@ fn main() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let manifest = format!(
         "[package]\nname = 'building'\nedition = '2024'\n[workspace]\n\
-         [dependencies]\nascent = '0.8'\ndatalog-rules = {{ path = {root:?} }}\n"
+         [dependencies]\nascent = '0.8'\ndatalog-rules = {{ path = {root:?}, features = ['dataflow'] }}\n"
     );
     let write = |path: &str, text: &str| fs::write(folder.join(path), text).expect("room to write");
     fs::create_dir_all(folder.join("src/bin")).expect("room to write");
     write("Cargo.toml", &manifest);
     write("src/bin/empty.rs", "fn main() {}");
 
+    let [native, ascent] = sources();
+    let dataflow = native.replacen("struct", "#[datalog(engine = \"dataflow\")] struct", 1);
+    let sources = [("native", native), ("dataflow", dataflow), ("on_ascent", ascent)];
+
     for command in [&["check"][..], &["build"], &["build", "--release"]] {
         cargo(folder, &[command, &["--bin", "empty"]].concat());
-        let time = |(name, source): (&str, &String)| -> Duration {
+        let time = |(name, source): &(&str, String)| -> Duration {
             write(&format!("src/bin/{name}.rs"), source);
             let start = Instant::now();
             cargo(folder, &[command, &["--bin", name]].concat());
             start.elapsed()
         };
-        let [ours, theirs] = &sources();
-        let [ours, theirs] = [("ours", ours), ("theirs", theirs)].map(time);
-        let (command, ratio) = (command.join(" "), ours.div_duration_f64(theirs));
+        let [native, dataflow, ascent] = sources.each_ref().map(time);
+        let command = command.join(" ");
         println!(
-            "building/{command:<16} ours {ours:.1?}, Ascent {theirs:.1?}: {ratio:.2} of its time"
+            "building/{command:<16} native {native:.1?}, dataflow {dataflow:.1?}, Ascent {ascent:.1?}"
         );
     }
-    let [ours, theirs] =
-        ["ours", "theirs"].map(|it| cargo(folder, &["run", "--release", "--bin", it]));
-    assert_eq!(ours, theirs, "the two programs derive different numbers of rows");
+    let [native, dataflow, ascent] =
+        sources.map(|(name, _)| cargo(folder, &["run", "--release", "--bin", name]));
+    assert_eq!([&native, &dataflow], [&ascent; 2], "the programs derive different numbers of rows");
 }
