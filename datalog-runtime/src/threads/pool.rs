@@ -83,7 +83,9 @@ impl Pool {
         state.is_taken = false;
         let helpers = state.panic.take();
         drop(state);
-        own.err().or(helpers).into_iter().for_each(|panic| resume_unwind(panic));
+        if let Some(panic) = own.err().or(helpers) {
+            resume_unwind(panic);
+        }
     }
 }
 
