@@ -61,11 +61,13 @@ impl<'a> Body<'a> {
         self.dice.try_pick(&candidates)
     }
 
-    /// Whether a literal equates the variable to a constant.
+    /// Whether a literal equates the variable to a constant, such as `1` or `nil`.
     pub fn is_constant(&self, variable: Variable) -> bool {
-        self.literals.iter().any(
-            |literal| matches!(literal, Literal::Equate(it, Term::Constant(..)) if *it == variable),
-        )
+        self.literals.iter().any(|literal| match literal {
+            Literal::Equate(it, Term::Constant(..)) => *it == variable,
+            Literal::Equate(it, Term::Record(_, _, fields)) => *it == variable && fields.is_empty(),
+            _ => false,
+        })
     }
 
     /// The literals that `fill` adds, in a scope of their own.
