@@ -122,9 +122,11 @@ fn main() {
             start.elapsed()
         };
         let [native, dataflow, ascent] = sources.each_ref().map(time);
-        let command = command.join(" ");
+        let (command, ratio) = (command.join(" "), native.div_duration_f64(ascent));
         println!(
-            "building/{command:<16} native {native:.1?}, dataflow {dataflow:.1?}, Ascent {ascent:.1?}"
+            "building/{command:<16} native {native:.1?}, Ascent {ascent:.1?}: {ratio:.2} of its time; \
+             dataflow {dataflow:.1?}: {:.2} of native's",
+            dataflow.div_duration_f64(native)
         );
     }
     let [native, dataflow, ascent] =

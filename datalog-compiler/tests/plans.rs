@@ -19,8 +19,8 @@ fn plans_are_as_pinned() {
         let source = Source::Text { name: path.file_name().unwrap().as_ref(), text: &text };
         let checked = datalog_compiler::check(&[source], &Settings::default(), &Disk);
         assert!(checked.messages().is_empty(), "{}: {:#?}", path.display(), checked.messages());
-        let plan = datalog_compiler::plan(checked.into_program().unwrap());
-        assert_ne!(plan.to_string(), "", "{}: no rule can hold", path.display());
-        expect_test::expect_file![path.with_extension("txt")].assert_eq(&plan.to_string());
+        let plan = datalog_compiler::plan(checked.into_program().unwrap()).to_string();
+        assert_ne!(plan, "", "{}: no rule can hold", path.display());
+        expect_test::expect_file![path.with_extension("txt")].assert_eq(&plan);
     }
 }
